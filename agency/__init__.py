@@ -1,0 +1,1 @@
+"""What exists and what happened: feeds, lines, stops, controllers and visits."""

@@ -1,0 +1,1 @@
+"""What the controls mean for the contract."""

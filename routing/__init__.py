@@ -1,0 +1,1 @@
+"""What to do tomorrow: prizes, plans and their pages."""
