@@ -1,0 +1,38 @@
+"""Celery's filesystem broker, made safe to leave running."""
+
+import hashlib
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from kombu.transport import filesystem
+from kombu.utils.json import dumps
+
+
+class Channel(filesystem.Channel):
+    supports_fanout = False  # nothing is broadcast, and processes that start together can tear its table
+
+    def get_table(self, exchange: str) -> Any:
+        return self.state.exchanges[exchange]["table"]
+
+    def _put(self, queue: str, payload: dict[str, Any], **kwargs: Any) -> None:
+        """Write a message whole, since a worker that reads half of one dies.
+
+        A call that is already waiting is replaced, so the folder stays small however long the workers are busy.
+        """
+        folder = Path(self.data_folder_out)
+        folder.mkdir(exist_ok=True)
+        call = hashlib.sha256(dumps([payload["headers"].get("task"), payload["body"]]).encode()).hexdigest()[:32]
+        ending = f"_{call}.{queue}.msg"
+        with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".draft", delete=False) as draft:
+            draft.write(dumps(payload))
+        Path(draft.name).replace(next(folder.glob(f"*{ending}"), folder / f"{time.time_ns()}{ending}"))
+
+    def _get(self, queue: str) -> Any:
+        Path(self.data_folder_in).mkdir(exist_ok=True)
+        return super()._get(queue)
+
+
+class Transport(filesystem.Transport):
+    Channel = Channel

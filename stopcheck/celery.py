@@ -1,0 +1,49 @@
+"""The Celery app. Jobs are rows (see agency.jobs), so the broker only has to wake a worker."""
+
+import os
+
+from celery import Celery
+from django.conf import settings
+
+from agency.queues import QUICK
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "stopcheck.settings")
+
+app = Celery("stopcheck")
+app.conf.update(
+    beat_schedule={
+        # Intervals, because crontab entries misfire when clocks change. Each task asks the database what is due.
+        "tick": {"task": "routing.tasks.tick", "schedule": 60, "options": {"expires": 55}},
+        "sweep": {"task": "agency.jobs.sweep", "schedule": 30, "options": {"expires": 25}},
+    },
+    beat_scheduler="celery.beat:Scheduler",  # keeps no file that a kill could corrupt
+    broker_connection_max_retries=None,
+    broker_connection_retry_on_startup=True,
+    task_default_queue=QUICK,
+    task_ignore_result=True,
+    task_publish_retry=False,  # a page must not wait for a broker that is down
+    task_time_limit=settings.JOB_TIME_LIMIT,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    worker_max_memory_per_child=1_000_000,  # KiB: gives back what a large city took
+    worker_prefetch_multiplier=1,
+)
+if settings.REDIS_URL:
+    app.conf.update(
+        broker_url=settings.REDIS_URL,
+        broker_transport_options={
+            "max_retries": 0,
+            "socket_connect_timeout": 2,
+            "socket_timeout": 5,
+            "visibility_timeout": settings.JOB_TIME_LIMIT + 600,
+        },
+    )
+else:
+    _folder = str(settings.STOPCHECK_HOME / "queue")
+    app.conf.update(
+        broker_url="filesystem://localhost",
+        broker_transport="stopcheck.broker:Transport",
+        broker_transport_options={"data_folder_in": _folder, "data_folder_out": _folder, "polling_interval": 0.2},
+    )
+app.set_default()  # for the web server's other threads
+app.autodiscover_tasks()

@@ -1,0 +1,60 @@
+"""Settings read from the environment, where a wrong value gets a message that names it."""
+
+import os
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+_SWITCH = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
+
+
+def text(name: str, default: str = "") -> str:
+    return os.environ.get(name, default).strip()
+
+
+def words(name: str) -> list[str]:
+    return text(name).replace(",", " ").split()
+
+
+def switch(name: str) -> bool:
+    value = text(name).lower() or "0"
+    if value not in _SWITCH:
+        raise ImproperlyConfigured(f"{name} must be true or false, not {value!r}.")
+    return _SWITCH[value]
+
+
+def number(name: str, default: int) -> int:
+    value = text(name) or str(default)
+    if not value.isdecimal() or int(value) == 0:
+        raise ImproperlyConfigured(f"{name} must be a whole number above 0, not {value!r}.")
+    return int(value)
+
+
+def address(name: str, *schemes: str) -> str:
+    """A server's URL. The message never repeats it, since it may hold a password."""
+    value = text(name)
+    try:
+        parts = urlsplit(value)
+        scheme, _port = parts.scheme, parts.port
+    except ValueError as error:
+        raise ImproperlyConfigured(f"{name} is not a valid address: check its host and port.") from error
+    if value and scheme not in schemes:
+        raise ImproperlyConfigured(f"{name} must start with {schemes[0]}://.")
+    return value
+
+
+def database(home: Path) -> dict[str, Any]:
+    url = address("DATABASE_URL", "postgresql", "postgres", "sqlite")
+    config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(home / "stopcheck.sqlite3")}
+    if url:
+        config = environ.Env.db_url_config(url)
+    if "sqlite" in config["ENGINE"]:
+        # Several processes share the file. A transaction that took its write lock late would fail instead of waiting.
+        config["OPTIONS"] = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 30}
+    else:
+        config["OPTIONS"] = {"connect_timeout": 10, **config.get("OPTIONS", {})}
+        config |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
+    return config

@@ -1,0 +1,46 @@
+from collections.abc import Callable
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponseBase
+from django.utils import timezone
+
+from agency.feeds import current_feed
+
+Handler = Callable[[HttpRequest], HttpResponseBase]
+
+
+def protect_pages(get_response: Handler) -> Handler:
+    """Allow no script or style but the site's own files, and keep plans out of shared caches."""
+
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        response = get_response(request)
+        response.headers.setdefault("Cache-Control", "private, no-cache")
+        is_debug_page = settings.DEBUG and response.status_code >= 400
+        if not is_debug_page:
+            images = f"'self' data: blob: {_tile_origin()}".strip()
+            response.headers.setdefault(
+                "Content-Security-Policy",
+                f"default-src 'self'; img-src {images}; object-src 'none'; base-uri 'none'; "
+                "form-action 'self'; frame-ancestors 'none'",
+            )
+        return response
+
+    return middleware
+
+
+def use_feed_timezone(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        feed = current_feed()
+        with timezone.override(feed.timezone if feed else None):
+            return get_response(request)
+
+    return middleware
+
+
+def _tile_origin() -> str:
+    address = urlsplit(settings.MAP_TILE_URL)
+    host = address.netloc.rpartition("@")[2]
+    if "{" in host:  # Leaflet's {s} stands for several subdomains
+        host = "*." + host.rpartition("}")[2].partition(".")[2]
+    return f"{address.scheme}://{host}" if address.scheme else host

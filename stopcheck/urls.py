@@ -1,0 +1,27 @@
+from django.contrib.auth import views as auth
+from django.contrib.auth.decorators import login_not_required
+from django.templatetags.static import static
+from django.urls import include, path
+from django.views.decorators.cache import cache_control
+from django.views.generic import RedirectView
+from django.views.i18n import JavaScriptCatalog
+
+from stopcheck.views import account, jobs
+
+_catalogue = cache_control(private=True, max_age=3600)(JavaScriptCatalog.as_view())
+
+urlpatterns = [
+    path("sign-in/", auth.LoginView.as_view(redirect_authenticated_user=True), name="login"),
+    path("sign-out/", login_not_required(auth.LogoutView.as_view()), name="logout"),
+    path("account/password/", account.PasswordChange.as_view(), name="password_change"),
+    path("account/tokens/", account.tokens, name="tokens"),
+    path("account/tokens/<int:pk>/revoke/", account.revoke_token, name="token-revoke"),
+    path("jobs/<int:pk>/", jobs.job, name="job"),
+    path("jobs/<int:pk>/status/", jobs.status, name="job-status"),
+    path("jobs/<int:pk>/retry/", jobs.retry, name="job-retry"),
+    path("catalogue.js", login_not_required(_catalogue), name="javascript-catalog"),
+    path("favicon.ico", login_not_required(RedirectView.as_view(url=static("img/favicon.svg"))), name="favicon"),
+    path("api/", include("stopcheck.api")),
+    path("", include("agency.urls")),
+    path("", include("routing.urls")),
+]
