@@ -1,0 +1,59 @@
+"""Which feed holds for a date, its timetable, and the agency's own clock."""
+
+import datetime
+from functools import lru_cache
+from typing import TYPE_CHECKING
+from zoneinfo import ZoneInfo
+
+from django.utils import timezone
+
+from agency.models import Feed, FeedOverride, StoredTimetable
+
+if TYPE_CHECKING:
+    from agency.gtfs import Timetable
+
+
+def current_feed() -> Feed | None:
+    return Feed.objects.first()
+
+
+def feed_in_force(date: datetime.date) -> Feed | None:
+    """A planner's choice, or the newest feed imported by `date` that covers it, or else the earliest that does."""
+    if chosen := _chosen_feed(date):
+        return chosen
+    covering = list(Feed.objects.filter(first_date__lte=date, last_date__gte=date))
+    for feed in covering:
+        if feed.imported_at.astimezone(ZoneInfo(feed.timezone)).date() <= date:
+            return feed
+    return covering[-1] if covering else None
+
+
+def feed_to_plan(date: datetime.date) -> Feed | None:
+    """The feed for a plan made now. It is the one in force, but that a past date gets the newest that covers it."""
+    return _chosen_feed(date) or Feed.objects.filter(first_date__lte=date, last_date__gte=date).first()
+
+
+def timetable_of(feed: Feed) -> "Timetable":
+    return _load_timetable(feed.pk, feed.sha256)
+
+
+def local_now() -> datetime.datetime:
+    feed = current_feed()
+    return timezone.now().astimezone(ZoneInfo(feed.timezone) if feed else timezone.get_default_timezone())
+
+
+def today() -> datetime.date:
+    return local_now().date()
+
+
+def _chosen_feed(date: datetime.date) -> Feed | None:
+    override = FeedOverride.objects.filter(first_date__lte=date, last_date__gte=date).select_related("feed").first()
+    return override.feed if override else None
+
+
+@lru_cache(maxsize=2)
+def _load_timetable(feed_id: int, sha256: str) -> "Timetable":
+    # The digest is in the cache's key because a restored database may give an id to another feed.
+    from agency.gtfs import Timetable
+
+    return Timetable.from_bytes(bytes(StoredTimetable.objects.get(feed_id=feed_id).data))

@@ -1,0 +1,94 @@
+"""Operators, lines and stops. They keep their rows from feed to feed, and retire when a feed drops them."""
+
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+
+class Operator(models.Model):
+    gtfs_id = models.TextField(_("id"), unique=True, blank=True)
+    name = models.TextField(_("name"))
+    in_contract = models.BooleanField(_("covered by the contract"), default=True)
+    retired = models.BooleanField(_("retired"), default=False)
+
+    class Meta:
+        ordering = ["name", "pk"]
+        verbose_name = _("operator")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def ids_outside_contract(cls) -> frozenset[str]:
+        return frozenset(cls.objects.filter(in_contract=False).values_list("gtfs_id", flat=True))
+
+
+class Stop(models.Model):
+    gtfs_id = models.TextField(_("id"), unique=True)
+    code = models.TextField(_("code"), blank=True)
+    name = models.TextField(_("name"))
+    search_text = models.TextField(editable=False, blank=True)  # agency.folding.fold of name, code and id
+    lat = models.FloatField(_("latitude"))
+    lon = models.FloatField(_("longitude"))
+    is_terminal = models.BooleanField(_("terminal"), default=False)
+    own_value = models.FloatField(
+        _("own value"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(0), MaxValueValidator(1000)],
+        help_text=_("Added to the prize of every stay here. Leave it empty for the usual value."),
+    )
+    retired = models.BooleanField(_("retired"), default=False)
+
+    class Meta:
+        ordering = ["name", "gtfs_id"]
+        verbose_name = _("stop")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Line(models.Model):
+    gtfs_id = models.TextField(_("id"), unique=True)
+    operator = models.ForeignKey(Operator, models.CASCADE, related_name="lines", verbose_name=_("operator"))
+    short_name = models.TextField(_("number"), blank=True)
+    long_name = models.TextField(_("name"), blank=True)
+    search_text = models.TextField(editable=False, blank=True)  # agency.folding.fold of both names and the id
+    position = models.PositiveIntegerField(default=0, editable=False)  # natural order of names: 2 before 11
+    route_type = models.PositiveIntegerField(_("GTFS route type"))
+    colour = models.CharField(_("colour"), max_length=7, blank=True)
+    km = models.FloatField(_("length in km"), default=0)
+    geometry = models.JSONField(default=list, blank=True)  # MultiLineString coordinates, [lon, lat]
+    daily_runs = models.PositiveIntegerField(_("runs on a typical weekday"), default=0)
+    daily_calls = models.PositiveIntegerField(_("stop calls on a typical weekday"), default=0)
+    passengers = models.PositiveBigIntegerField(_("passengers a year"), null=True, blank=True)
+    stops = models.ManyToManyField(Stop, through="LineStop", related_name="lines")
+    retired = models.BooleanField(_("retired"), default=False)
+
+    class Meta:
+        ordering = ["position", "gtfs_id"]
+        verbose_name = _("line")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def name(self) -> str:
+        return self.short_name or self.long_name or self.gtfs_id
+
+
+class LineStop(models.Model):
+    """A line calls at a stop, in one direction."""
+
+    line = models.ForeignKey(Line, models.CASCADE, related_name="line_stops")
+    stop = models.ForeignKey(Stop, models.CASCADE, related_name="line_stops")
+    direction = models.SmallIntegerField(_("direction"), default=-1)  # -1 where the feed gives none
+    headsign = models.TextField(_("towards"), blank=True)
+    position = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        ordering = ["line_id", "direction", "position"]
+        constraints = [models.UniqueConstraint(fields=["line", "stop", "direction"], name="one_call_a_direction")]
+
+    def __str__(self) -> str:
+        return f"{self.line}: {self.stop}"

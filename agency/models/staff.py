@@ -1,0 +1,59 @@
+"""The office and the controllers who set out from it."""
+
+from django.conf import settings
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.dates import WEEKDAYS
+from django.utils.translation import gettext_lazy as _
+
+from agency.models.singleton import Singleton
+
+
+class Office(Singleton):
+    """Where every route starts and ends. There is no row until a planner sets it."""
+
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    lat = models.FloatField(_("latitude"), validators=[MinValueValidator(-90), MaxValueValidator(90)])
+    lon = models.FloatField(_("longitude"), validators=[MinValueValidator(-180), MaxValueValidator(180)])
+
+    class Meta:
+        verbose_name = _("office")
+
+    def __str__(self) -> str:
+        return self.name or str(_("Office"))
+
+
+class Controller(models.Model):
+    name = models.CharField(_("name"), max_length=100, unique=True)
+    user = models.OneToOneField(
+        settings.AUTH_USER_MODEL,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="controller",
+        verbose_name=_("account"),
+    )
+    active = models.BooleanField(_("active"), default=True)
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("controller")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class WeeklyShift(models.Model):
+    """The hours that a controller works on one weekday. An end at or before the start is on the next day."""
+
+    controller = models.ForeignKey(Controller, models.CASCADE, related_name="shifts")
+    weekday = models.PositiveSmallIntegerField(_("weekday"), choices=WEEKDAYS)
+    start = models.TimeField(_("start"))
+    end = models.TimeField(_("end"))
+
+    class Meta:
+        ordering = ["controller_id", "weekday"]
+        constraints = [models.UniqueConstraint(fields=["controller", "weekday"], name="one_shift_a_weekday")]
+
+    def __str__(self) -> str:
+        return f"{WEEKDAYS[self.weekday]} {self.start:%H:%M}–{self.end:%H:%M}"

@@ -1,0 +1,33 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from agency.models.network import Line, Stop
+from agency.models.staff import Controller
+
+
+class Visit(models.Model):
+    """A controller's stay at a stop, from the moment that its plan is published. Visits are the history."""
+
+    class Status(models.TextChoices):
+        PLANNED = "planned", _("Planned")
+        STARTED = "started", _("Under way")
+        MADE = "made", _("Made")
+        SKIPPED = "skipped", _("Skipped")
+
+    date = models.DateField(_("date"), db_index=True)
+    stop = models.ForeignKey(Stop, models.CASCADE, related_name="visits", verbose_name=_("stop"))
+    controller = models.ForeignKey(
+        Controller, models.SET_NULL, null=True, blank=True, related_name="visits", verbose_name=_("controller")
+    )
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.PLANNED)
+    start = models.IntegerField(_("planned start"))  # seconds of the service day
+    end = models.IntegerField(_("planned end"))
+    lines = models.ManyToManyField(Line, related_name="visits", blank=True, verbose_name=_("lines checked"))
+
+    class Meta:
+        ordering = ["-date", "start", "pk"]
+        indexes = [models.Index(fields=["stop", "date"])]
+        verbose_name = _("visit")
+
+    def __str__(self) -> str:
+        return f"{self.date}: {self.stop}"

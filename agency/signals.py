@@ -1,0 +1,4 @@
+from django.dispatch import Signal
+
+demo_ending = Signal()
+"""Sent inside the transaction that replaces the demo city, so that each app deletes what it built on it."""

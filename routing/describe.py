@@ -1,0 +1,100 @@
+"""Put a planned day into the form that is stored."""
+
+from agency.text import _
+from routing import cdp, journeys, steps
+from routing.model.build import DayModel
+
+
+def describe_route(model: DayModel, route: tuple[journeys.Step, ...]) -> list[steps.Step]:
+    return [_step(model, step) for step in route]
+
+
+def describe_lines(model: DayModel, solution: cdp.Solution) -> list[steps.LineInPlan]:
+    checked = cdp.lines_checked(model.instance, solution.routes)
+    return [
+        {
+            **_label(model, line.service.line),
+            "headway": round(line.service.headway, 1),
+            "minutes": line.service.check_minutes,
+            "weight": line.weight,
+            "estimated": line.estimated,
+            "score": round(line.score, 2),
+            "prize": line.prize,
+            "checked": position in checked,
+        }
+        for position, line in enumerate(model.lines)
+        if line.service.frequent
+    ]
+
+
+def _step(model: DayModel, step: journeys.Step) -> steps.Step:
+    if isinstance(step, journeys.Stay):
+        return _visit(model, step)
+    start, end = int(step.start), int(step.end)
+    origin, target = _place(model, step.origin), _place(model, step.target)
+    if isinstance(step, journeys.Walk):
+        return {"kind": "walk", "start": start, "end": end, "origin": origin, "target": target}
+    day = model.day
+    first_call = int(day.run_calls[step.run])
+    path = model.inputs.timetable.path(
+        int(day.run_trip[step.run]), step.board_call - first_call, step.alight_call - first_call
+    )
+    return {
+        "kind": "ride",
+        "start": start,
+        "end": end,
+        "origin": origin,
+        "target": target,
+        "run": _run(model, step.run),
+        "stops": int(step.alight_call - step.board_call),
+        "path": [(round(float(lat), 5), round(float(lon), 5)) for lat, lon in path],
+    }
+
+
+def _visit(model: DayModel, stay: journeys.Stay) -> steps.VisitStep:
+    day, stop = model.day, model.instance.stops[stay.node - 1]
+    services = [model.lines[position].service for position in stop.lines]
+    return {
+        "kind": "visit",
+        "start": int(stay.start),
+        "end": int(stay.end),
+        "stop": _place(model, stay.stop),
+        "minutes": int(stay.minutes),
+        "prize": dict(stop.stays)[stay.minutes],
+        "lines": [_label(model, service.line) for service in services if service.check_minutes <= stay.minutes],
+        "expected": [
+            {
+                **_run(model, int(day.call_run[call])),
+                "time": int(day.call_departure[call]),
+                "estimated": bool(day.call_estimated[call]),
+            }
+            for call in stay.calls
+        ],
+    }
+
+
+def _place(model: DayModel, stop: int | None) -> steps.Place:
+    if stop is None:
+        return {"id": None, "name": _("Office"), "lat": model.office[0], "lon": model.office[1]}
+    record = model.inputs.timetable.stops[stop]
+    return {"id": record.id, "name": record.name, "lat": record.lat, "lon": record.lon}
+
+
+def _label(model: DayModel, line: int) -> steps.LineLabel:
+    record = model.inputs.timetable.lines[line]
+    return {"id": record.id, "name": record.name, "colour": record.colour}
+
+
+def _run(model: DayModel, run: int) -> steps.Run:
+    day, timetable = model.day, model.inputs.timetable
+    trip = int(day.run_trip[run])
+    last_stop = timetable.stops[day.call_stop[day.run_calls[run + 1] - 1]]
+    return {
+        "line": _label(model, int(day.run_line[run])),
+        "trip_id": timetable.trip_ids[trip],
+        "trip_start": int(day.run_start[run]),
+        "day": int(day.run_day[run]),
+        "direction": int(timetable.trip_direction[trip]),
+        "headsign": timetable.trip_headsigns[trip] or last_stop.name,
+        "exact": bool(day.run_exact[run]),
+    }

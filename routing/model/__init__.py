@@ -1,0 +1,1 @@
+"""Timetable in, instance out: the rules of the control design problem."""

@@ -1,0 +1,106 @@
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from agency.models import Controller, Feed
+from routing.steps import VisitStep
+
+
+class PlanQuerySet(models.QuerySet["Plan"]):
+    def published(self) -> "PlanQuerySet":
+        return self.filter(status=Plan.Status.PUBLISHED)
+
+
+class Plan(models.Model):
+    """One version of a day's routes, with all that is needed to explain it later."""
+
+    class Status(models.TextChoices):
+        DRAFT = "draft", _("Draft")
+        PUBLISHED = "published", _("Published")
+        REPLACED = "replaced", _("Replaced")
+
+    date = models.DateField(_("date"))
+    version = models.PositiveIntegerField(_("version"))
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.DRAFT)
+    created_at = models.DateTimeField(_("made at"), default=timezone.now)
+    created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    job = models.OneToOneField("agency.Job", models.SET_NULL, null=True, blank=True, related_name="+")
+
+    feed = models.ForeignKey(Feed, models.PROTECT, related_name="plans")
+    settings = models.JSONField(default=dict)
+    seed = models.BigIntegerField()  # secret: with it, the operator could compute the plan
+    office_lat = models.FloatField()
+    office_lon = models.FloatField()
+    solution = models.JSONField(default=dict)  # of the instance, before fitting
+    lines = models.JSONField(default=list)  # of routing.steps.LineInPlan
+    notices = models.JSONField(_("notices"), default=list, blank=True)
+
+    prize = models.BigIntegerField(_("prize"))
+    bound = models.BigIntegerField(_("proved bound"), null=True, blank=True)
+    scheduled_prize = models.BigIntegerField(_("prize on the timetable"))
+    services_checked = models.PositiveIntegerField(_("services checked"))
+    services_in_scope = models.PositiveIntegerField(_("services of the frequent lines"))
+    lines_checked = models.PositiveIntegerField(_("lines checked"))
+    lines_in_scope = models.PositiveIntegerField(_("frequent lines"))
+
+    # The paper's greedy on the same instance, and on the same timetable.
+    greedy_prize = models.BigIntegerField()
+    greedy_scheduled_prize = models.BigIntegerField()
+    greedy_services_checked = models.PositiveIntegerField()
+    greedy_lines_checked = models.PositiveIntegerField()
+
+    objects = PlanQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-date", "-version"]
+        verbose_name = _("plan")
+        constraints = [
+            models.UniqueConstraint(fields=["date", "version"], name="plan_versions_differ"),
+            models.UniqueConstraint(fields=["date"], condition=models.Q(status="published"), name="one_published_plan"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.date} v{self.version}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("day", args=[self.date.isoformat()], query={"version": self.version})
+
+    @property
+    def gain_over_greedy(self) -> float | None:
+        """The share by which the prize beats the greedy's, both before fitting."""
+        return self.prize / self.greedy_prize - 1 if self.greedy_prize else None
+
+
+class StoredInstance(models.Model):
+    """A plan's `Instance.to_bytes()`, kept apart so that listing plans stays light."""
+
+    plan = models.OneToOneField(Plan, models.CASCADE, primary_key=True, related_name="stored_instance")
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.plan)
+
+
+class Route(models.Model):
+    """One controller's day in a plan."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="routes")
+    position = models.PositiveSmallIntegerField()
+    controller = models.ForeignKey(Controller, models.SET_NULL, null=True, blank=True, related_name="routes")
+    controller_name = models.CharField(_("controller"), max_length=100)
+    shift_start = models.IntegerField()  # seconds of the service day
+    shift_end = models.IntegerField()
+    steps = models.JSONField(default=list)  # of routing.steps.Step
+
+    class Meta:
+        ordering = ["plan_id", "position"]
+        constraints = [models.UniqueConstraint(fields=["plan", "position"], name="route_positions_differ")]
+
+    def __str__(self) -> str:
+        return f"{self.plan}: {self.controller_name}"
+
+    @property
+    def visits(self) -> list[VisitStep]:
+        return [step for step in self.steps if step["kind"] == "visit"]

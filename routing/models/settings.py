@@ -1,0 +1,182 @@
+"""What a planner may change about how plans are made."""
+
+import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from agency.clock import seconds_of
+from agency.models.singleton import Singleton
+from routing.model.rules import Rules, Spreading
+
+_USUAL = Rules()
+
+
+def _between(least: float, most: float) -> list[Any]:
+    return [MinValueValidator(least), MaxValueValidator(most)]
+
+
+def usual_modes() -> list[str]:
+    return list(_USUAL.modes)
+
+
+def usual_stays() -> list[int]:
+    return list(_USUAL.stays)
+
+
+def usual_bands() -> list[int]:
+    return list(_USUAL.ridership_bands)
+
+
+class PlanningSettings(Singleton):
+    modes = models.JSONField(_("modes to check"), default=usual_modes)
+    max_headway_minutes = models.PositiveSmallIntegerField(
+        _("longest headway of a frequent line, in minutes"),
+        default=_USUAL.max_headway_minutes,
+        validators=_between(1, 720),
+        help_text=_("Only frequent lines earn prizes."),
+    )
+    max_stop_headway_minutes = models.PositiveSmallIntegerField(
+        _("longest headway at a stop, in minutes"),
+        default=_USUAL.max_stop_headway_minutes,
+        validators=_between(1, 720),
+        help_text=_("A line counts only at the stops where it calls at least this often."),
+    )
+    window_start = models.TimeField(_("measure headways from"), default=datetime.time(7))
+    window_end = models.TimeField(
+        _("measure headways until"),
+        default=datetime.time(19),
+        help_text=_("When a shift reaches outside these hours, the shifts' own hours are used."),
+    )
+
+    stays = models.JSONField(_("stays, in minutes"), default=usual_stays)
+    check_headways = models.FloatField(
+        _("headways that check a line"),
+        default=_USUAL.check_headways,
+        validators=_between(0.1, 10),
+        help_text=_("A stay checks a line when it lasts this many headways, or is the longest stay."),
+    )
+
+    line_prize = models.FloatField(
+        _("line prize"),
+        default=_USUAL.line_prize,
+        validators=_between(0, 1000),
+        help_text=_("Times the line's ridership weight, earned once a day for checking it."),
+    )
+    ridership_bands = models.JSONField(
+        _("ridership bands, in passengers a year"),
+        default=usual_bands,
+        help_text=_("A line up to the first number weighs 1, up to the second 2, and so on."),
+    )
+    ridership_weight = models.FloatField(
+        _("weight of ridership"), default=_USUAL.ridership_weight, validators=_between(0, 100)
+    )
+    length_weight = models.FloatField(_("weight of length"), default=_USUAL.length_weight, validators=_between(0, 100))
+    rarity_weight = models.FloatField(
+        _("weight of having few runs"),
+        default=_USUAL.rarity_weight,
+        validators=_between(0, 100),
+        help_text=_("These three make a line's score. A stay earns the scores of the lines that it checks."),
+    )
+    terminal_value = models.FloatField(
+        _("own value of a terminal"),
+        default=_USUAL.terminal_value,
+        validators=_between(0, 1000),
+        help_text=_("Late drivers turn short, so terminals are worth more."),
+    )
+    recency_discount = models.BooleanField(
+        _("discount what was checked lately"),
+        default=_USUAL.recency_discount,
+        help_text=_("What was checked yesterday is worth a half, the day before two thirds, and so on."),
+    )
+
+    spreading = models.CharField(
+        _("keep visits apart when the stops"),
+        max_length=20,
+        default=_USUAL.spreading.value,
+        choices=[
+            (Spreading.SHARED_LINE.value, _("share a line")),
+            (Spreading.SAME_LINES.value, _("have identical lines")),
+            (Spreading.OFF.value, _("never: visits may be close together")),
+        ],
+    )
+    spreading_metres = models.PositiveSmallIntegerField(
+        _("too close, in metres"), default=_USUAL.spreading_metres, validators=_between(0, 5000)
+    )
+    spreading_minutes = models.PositiveSmallIntegerField(
+        _("too close, in minutes"),
+        default=_USUAL.spreading_minutes,
+        validators=_between(0, 60),
+        help_text=_("For the next stop of a line, or one within a walk."),
+    )
+
+    walk_speed = models.FloatField(_("walking speed, in metres a second"), default=1.25, validators=_between(0.3, 1.5))
+    detour = models.FloatField(
+        _("detour on foot"),
+        default=1.3,
+        validators=_between(1, 3),
+        help_text=_("How many times longer the streets are than a straight line."),
+    )
+    max_walk_minutes = models.PositiveSmallIntegerField(
+        _("longest walk between stops, in minutes"), default=10, validators=_between(1, 30)
+    )
+    change_margin_seconds = models.PositiveSmallIntegerField(
+        _("margin for a change, in seconds"), default=120, validators=_between(0, 1800)
+    )
+
+    nightly = models.BooleanField(_("plan each night"), default=True)
+    nightly_time = models.TimeField(
+        _("time of the nightly plan"),
+        default=datetime.time(22),
+        help_text=_("Local time. From noon on it plans the next day, and before noon the same day."),
+    )
+    solve_seconds = models.PositiveSmallIntegerField(
+        _("time to look for routes, in seconds"), default=10, validators=_between(1, 1800)
+    )
+
+    class Meta:
+        verbose_name = verbose_name_plural = _("planning settings")
+
+    def __str__(self) -> str:
+        return str(self._meta.verbose_name)
+
+    def clean(self) -> None:
+        errors = {}
+        if self.window_start and self.window_end and self.window_start >= self.window_end:
+            errors["window_end"] = _("This must be later than the start.")
+        if not _rising(self.stays, most=240) or len(self.stays) > 8:
+            errors["stays"] = _("Give one to eight whole numbers of minutes from 1 to 240, shortest first.")
+        if not _rising(self.ridership_bands, most=10**10) or len(self.ridership_bands) > 20:
+            errors["ridership_bands"] = _("Give one to twenty whole numbers of passengers, smallest first.")
+        if errors:
+            raise ValidationError(errors)
+
+    def rules(self) -> Rules:
+        return Rules(
+            modes=tuple(self.modes),
+            max_headway_minutes=self.max_headway_minutes,
+            max_stop_headway_minutes=self.max_stop_headway_minutes,
+            window_start=seconds_of(self.window_start),
+            window_end=seconds_of(self.window_end),
+            stays=tuple(self.stays),
+            check_headways=self.check_headways,
+            line_prize=self.line_prize,
+            ridership_bands=tuple(self.ridership_bands),
+            ridership_weight=self.ridership_weight,
+            length_weight=self.length_weight,
+            rarity_weight=self.rarity_weight,
+            terminal_value=self.terminal_value,
+            recency_discount=self.recency_discount,
+            spreading=Spreading(self.spreading),
+            spreading_metres=self.spreading_metres,
+            spreading_minutes=self.spreading_minutes,
+        )
+
+
+def _rising(numbers: object, most: int) -> bool:
+    if not isinstance(numbers, list) or not all(type(number) is int and 0 < number <= most for number in numbers):
+        return False
+    return bool(numbers) and numbers == sorted(set(numbers))

@@ -1,0 +1,31 @@
+"""Which night's plan is due. The answer comes from the clock and the database, so any number of ticks agree."""
+
+import datetime
+
+from agency.clock import service_seconds
+from agency.models import Feed
+from routing.models import Plan, PlanningSettings
+from routing.roster import duties_on
+
+_NOON = datetime.time(12)
+_ONE_DAY = datetime.timedelta(days=1)
+
+
+def due_date(now: datetime.datetime) -> datetime.date | None:
+    """The day that the latest night should have planned, unless it is too late to be of use. `now` is local."""
+    settings = PlanningSettings.load()
+    first_feed = Feed.objects.last()
+    if not settings.nightly or first_feed is None:
+        return None
+    # Wall-clock times are compared, so an hour that a clock change skips or repeats is passed all the same.
+    night = now.date() if now.time() >= settings.nightly_time else now.date() - _ONE_DAY
+    if datetime.datetime.combine(night, settings.nightly_time, now.tzinfo) < first_feed.imported_at:
+        return None
+    date = night + _ONE_DAY if settings.nightly_time >= _NOON else night
+
+    duties = duties_on(date)
+    elapsed = service_seconds(date, now, str(now.tzinfo))
+    if all(duty.end <= elapsed for duty in duties):
+        return None
+    under_way = any(duty.start <= elapsed for duty in duties)
+    return None if under_way and Plan.objects.published().filter(date=date).exists() else date

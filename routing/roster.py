@@ -1,0 +1,62 @@
+"""Who works when."""
+
+import datetime
+from collections.abc import Sequence
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from agency.clock import HOUR, MINUTE, service_seconds
+from agency.feeds import local_now
+from agency.models import Controller, WeeklyShift
+from routing.model.duty import Duty
+
+STAND_IN_START = 9 * HOUR
+STAND_IN_MINUTES = (360, 360)
+
+
+def duties_on(date: datetime.date) -> tuple[Duty, ...]:
+    shifts = WeeklyShift.objects.filter(weekday=date.weekday(), controller__active=True).select_related("controller")
+    zone = local_now().tzinfo
+
+    def seconds(time: datetime.time, days_later: int = 0) -> int:
+        # A roster is in wall-clock time, which is not service-day time on the night that clocks change.
+        when = datetime.datetime.combine(date + datetime.timedelta(days=days_later), time, zone)
+        return max(0, service_seconds(date, when, str(zone)))
+
+    duties = (
+        Duty(
+            shift.controller.name,
+            seconds(shift.start),
+            seconds(shift.end, shift.end <= shift.start),
+            shift.controller_id,
+        )
+        for shift in shifts.order_by("controller__name")
+    )
+    return tuple(duty for duty in duties if duty.start < duty.end)
+
+
+def stand_in_duties(minutes: Sequence[int] = STAND_IN_MINUTES) -> tuple[Duty, ...]:
+    """Shifts of these lengths from 09:00, worked by nobody in particular."""
+    return tuple(
+        Duty(_numbered(number), STAND_IN_START, STAND_IN_START + length * MINUTE)
+        for number, length in enumerate(minutes, 1)
+    )
+
+
+@transaction.atomic
+def start_roster() -> bool:
+    """Give a site that has no controllers the stand-ins, every day of the week. True if it did."""
+    if Controller.objects.exists():
+        return False
+    for duty in stand_in_duties():
+        controller = Controller.objects.create(name=duty.controller)
+        start, end = datetime.time(duty.start // HOUR), datetime.time(duty.end // HOUR)
+        WeeklyShift.objects.bulk_create(
+            WeeklyShift(controller=controller, weekday=weekday, start=start, end=end) for weekday in range(7)
+        )
+    return True
+
+
+def _numbered(number: int) -> str:
+    return _("Controller %(number)s") % {"number": number}

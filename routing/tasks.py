@@ -1,0 +1,42 @@
+import datetime
+from typing import Any
+
+from celery import shared_task
+from django.contrib.auth.models import User
+from django.utils.translation import gettext_lazy as _
+
+from agency.feeds import local_now
+from agency.jobs import enqueue, job_task
+from agency.models import Job
+from agency.progress import Progress
+from agency.queues import SOLVES
+from routing.dates import nearest_covered_date
+from routing.nightly import due_date
+
+
+@job_task(label=_("Plan"), queue=SOLVES)
+def plan_routes(job: Job, progress: Progress) -> dict[str, Any]:
+    from routing.planning import make_plan
+
+    plan = make_plan(datetime.date.fromisoformat(job.params["date"]), user=job.user, job=job, progress=progress)
+    return {"plan": plan.pk, "url": plan.get_absolute_url()}
+
+
+@shared_task(ignore_result=True)
+def tick() -> None:
+    """Queue the nightly plan if it is due. The job's key keeps it to once a day."""
+    if date := due_date(local_now()):
+        enqueue(plan_routes, {"date": nearest_covered_date(date).isoformat()}, key=f"nightly:{date}")
+
+
+def request_plan(date: datetime.date, user: User | None = None) -> Job:
+    """Queue a plan for `date`. Asking again while it waits in the queue gives the same job."""
+    job = plan_job(date)
+    if job and job.status == Job.Status.QUEUED:
+        return job
+    return enqueue(plan_routes, {"date": date.isoformat()}, user=user)
+
+
+def plan_job(date: datetime.date) -> Job | None:
+    """The latest job that planned `date`, or is to."""
+    return Job.objects.filter(task=plan_routes.name, params__date=date.isoformat()).order_by("-pk").first()
