@@ -1,0 +1,137 @@
+"""Routes under repair: when their visits happen, and what they are worth."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from routing.journeys.compiled import NEVER, Floats, Ints, kernel
+from routing.journeys.tables import OVERTIME, Tables
+
+VISIT = np.dtype([(name, np.int32) for name in ("stop", "option", "patience", "arrive", "leave")])
+
+# A visit's patience: which lines it stays on for, if none of their runs has been due yet.
+NO_LINE, REQUIRED_LINES, ALL_LINES = 0, 1, 2
+GRACE = 2  # minutes from the start of the one in which such a run is due, to leaving
+
+# The parts of a tally's totals.
+PRIZE, UNSEEN_PRIZE, REQUIREMENTS = 0, 1, 2
+
+
+class Draft(NamedTuple):
+    visits: NDArray[np.void]  # [route, position]
+    length: Ints
+    late: Ints  # minutes past the shift's end
+
+    @classmethod
+    def empty(cls, routes: int, capacity: int) -> "Draft":
+        return cls(np.zeros((routes, capacity), VISIT), np.zeros(routes, np.int32), np.zeros(routes, np.int32))
+
+    def copy(self) -> "Draft":
+        return Draft(self.visits.copy(), self.length.copy(), self.late.copy())
+
+    def route(self, index: int) -> NDArray[np.void]:
+        return self.visits[index, : self.length[index]]
+
+
+class Tally(NamedTuple):
+    checks: Ints  # for each line, the visits long enough to check it
+    sightings: Ints  # those of them during which one of its runs is due
+    totals: Floats
+
+    @classmethod
+    def of(cls, tables: Tables, draft: Draft) -> "Tally":
+        lines = len(tables.line_prize)
+        tally = cls(np.zeros(lines, np.int32), np.zeros(lines, np.int32), np.zeros(3))
+        for route in range(len(draft.length)):
+            count_route(tables, draft, route, tally, 1)
+        return tally
+
+
+@kernel
+def time_route(tables: Tables, draft: Draft, route: int) -> None:
+    """Sets the route's times and how late it is. Visits that fall outside the tables get NEVER."""
+    here, now = tables.shift_origin[route], tables.shift_start[route]
+    horizon = tables.shift_end[route] + OVERTIME
+    for position in range(draft.length[route]):
+        visit = draft.visits[route, position]
+        stop = visit["stop"]
+        arrive = now + tables.legs[here, now, stop] if now <= horizon else NEVER
+        minutes = tables.stay_minutes[stop, visit["option"]]
+        here, now = stop, arrive + minutes
+        if visit["patience"] != NO_LINE and now <= horizon:
+            for index in range(tables.watch_bounds[stop], tables.watch_bounds[stop + 1]):
+                watch, due = tables.watches[index], tables.next_due[index, arrive]
+                waits = watch["required"] or visit["patience"] == ALL_LINES
+                if waits and watch["minutes"] <= minutes and due < tables.shift_end[route]:
+                    now = max(now, due + GRACE)
+        visit["arrive"], visit["leave"] = arrive, now
+    if draft.length[route] == 0:
+        draft.late[route] = 0
+    elif now > horizon:
+        draft.late[route] = NEVER
+    else:
+        draft.late[route] = max(0, now + tables.legs[here, now, 0] - tables.shift_end[route])
+
+
+@kernel
+def count_route(tables: Tables, draft: Draft, route: int, tally: Tally, sign: int) -> None:
+    """Adds a timed route to the tally, or with a sign of -1 takes it out.
+
+    A requirement counts 1 when it is in a route, and 2 more when the run that it asks for is due.
+    """
+    turning_point = 1 if sign > 0 else 0
+    for position in range(draft.length[route]):
+        visit = draft.visits[route, position]
+        stop, arrive = visit["stop"], visit["arrive"]
+        minutes, missed = tables.stay_minutes[stop, visit["option"]], False
+        tally.totals[PRIZE] += sign * tables.stay_prize[stop, visit["option"]]
+        for index in range(tables.watch_bounds[stop], tables.watch_bounds[stop + 1]):
+            line = tables.watches[index]["line"]
+            if tables.watches[index]["minutes"] > minutes:
+                continue
+            seen = arrive >= tables.next_due.shape[1] or tables.next_due[index, arrive] < visit["leave"]
+            if line < 0:
+                missed |= not seen
+                continue
+            tally.checks[line] += sign
+            if tally.checks[line] == turning_point:
+                tally.totals[PRIZE] += sign * tables.line_prize[line]
+                tally.totals[UNSEEN_PRIZE] += sign * tables.line_prize[line]
+                tally.totals[REQUIREMENTS] += sign * tables.line_required[line]
+            if seen:
+                tally.sightings[line] += sign
+                if tally.sightings[line] == turning_point:
+                    tally.totals[UNSEEN_PRIZE] -= sign * tables.line_prize[line]
+                    tally.totals[REQUIREMENTS] += 2 * sign * tables.line_required[line]
+        if 0 <= tables.least_stay[stop] <= minutes:
+            tally.totals[REQUIREMENTS] += sign * (1 if missed else 3)
+
+
+@kernel
+def count_services(tables: Tables, draft: Draft, counted: NDArray[np.bool_]) -> int:
+    """The distinct runs due during the visits. `counted` has a flag for each run, and is left all false."""
+    services = 0
+    for counting in (True, False):
+        for route in range(len(draft.length)):
+            for position in range(draft.length[route]):
+                visit = draft.visits[route, position]
+                before = tables.calls_before[visit["stop"]]
+                for call in range(before[visit["arrive"]], before[visit["leave"]]):
+                    services += counting and not counted[tables.call_run[call]]
+                    counted[tables.call_run[call]] = counting
+    return services
+
+
+@kernel
+def copy_route(source: Draft, target: Draft, route: int) -> None:
+    for position in range(source.length[route]):
+        target.visits[route, position] = source.visits[route, position]
+    target.length[route], target.late[route] = source.length[route], source.late[route]
+
+
+@kernel
+def remove_visit(draft: Draft, route: int, position: int) -> None:
+    draft.length[route] -= 1
+    for later in range(position, draft.length[route]):
+        draft.visits[route, later] = draft.visits[route, later + 1]

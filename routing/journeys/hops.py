@@ -1,0 +1,74 @@
+"""A stretch of the day as hops: a run's moves from one call to the next, in order of departure."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from agency.gtfs.day import ServiceDay
+from routing.journeys.compiled import Flags, Ints, ints, kernel
+from routing.journeys.rules import TravelRules
+
+
+class Hops(NamedTuple):
+    """Where a field or a function gives a hop, the number of hops stands for none."""
+
+    call: Ints  # the call it leaves from
+    run: Ints
+    target: Ints
+    departure: Ints
+    arrival: Ints  # the time to count on: later than the timetable's for a run known only by its headway
+    boards: Flags
+    alights: Flags
+    next_boarding: Ints  # the next hop that takes passengers at the same stop
+    # Place `p` has the boardings from `bounds[p]` up to `bounds[p + 1]`, earliest first.
+    bounds: Ints
+    boarding_hop: Ints
+    boarding_time: Ints
+    run_count: int
+    change_margin: int
+    boarding_margin: int
+
+
+def hops_between(day: ServiceDay, rules: TravelRules, start: int, end: int) -> Hops:
+    """The hops that leave at or after `start` and arrive by `end`."""
+    same_run = day.call_run[:-1] == day.call_run[1:]
+    calls = np.flatnonzero(same_run & (day.call_departure[:-1] >= start) & (day.call_arrival[1:] <= end))
+    calls = calls[np.argsort(day.call_departure[calls], kind="stable")]  # keeps zero-second hops in their run's order
+    runs, origins, departures = day.call_run[calls], day.call_stop[calls], day.call_departure[calls]
+
+    boardings = np.flatnonzero(day.call_boards[calls])
+    boardings = boardings[np.argsort(origins[boardings], kind="stable")]
+    same_stop = origins[boardings[:-1]] == origins[boardings[1:]]
+    next_boarding = np.full(len(calls), len(calls))
+    next_boarding[boardings[:-1][same_stop]] = boardings[1:][same_stop]
+
+    return Hops(
+        call=ints(calls),
+        run=ints(runs),
+        target=ints(day.call_stop[calls + 1]),
+        departure=ints(departures),
+        arrival=ints(day.call_arrival[calls + 1] + np.where(day.run_exact[runs], 0, rules.headway_margin_seconds)),
+        boards=day.call_boards[calls],
+        alights=day.call_alights[calls + 1],
+        next_boarding=ints(next_boarding),
+        bounds=ints(np.searchsorted(origins[boardings], np.arange(day.stop_count + 2))),
+        boarding_hop=ints(boardings),
+        boarding_time=ints(departures[boardings]),
+        run_count=day.run_count,
+        # The searches go back through time, so a change has to lead to a strictly later departure.
+        change_margin=max(1, int(rules.change_margin_seconds)),
+        boarding_margin=rules.boarding_margin_seconds,
+    )
+
+
+@kernel
+def first_boarding(hops: Hops, place: int, time: int) -> int:
+    """The first hop that takes passengers at `place` at or after `time`."""
+    low, high = hops.bounds[place], hops.bounds[place + 1]
+    while low < high:
+        middle = (low + high) // 2
+        if hops.boarding_time[middle] < time:
+            low = middle + 1
+        else:
+            high = middle
+    return hops.boarding_hop[low] if low < hops.bounds[place + 1] else len(hops.call)

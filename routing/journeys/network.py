@@ -1,0 +1,84 @@
+"""One day's ways of getting about."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from agency import geo
+from agency.gtfs.day import ServiceDay
+from agency.progress import Progress, silent
+from agency.text import _
+from routing.cdp import UNREACHABLE
+from routing.journeys.compiled import NEVER, Ints, Minutes, ints
+from routing.journeys.directions import Directions
+from routing.journeys.hops import hops_between
+from routing.journeys.profiles import journey_minutes
+from routing.journeys.rules import TravelRules
+from routing.journeys.steps import Ride, Walk
+from routing.journeys.walking import TOO_FAR, Walking
+
+if TYPE_CHECKING:
+    from agency.gtfs import Timetable
+
+_MOMENTS = 60
+_LOOK_AHEAD = 2 * 3600  # how long after the last window a sampled journey may still arrive
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+
+
+class Network:
+    def __init__(
+        self, timetable: "Timetable", day: ServiceDay, office: tuple[float, float], rules: TravelRules
+    ) -> None:
+        self.timetable, self.day, self.office, self.rules = timetable, day, office, rules
+        xy = geo.project(np.append(timetable.stop_lat, office[0]), np.append(timetable.stop_lon, office[1]))
+        self.walking = Walking(xy, np.bincount(day.call_stop, minlength=day.stop_count), rules)
+
+    def place(self, stop: int | None) -> int:
+        return self.walking.office if stop is None else int(stop)
+
+    def journey(self, origin: int | None, target: int | None, leave: int) -> tuple[Walk | Ride, ...] | None:
+        """The simplest of the journeys that arrive earliest, or None if there is no way for the rest of the day."""
+        places = self.place(origin), self.place(target)
+        for by in (leave + _LOOK_AHEAD, TOO_FAR):  # most journeys are short, and a short search is quick
+            directions = Directions(self.day, hops_between(self.day, self.rules, leave, by), self.walking)
+            arrival = directions.earliest_arrival(*places, leave, by)
+            if arrival is not None:
+                return directions.simplest(*places, leave, arrival)
+        return None
+
+    def mean_minutes(
+        self, stops: Sequence[int], windows: Sequence[tuple[int, int]], progress: Progress = silent
+    ) -> Ints:
+        """Mean journey times between the office (node 0) and `stops`, for departures spread through `windows`.
+
+        A moment with no journey counts as the pair's longest. A pair that never has one is UNREACHABLE.
+        """
+        places, node_place = np.unique([self.walking.office, *stops], return_inverse=True)
+        moments = _spread_moments(windows)
+        means = np.empty((len(places), len(places)), np.int32)
+
+        def take(targets: slice, minutes: Minutes) -> None:
+            found = np.where(minutes == NEVER, np.int16(-1), minutes)
+            longest, missing = found.max(axis=1).astype(np.int32), (found < 0).sum(axis=1, dtype=np.int32)
+            total = found.sum(axis=1, dtype=np.int32) + missing * (longest + 1)  # the 1 takes back each -1
+            means[:, targets] = np.where(longest < 0, UNREACHABLE, np.floor(total / len(moments) + 0.5))
+
+        message = _("Working out journey times")
+        progress(0.0, message)
+        last = max(end for _start, end in windows) + _LOOK_AHEAD
+        hops = hops_between(self.day, self.rules, 60 * int(moments[0]), last)
+        journey_minutes(hops, self.walking, ints(places), moments, take, lambda share: progress(share, message))
+        return means[np.ix_(node_place, node_place)]
+
+
+def _spread_moments(windows: Sequence[tuple[int, int]]) -> Ints:
+    """Minutes of the day, one from each equal share of the time worked. Hours that several shifts work weigh more."""
+    if not windows:
+        raise ValueError("Journey times need at least one window.")
+    worked = np.sort(np.concatenate([np.arange(start, max(end, start + 1), 60) // 60 for start, end in windows]))
+    shares = np.arange(_MOMENTS)
+    # Even steps would meet a clock-face headway at the same point of its cycle every time.
+    positions = (shares + shares * _GOLDEN_RATIO % 1) / _MOMENTS
+    return ints(worked[(positions * len(worked)).astype(int)])
