@@ -1,0 +1,33 @@
+"""Modes of transport, from basic and extended GTFS route types."""
+
+from agency.text import _
+
+_BASIC = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "tram", 11: "trolleybus", 12: "metro"}
+_BY_HUNDRED = {
+    1: "rail",
+    2: "bus",  # coaches
+    3: "rail",
+    4: "metro",
+    5: "metro",
+    6: "metro",
+    7: "bus",
+    8: "trolleybus",
+    9: "tram",
+    10: "ferry",
+    12: "ferry",
+}
+
+# Evaluated on import, before any language is active: translate a label again where it is shown.
+MODES = {
+    "bus": _("Bus"),
+    "trolleybus": _("Trolleybus"),
+    "tram": _("Tram"),
+    "metro": _("Metro"),
+    "rail": _("Rail"),
+    "ferry": _("Ferry"),
+    "other": _("Other"),
+}
+
+
+def mode_of(route_type: int) -> str:
+    return _BASIC.get(route_type) or _BY_HUNDRED.get(route_type // 100, "other")

@@ -1,0 +1,202 @@
+"""From a file's bytes to a table of checked values."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from agency.decoding import UTF_8, NotText, to_utf8
+from agency.gtfs import limits
+from agency.gtfs.day import Ints
+from agency.gtfs.faults import FeedError, error_at, place, quoted
+from agency.gtfs.fields import Field
+from agency.gtfs.source import REQUIRED, Source
+from agency.gtfs.table import Table
+from agency.progress import Progress, silent
+from agency.text import _
+
+BATCH = 2_000  # rows held as Python lists at one time
+REMEMBERED = 300_000  # parsed values in a column
+
+Row = list[str]
+
+
+class Reader:
+    """Reads the tables of one feed, and gathers its warnings."""
+
+    def __init__(self, source: Source) -> None:
+        self.warnings: list[str] = []
+        self._source = source
+
+    def table(
+        self, file: str, fields: Mapping[str, Field], *, most: int | None = None, progress: Progress = silent
+    ) -> Table:
+        """The named columns. An optional file that is missing or empty gives no rows."""
+        data, most = self._utf8(file), most or limits.ROWS
+        if data.count(b"\n") > 2 * most + 1:  # far over, even with a blank line after each row
+            raise _too_long(file, most)
+        records = _Records(file, data)
+        columns = {name: _Column(file, name, field) for name, field in fields.items()}
+        positions, lines, count = None, [np.empty(0, np.int32)], 0
+        for rows, row_lines in records.batches():
+            positions = positions or records.positions(fields)
+            if (count := count + len(rows)) > most:
+                raise _too_long(file, most)
+            lines.append(row_lines)
+            for name, position in positions.items():
+                columns[name].extend(list(map(itemgetter(position), rows)), row_lines)
+            progress(records.share_read, _("Reading %(file)s") % {"file": file})
+        if not count and file in REQUIRED:
+            raise FeedError(_("%(file)s is empty: it needs a header and at least one row.") % {"file": file})
+        self.warnings += [column.warning for column in columns.values() if column.warning]
+        return Table(file, np.concatenate(lines), {name: c.finish(count) for name, c in columns.items()}, self.warnings)
+
+    def _utf8(self, file: str) -> bytes:
+        try:
+            data, encoding = to_utf8(self._source.read(file))
+        except NotText as error:
+            raise error_at(file, error.line, str(error)) from None
+        if encoding != UTF_8:
+            self.warnings.append(
+                _("%(file)s is not in UTF-8. It was read as %(encoding)s: check that names look right.")
+                % {"file": file, "encoding": encoding}
+            )
+        return data
+
+
+def _too_long(file: str, most: int) -> FeedError:
+    return FeedError(
+        _("%(file)s has more than the limit of %(limit)s rows. Cut the feed down to your area.")
+        % {"file": file, "limit": f"{most:,}"}
+    )
+
+
+class _Records:
+    """The rows under a file's header, each as wide as the header, with the line on which it starts."""
+
+    def __init__(self, file: str, data: bytes) -> None:
+        self._file, self._size, self._stream = file, len(data), io.BytesIO(data)
+        top = data[:4096].lstrip().partition(b"\n")[0]
+        self._delimiter = next((mark for mark in ",;\t" if mark.encode() in top), ",")
+        self._text = io.TextIOWrapper(self._stream, "utf-8")
+        self._reader = csv.reader(self._text, delimiter=self._delimiter, skipinitialspace=True)
+        self._header: Row = []
+        self._header_line = 1
+
+    @property
+    def share_read(self) -> float:
+        return self._stream.tell() / self._size
+
+    def positions(self, fields: Mapping[str, Field]) -> dict[str, int]:
+        for name, field in fields.items():
+            if self._header.count(name) > 1:
+                cause = _("the header has the column %(column)s twice.")
+            elif field.needs_column and name not in self._header:
+                cause = _("the header %(header)s lacks the column %(column)s.")
+            else:
+                continue
+            names = {"column": name, "header": quoted(self._delimiter.join(self._header))}
+            raise error_at(self._file, self._header_line, cause % names)
+        return {name: self._header.index(name) for name in fields if name in self._header}
+
+    def batches(self) -> Iterator[tuple[list[Row], Ints]]:
+        while True:
+            first = self._reader.line_num + 1
+            rows: list[Row] = []
+            try:
+                rows.extend(islice(self._reader, BATCH))
+            except csv.Error:  # an endless value
+                raise self._open_quote(first + sum(1 + "".join(row).count("\n") for row in rows)) from None
+            if not rows:
+                return
+            lines = np.arange(first, self._reader.line_num + 1, dtype=np.int32)
+            if len(lines) != len(rows) or not self._are_regular(rows):
+                rows, lines = self._tidy(rows, first)
+            if rows:
+                yield rows, lines
+
+    def _are_regular(self, rows: list[Row]) -> bool:
+        if not self._header or set(map(len, rows)) != {len(self._header)}:
+            return False
+        starts = set(map(itemgetter(0), rows))
+        return all(start.strip() for start in starts) and self._header[0] not in map(_column_name, starts)
+
+    def _tidy(self, rows: list[Row], line: int) -> tuple[list[Row], Ints]:
+        kept, lines = [], []
+        for row in rows:
+            text, width = "".join(row), len(self._header)
+            if "\n" in text and self._swallows_rows(row):
+                raise self._open_quote(line)
+            if not text.strip():
+                pass
+            elif not self._header:
+                self._header, self._header_line = [_column_name(name) for name in row], line
+            elif extra := "".join(row[width:]).strip():
+                cause = _(
+                    "the row has %(count)d values and the header has %(width)d, which leaves %(value)s over. "
+                    "Put quotation marks around a value that holds a comma."
+                )
+                raise error_at(self._file, line, cause % {"count": len(row), "width": width, "value": quoted(extra)})
+            elif _column_name(row[0]) != self._header[0] or list(map(_column_name, row)) != self._header:
+                kept.append(row + [""] * (width - len(row)))  # all but the second header of two joined files
+                lines.append(line)
+            line += 1 + text.count("\n")
+        return kept, np.array(lines, dtype=np.int32)
+
+    def _swallows_rows(self, row: Row) -> bool:
+        """Whether a value of several lines is really other rows, taken in by a quotation mark left open."""
+        marks = max(len(self._header) - 1, 1)
+        inner_lines = (line for value in row for line in value.split("\n")[1:])
+        return len(row) < len(self._header) or any(line.count(self._delimiter) >= marks for line in inner_lines)
+
+    def _open_quote(self, line: int) -> FeedError:
+        return error_at(self._file, line, _("a quotation mark is opened and never closed, or a value is far too long."))
+
+
+def _column_name(text: str) -> str:
+    return "_".join(text.strip("\ufeff\"' \t").lower().split())
+
+
+class _Column(dict[str, Any]):
+    """Builds one column. As a mapping it remembers what each text parsed to, since feeds repeat theirs."""
+
+    def __init__(self, file: str, name: str, field: Field) -> None:
+        self.warning = ""
+        self._file, self._name, self._field = file, name, field
+        self._parts: list[NDArray[Any]] = []
+
+    def __missing__(self, text: str) -> Any:
+        if stripped := text.strip():
+            value = self._field.parse(stripped)
+        elif (value := self._field.blank) is None:
+            raise ValueError(_("is empty, and needs a value"))
+        self[text] = value
+        return value
+
+    def extend(self, texts: list[str], lines: Ints) -> None:
+        if len(self) > REMEMBERED:
+            self.clear()
+        try:
+            self._parts.append(np.fromiter(map(self.__getitem__, texts), self._field.dtype, len(texts)))
+        except ValueError:
+            self._parts.append(np.fromiter(map(self._checked, texts, lines), self._field.dtype, len(texts)))
+
+    def finish(self, count: int) -> NDArray[Any]:
+        parts, self._parts = self._parts, []
+        return np.concatenate(parts) if parts else np.array([self._field.blank] * count, self._field.dtype)
+
+    def _checked(self, text: str, line: int) -> Any:
+        try:
+            return self[text]
+        except ValueError as error:
+            subject = f"{self._name} {quoted(text.strip())}" if text.strip() else self._name
+            fault = f"{place(self._file, line)}: {subject} {error}."
+        if not self._field.forgiving:
+            raise FeedError(fault)
+        self.warning = self.warning or _("%(fault)s Such values were ignored.") % {"fault": fault}
+        return self._field.blank

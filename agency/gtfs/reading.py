@@ -1,0 +1,116 @@
+"""From a GTFS feed to a timetable."""
+
+import datetime
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from agency import geo
+from agency.gtfs import limits
+from agency.gtfs.arrays import bounds_of
+from agency.gtfs.calendar import FIRST_DAY, read_calendar
+from agency.gtfs.courses import courses_by_line, path_of, terminals
+from agency.gtfs.faults import FeedError
+from agency.gtfs.frequencies import read_runs
+from agency.gtfs.network import read_lines, read_operators, read_places
+from agency.gtfs.parsing import Reader
+from agency.gtfs.schedule import Calls, Trips
+from agency.gtfs.shapes import read_shapes
+from agency.gtfs.source import open_feed
+from agency.gtfs.table import Table
+from agency.gtfs.timetable import Timetable
+from agency.gtfs.trips import read_calls, read_trips
+from agency.progress import Progress, part
+from agency.text import _
+
+NO_SERVICE = 1  # as a pickup_type or drop_off_type
+
+
+def read_timetable(path: Path, name: str, progress: Progress) -> Timetable:
+    with open_feed(path, name) as source:
+        timetable = _read(Reader(source), progress)
+    progress(0.9, _("Measuring the lines"))
+    _check_days(timetable)
+    timetable = _measured(timetable)
+    progress(1, _("Measuring the lines"))
+    return timetable
+
+
+def _read(reader: Reader, progress: Progress) -> Timetable:
+    progress(0, _("Reading lines and stops"))
+    operators, timezone = read_operators(reader)
+    lines, operators = read_lines(reader, operators)
+    stops, places = read_places(reader)
+    if not stops:
+        raise FeedError(_("stops.txt has no stop: no row with a position has a location_type that is 0 or empty."))
+    calendar, services = read_calendar(reader)
+    listed = read_trips(reader, {line.id: number for number, line in enumerate(lines)}, services)
+    stop_xy = geo.project([stop.lat for stop in stops], [stop.lon for stop in stops])
+    trips, calls = read_calls(reader, listed, places, stop_xy, part(progress, 0.1, 0.6))
+    runs = read_runs(reader, listed, trips)
+    shapes, trip_shape = read_shapes(reader, trips, stops, part(progress, 0.7, 0.9))
+    return Timetable(
+        timezone=timezone,
+        warnings=reader.warnings,
+        operators=operators,
+        lines=lines,
+        stops=stops,
+        trip_ids=trips["trip_id"].tolist(),
+        trip_headsigns=trips["trip_headsign"].tolist(),
+        calendar=calendar,
+        trips=Trips(
+            line=trips["line"],
+            direction=trips["direction_id"].astype(np.int32),
+            service=trips["service"],
+            shape=trip_shape,
+            calls=bounds_of(np.bincount(calls["trip"])),
+        ),
+        calls=_from_start(calls, trips),
+        runs=runs,
+        shapes=shapes,
+    )
+
+
+def _from_start(calls: Table, trips: Table) -> Calls:
+    start = trips["start"][calls["trip"]]
+    return Calls(
+        stop=calls["stop"],
+        arrival=calls["arrival_time"] - start,
+        departure=calls["departure_time"] - start,
+        estimated=calls["estimated"],
+        boards=calls["pickup_type"] != NO_SERVICE,
+        alights=calls["drop_off_type"] != NO_SERVICE,
+    )
+
+
+def _check_days(timetable: Timetable) -> None:
+    trips, calendar = timetable.trips, timetable.calendar
+    trip_calls = np.bincount(timetable.runs.trip) * np.diff(trips.calls)
+    calls = calendar.daily_totals(np.bincount(trips.service, trip_calls, calendar.service_count))
+    if not calls.any():
+        raise FeedError(_("No trip runs on any date: calendar.txt and calendar_dates.txt give their services no day."))
+    if calls.max() > limits.CALLS_A_DAY:
+        raise FeedError(
+            _("stop_times.txt and frequencies.txt make %(count)s calls at stops on %(date)s. The limit is %(limit)s.")
+            % {
+                "count": f"{calls.max():,.0f}",
+                "date": datetime.date.fromordinal(FIRST_DAY + int(calls.argmax())),
+                "limit": f"{limits.CALLS_A_DAY:,}",
+            }
+        )
+
+
+def _measured(timetable: Timetable) -> Timetable:
+    """The timetable with its lines' lengths and its terminals."""
+    by_line = courses_by_line(timetable)
+    paths = {line: path_of(timetable, courses[0]) for line, courses in enumerate(by_line) if courses}
+    xy = geo.project(*np.concatenate(list(paths.values())).T)
+    pieces = np.split(xy, np.cumsum([len(path) for path in paths.values()])[:-1])
+    metres = {line: float(np.hypot(*np.diff(piece, axis=0).T).sum()) for line, piece in zip(paths, pieces, strict=True)}
+    ends = {stop for courses in by_line for stop in terminals(courses)}
+    return replace(
+        timetable,
+        lines=[replace(line, km=round(metres.get(n, 0) / 1000, 3)) for n, line in enumerate(timetable.lines)],
+        stops=[replace(stop, is_terminal=n in ends) for n, stop in enumerate(timetable.stops)],
+    )

@@ -1,0 +1,34 @@
+"""A feed's operators, lines and stops."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class OperatorRecord:
+    id: str
+    name: str
+
+
+@dataclass(frozen=True)
+class LineRecord:
+    id: str
+    operator_id: str
+    short_name: str
+    long_name: str
+    route_type: int
+    colour: str  # "#rrggbb", or ""
+    km: float = 0.0  # one way, along its most frequent course
+
+    @property
+    def name(self) -> str:
+        return self.short_name or self.long_name or self.id
+
+
+@dataclass(frozen=True)
+class StopRecord:
+    id: str
+    code: str
+    name: str
+    lat: float
+    lon: float
+    is_terminal: bool = False

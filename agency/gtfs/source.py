@@ -1,0 +1,129 @@
+"""The files of a feed, wherever they lie in a zip or a folder."""
+
+import hashlib
+import lzma
+import zipfile
+import zlib
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+
+from agency.gtfs import limits
+from agency.gtfs.faults import FeedError, listed, quoted
+from agency.text import _
+
+REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+CALENDARS = ("calendar.txt", "calendar_dates.txt")
+FILES = (*REQUIRED, *CALENDARS, "frequencies.txt", "shapes.txt")
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
+
+
+class Source:
+    """A feed's files by their GTFS names."""
+
+    def __init__(self, name: str, members: Mapping[str, Path | zipfile.ZipInfo], archive: zipfile.ZipFile | None):
+        self._name, self._archive = name, archive
+        self._members = {file: members[member] for file, member in _feed_files(name, list(members)).items()}
+        size = sum(m.stat().st_size if isinstance(m, Path) else m.file_size for m in self._members.values())
+        if size > limits.UNPACKED_BYTES:
+            raise FeedError(
+                _("%(feed)s unpacks to %(size)d MB, and the limit is %(limit)d MB. Cut the feed down to your area.")
+                % {"feed": name, "size": size // 10**6, "limit": limits.UNPACKED_BYTES // 10**6}
+            )
+
+    def read(self, file: str) -> bytes:
+        """A file's bytes, or none where the feed lacks it."""
+        member = self._members.get(file)
+        if isinstance(member, Path):
+            return member.read_bytes()
+        if member is None or self._archive is None:
+            return b""
+        names = {"feed": self._name, "file": file}
+        if member.flag_bits & 1:
+            raise FeedError(_("%(feed)s is protected by a password. Zip the feed again without one.") % names)
+        try:
+            with self._archive.open(member) as stream:
+                return stream.read(member.file_size + 1)  # never more than was weighed against the limit
+        except NotImplementedError:
+            raise FeedError(
+                _("%(file)s in %(feed)s is compressed in an unusual way. Unzip the feed and zip it again.") % names
+            ) from None
+        except _DAMAGE:
+            raise FeedError(_("%(file)s in %(feed)s is damaged. Download the feed again.") % names) from None
+
+
+@contextmanager
+def open_feed(path: Path, name: str = "") -> Iterator[Source]:
+    name = name or path.name or str(path)
+    if path.is_dir():
+        found = [file for pattern in ("*", "*/*") for file in path.glob(pattern) if file.is_file()]
+        yield Source(name, {file.relative_to(path).as_posix(): file for file in found}, None)
+    else:
+        with _open_zip(path, name) as archive:
+            yield Source(name, {member.filename: member for member in archive.infolist()}, archive)
+
+
+def fingerprint(path: Path, name: str = "") -> str:
+    """A SHA-256 of the files that are read, which stays the same when a feed is zipped again."""
+    digest = hashlib.sha256()
+    with open_feed(path, name) as source:
+        for file in FILES:
+            digest.update(hashlib.sha256(source.read(file)).digest())
+    return digest.hexdigest()
+
+
+def _open_zip(path: Path, name: str) -> zipfile.ZipFile:
+    try:
+        with path.open("rb") as file:
+            start = file.read(2)
+    except FileNotFoundError:
+        raise FeedError(_("There is no file or folder %(path)s.") % {"path": path}) from None
+    except OSError as error:
+        raise FeedError(_("%(feed)s cannot be read: %(cause)s.") % {"feed": name, "cause": error.strerror}) from None
+    try:
+        return zipfile.ZipFile(path)
+    except (*_DAMAGE, NotImplementedError):
+        if start == b"PK":
+            message = _("%(feed)s is a damaged or incomplete zip file. Download the feed again.")
+        elif start:
+            message = _("%(feed)s is not a zip file. A GTFS feed is a zip of stops.txt, trips.txt and other files.")
+        else:
+            message = _("%(feed)s is empty. Download the feed again.")
+        raise FeedError(message % {"feed": name}) from None
+
+
+def _feed_files(name: str, members: list[str]) -> dict[str, str]:
+    """The member that holds each GTFS file, from the one folder that holds a feed."""
+    folders: dict[PurePosixPath, dict[str, str]] = defaultdict(dict)
+    for member in members:
+        path = PurePosixPath(member.replace("\\", "/"))
+        file = path.name.strip().lower()
+        if file in FILES and "__MACOSX" not in path.parts:
+            if file in folders[path.parent]:
+                raise FeedError(_("%(feed)s holds %(file)s twice. Keep one.") % {"feed": name, "file": file})
+            folders[path.parent][file] = member
+    whole = [folder for folder, files in folders.items() if all(file in files for file in REQUIRED)]
+    if PurePosixPath() in whole:
+        whole = [PurePosixPath()]
+    if len(whole) > 1:
+        raise FeedError(
+            _("%(feed)s holds several feeds, in the folders %(folders)s. Import one of them.")
+            % {"feed": name, "folders": listed(map(quoted, sorted(whole)), len(whole))}
+        )
+    files = folders[whole[0]] if whole else max(folders.values(), key=len, default={})
+    inner = [member for member in members if member.lower().endswith(".zip")]
+    if inner and not files:
+        raise FeedError(
+            _("%(feed)s is not a feed itself, but holds %(zips)s. Import the zip that is the feed.")
+            % {"feed": name, "zips": listed(map(quoted, inner), len(inner))}
+        )
+    missing = [file for file in REQUIRED if file not in files]
+    if not any(file in files for file in CALENDARS):
+        missing.append(_("calendar.txt or calendar_dates.txt"))
+    if missing:
+        raise FeedError(
+            _("%(feed)s is not a whole GTFS feed: it has no %(files)s.") % {"feed": name, "files": ", ".join(missing)}
+        )
+    return files
