@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from agency.clock import HOUR, parse_time
+from agency.clock import HOUR, MINUTE
 from agency.gtfs import limits
 from agency.text import _
 
 BLANK = -1  # in columns of whole numbers and times
 
 _WHOLE = re.compile(r"\+?(\d{1,18})(?:\.0*)?")
+_TIME = re.compile(r"(\d{1,9}):([0-5]?\d)(?::([0-5]?\d)(?:\.0+)?)?")
 _DATE = re.compile(r"(\d{4})([-/]?)(\d\d)\2(\d\d)")
 _COLOUR = re.compile(r"#?([0-9a-fA-F]{6})")
 
@@ -59,10 +60,10 @@ def _number(text: str) -> float:
 
 
 def _time(text: str) -> int:
-    try:
-        seconds = parse_time(text)
-    except ValueError:
-        raise ValueError(_("is not a time such as 08:05:00")) from None
+    if not (match := _TIME.fullmatch(text)):
+        raise ValueError(_("is not a time such as 08:05:00"))
+    hours, minutes, rest = match.groups("0")
+    seconds = int(hours) * HOUR + int(minutes) * MINUTE + int(rest)
     if seconds > limits.HOURS * HOUR:
         raise ValueError(_("is later than the limit of %(limit)d:00:00") % {"limit": limits.HOURS})
     return seconds

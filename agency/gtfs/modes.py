@@ -1,5 +1,7 @@
 """Modes of transport, from basic and extended GTFS route types."""
 
+from collections.abc import Iterator, Mapping
+
 from agency.text import _
 
 _BASIC = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "tram", 11: "trolleybus", 12: "metro"}
@@ -17,16 +19,33 @@ _BY_HUNDRED = {
     12: "ferry",
 }
 
-# Evaluated on import, before any language is active: translate a label again where it is shown.
-MODES = {
-    "bus": _("Bus"),
-    "trolleybus": _("Trolleybus"),
-    "tram": _("Tram"),
-    "metro": _("Metro"),
-    "rail": _("Rail"),
-    "ferry": _("Ferry"),
-    "other": _("Other"),
-}
+
+def _labels() -> dict[str, str]:
+    return {
+        "bus": _("Bus"),
+        "trolleybus": _("Trolleybus"),
+        "tram": _("Tram"),
+        "metro": _("Metro"),
+        "rail": _("Rail"),
+        "ferry": _("Ferry"),
+        "other": _("Other"),
+    }
+
+
+class _Modes(Mapping[str, str]):
+    """Labels by name, in the language that is active when they are read."""
+
+    def __getitem__(self, name: str) -> str:
+        return _labels()[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_labels())
+
+    def __len__(self) -> int:
+        return len(_labels())
+
+
+MODES: Mapping[str, str] = _Modes()
 
 
 def mode_of(route_type: int) -> str:

@@ -131,7 +131,8 @@ class Timetable:
         key = (shape, stops.tobytes())
         if key not in self._traces:
             self._traces[key] = trace(places, self.shapes.points_of(shape))
-        points = np.vstack([places[from_call], *self._traces[key][from_call:to_call], places[to_call]]).round(6)
+        points = np.concatenate([places[[from_call]], *self._traces[key][from_call:to_call], places[[to_call]]])
+        points = points.round(6)
         moved = np.append(True, np.diff(points, axis=0).any(axis=1))
         moved[-1] |= moved.sum() == 1  # a line needs two points
         return [(lat, lon) for lat, lon in points[moved].tolist()]

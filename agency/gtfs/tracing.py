@@ -1,5 +1,6 @@
 """Finds a trip's stops along its shape, also where the shape loops or comes back along the same street."""
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -10,7 +11,7 @@ Floats = NDArray[np.float64]
 METRES_A_DEGREE = 111_200
 NEAR_METRES = 300  # a stop farther from the shape is not on it
 DETOUR_FACTOR, DETOUR_METRES = 5, 3_000  # a longer way between two stops is a fault in the shape
-MOST_COMPARISONS = 20_000_000  # stops times points; a finer shape is thinned
+MOST_COMPARISONS = 2_000_000  # stops times points; a finer shape is thinned
 
 
 def trace(stops: Floats, shape: Floats) -> list[Floats]:
@@ -34,7 +35,7 @@ def trace(stops: Floats, shape: Floats) -> list[Floats]:
     follows = on_shape & (np.diff(along) <= DETOUR_FACTOR * direct + DETOUR_METRES)
     feet = np.column_stack([np.interp(position, vertices, shape[:, axis]) for axis in (0, 1)])
     return [
-        np.vstack([feet[hop], shape[int(start) + 1 : int(np.ceil(end))], feet[hop + 1]])
+        np.concatenate([feet[hop : hop + 1], shape[int(start) + 1 : math.ceil(end)], feet[hop + 1 : hop + 2]])
         if follows[hop]
         else stops[hop : hop + 2]
         for hop, (start, end) in enumerate(pairwise(position))
@@ -43,28 +44,24 @@ def trace(stops: Floats, shape: Floats) -> list[Floats]:
 
 def _match(stops: Floats, shape: Floats) -> tuple[Floats, Floats]:
     """Each stop's position in fractional vertices, and its distance from there: the least in total, kept in order."""
-    origin, vector = shape[:-1], np.diff(shape, axis=0)
-    length = np.maximum(np.hypot(*vector.T), 1e-6)
-    segments = np.arange(len(origin), dtype=np.int32)
+    north, east = np.diff(shape, axis=0).T
+    length = np.maximum(np.hypot(north, east), 1e-6)
+    # One row a stop and one column a segment: the nearest point as a share of the segment, and its distance.
+    away_north, away_east = stops[:, :1] - shape[:-1, 0], stops[:, 1:] - shape[:-1, 1]
+    share = ((away_north * north + away_east * east) / length**2).clip(0, 1)
+    distance = np.sqrt((away_north - share * north) ** 2 + (away_east - share * east) ** 2)
 
-    def foot(stop: Floats, among: slice | NDArray[np.intp]) -> tuple[Floats, Floats]:
-        away = stop - origin[among]
-        share = (np.einsum("ij,ij->i", away, vector[among]) / length[among] ** 2).clip(0, 1)
-        return share, np.hypot(*(away - share[:, None] * vector[among]).T)
+    # cost[i, s] is the least total distance with stop i on segment s. Going back within a segment costs its metres.
+    going_back = np.maximum(share[:-1] - share[1:], 0) * length
+    cost, earlier = distance.copy(), np.full(len(length), np.inf)
+    for stop in range(1, len(stops)):
+        np.minimum.accumulate(cost[stop - 1, :-1], out=earlier[1:])
+        cost[stop] += np.minimum(earlier, cost[stop - 1] + going_back[stop - 1])
 
-    # cost[s]: the least total distance with the latest stop on segment s. Going back within a segment costs its metres.
-    cost, last_share, came_from = np.zeros(len(origin)), np.zeros(len(origin)), []
-    for stop in stops:
-        share, distance = foot(stop, slice(None))
-        earlier = np.append(np.inf, np.minimum.accumulate(cost)[:-1])
-        best_earlier = np.roll(np.maximum.accumulate(np.where(cost < earlier, segments, 0)), 1)
-        staying = cost + np.maximum(last_share - share, 0) * length
-        came_from.append(np.where(staying < earlier, segments, best_earlier))
-        cost, last_share = np.minimum(staying, earlier) + distance, share
-
-    chosen = [int(cost.argmin())]
-    for previous in came_from[:0:-1]:
-        chosen.append(previous[chosen[-1]])
-    segment = np.array(chosen[::-1])
-    share, distance = foot(stops, segment)
-    return np.maximum.accumulate(segment + share), distance
+    segments = [int(cost[-1].argmin())]
+    for stop in reversed(range(len(stops) - 1)):
+        options = cost[stop, : segments[-1] + 1]
+        options[-1] += going_back[stop, segments[-1]]
+        segments.append(int(options.argmin()))
+    chosen = np.arange(len(stops)), np.array(segments[::-1])
+    return np.maximum.accumulate(chosen[1] + share[chosen]), distance[chosen]
