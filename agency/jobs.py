@@ -128,6 +128,7 @@ def release(worker: str, *, blameless: bool) -> None:
         _requeue(running, attempts=F("attempts") - 1)
     else:
         _recover(running)
+    Job.objects.filter(status=Job.Status.QUEUED).update(woken_at=None)  # it may have held their messages too
 
 
 @shared_task(name="agency.jobs.sweep")

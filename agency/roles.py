@@ -31,7 +31,7 @@ OFFICE_STAFF = (Role.PLANNER, Role.COMPLAINTS, Role.MANAGER, Role.ADMINISTRATOR)
 
 def roles_of(user: AbstractBaseUser | AnonymousUser) -> frozenset[Role]:
     """The roles that a user was given. They are read once per user object, so once per request."""
-    if not isinstance(user, User) or not user.is_active:
+    if not isinstance(user, User):
         return frozenset()
     if getattr(user, _REMEMBERED, None) is None:
         given = {Role(group.name) for group in user.groups.all() if group.name in Role.values}
@@ -41,7 +41,7 @@ def roles_of(user: AbstractBaseUser | AnonymousUser) -> frozenset[Role]:
 
 def has_role(user: AbstractBaseUser | AnonymousUser, *roles: Role) -> bool:
     """Whether the user has one of the roles, or is an administrator."""
-    return not roles_of(user).isdisjoint((*roles, Role.ADMINISTRATOR))
+    return user.is_active and not roles_of(user).isdisjoint((*roles, Role.ADMINISTRATOR))
 
 
 def grant(user: User, *roles: Role) -> None:

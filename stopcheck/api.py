@@ -1,8 +1,8 @@
 """The REST API, to which each app adds its own views."""
 
-from django.contrib.auth.decorators import login_required
 from django.urls import include, path
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from django.views.generic import TemplateView
+from drf_spectacular.views import SpectacularAPIView
 from rest_framework.routers import DefaultRouter
 
 import agency.api
@@ -13,11 +13,8 @@ router.include_format_suffixes = False  # an id may hold a dot
 agency.api.register(router)
 routing.api.register(router)
 
-# The split view serves its script as a file, which the content security policy asks for.
-_docs = SpectacularSwaggerSplitView.as_view(url_name="api-schema", template_name="api/docs.html")
-
 urlpatterns = [
-    path("docs/", login_required(_docs), name="api-docs"),
+    path("docs/", TemplateView.as_view(template_name="api/docs.html"), name="api-docs"),
     path("schema/", SpectacularAPIView.as_view(), name="api-schema"),
     path("v1/", include(router.urls)),
 ]

@@ -6,7 +6,7 @@ from django.views.decorators.cache import cache_control
 from django.views.generic import RedirectView
 from django.views.i18n import JavaScriptCatalog
 
-from stopcheck.views import account, jobs
+from stopcheck.views import account, jobs, users
 
 _catalogue = cache_control(private=True, max_age=3600)(JavaScriptCatalog.as_view())
 
@@ -16,6 +16,10 @@ urlpatterns = [
     path("account/password/", account.PasswordChange.as_view(), name="password_change"),
     path("account/tokens/", account.tokens, name="tokens"),
     path("account/tokens/<int:pk>/revoke/", account.revoke_token, name="token-revoke"),
+    path("users/", users.user_list, name="users"),
+    path("users/add/", users.add, name="user-add"),
+    path("users/<int:pk>/", users.edit, name="user"),
+    path("users/<int:pk>/reset-password/", users.reset_password, name="user-reset-password"),
     path("jobs/<int:pk>/", jobs.job, name="job"),
     path("jobs/<int:pk>/status/", jobs.status, name="job-status"),
     path("jobs/<int:pk>/retry/", jobs.retry, name="job-retry"),

@@ -1,0 +1,19 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from agency.commands import StopcheckCommand
+from stopcheck.users import reset_password
+
+
+class Command(StopcheckCommand):
+    help = gettext_lazy("Give a user a new password, and print it.")
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("username")
+
+    def run(self, **options: Any) -> None:
+        credentials = reset_password(options["username"])
+        self.stdout.write(_("Username: %(username)s\nPassword: %(password)s") % credentials._asdict())

@@ -1,0 +1,1 @@
+"""`stopcheck up`: the whole site as one command."""

@@ -1,0 +1,79 @@
+"""The administrator's pages for accounts."""
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.contrib.auth.models import User
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+
+from agency.errors import InputError
+from agency.roles import Role, allow, roles_of
+from stopcheck import users
+
+
+class _AccountForm(forms.Form):
+    field_order = ["username", "email", "roles", "is_active"]
+
+    email = forms.EmailField(label=_("Email"), required=False, max_length=254)
+    roles = forms.TypedMultipleChoiceField(
+        label=_("Roles"), choices=Role.choices, coerce=Role, widget=forms.CheckboxSelectMultiple
+    )
+
+
+class NewUserForm(_AccountForm):
+    username = forms.CharField(label=_("Username"), max_length=150, help_text=_("Letters, digits and @ . + - _"))
+
+
+class AccessForm(_AccountForm):
+    is_active = forms.BooleanField(
+        label=_("May sign in"), required=False, help_text=_("Turning this off also stops their API tokens.")
+    )
+
+
+@allow(Role.ADMINISTRATOR)
+def user_list(request: HttpRequest) -> HttpResponse:
+    accounts = User.objects.prefetch_related("groups").order_by("-is_active", "username")
+    return render(request, "users/list.html", {"rows": [(each, sorted(roles_of(each))) for each in accounts]})
+
+
+@never_cache
+@allow(Role.ADMINISTRATOR)
+def add(request: HttpRequest) -> HttpResponse:
+    form = NewUserForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            return render(request, "users/password.html", {"credentials": users.add_user(**form.cleaned_data)})
+        except InputError as error:
+            form.add_error("username", str(error))
+    return render(request, "users/form.html", {"form": form})
+
+
+@allow(Role.ADMINISTRATOR)
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    account = get_object_or_404(User, pk=pk)
+    initial = {"email": account.email, "roles": sorted(roles_of(account)), "is_active": account.is_active}
+    form = AccessForm(request.POST if request.method == "POST" else None, initial=initial)
+    if form.is_valid():
+        try:
+            users.change_access(account, **form.cleaned_data)
+        except InputError as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, _("Saved %(name)s.") % {"name": account.username})
+            return redirect("users" if account != request.user else "/")
+    return render(request, "users/form.html", {"form": form, "account": account})
+
+
+@never_cache
+@require_POST
+@allow(Role.ADMINISTRATOR)
+def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
+    account = get_object_or_404(User, pk=pk)
+    credentials = users.reset_password(account.username)
+    if account == request.user:
+        update_session_auth_hash(request, User.objects.get(pk=pk))
+    return render(request, "users/password.html", {"credentials": credentials})

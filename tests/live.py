@@ -1,0 +1,134 @@
+"""A real `stopcheck up`, and a real browser to look at it."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urljoin
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+STOPCHECK = (sys.executable, str(ROOT / "manage.py"))
+PATIENCE = 240  # seconds: a new machine has to compile the solver first
+
+_CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+
+
+def wait_for(condition, seconds=PATIENCE):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up after {seconds} s"
+        time.sleep(0.1)
+    return value
+
+
+class Site:
+    """A home folder under `folder`, and the commands that run on it."""
+
+    def __init__(self, folder, *, env=None, program=STOPCHECK):
+        self.folder = Path(folder)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.home = self.folder / "home"
+        self.env = {**os.environ, "STOPCHECK_HOME": str(self.home), "TILE_URL": "", **(env or {})}
+        self.program = program
+        self.process = self.url = self.username = self.password = None
+
+    def spawn(self, *arguments, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
+        command = [*self.program, *map(str, arguments)]
+        return subprocess.Popen(command, cwd=self.folder, env=self.env, stdin=subprocess.DEVNULL, text=True, **options)
+
+    def run(self, *arguments, check=True):
+        with self.spawn(*arguments) as process:
+            try:
+                stdout, stderr = process.communicate(timeout=PATIENCE)
+            finally:
+                process.kill()
+        assert not check or process.returncode == 0, stderr
+        return subprocess.CompletedProcess(arguments, process.returncode, stdout, stderr)
+
+    def python(self, code):
+        """What `code` prints when run in the site's Django shell."""
+        return self.run("shell", "--no-imports", "-c", code).stdout.strip()
+
+    def add_user(self, username, *roles):
+        """Returns the password."""
+        return self.run("add_user", username, *(f"--role={role}" for role in roles)).stdout.split()[-1]
+
+    @property
+    def output(self):
+        return (self.folder / "up.log").read_text()
+
+    @contextmanager
+    def up(self, *arguments):
+        """Run the site on a free port. `username` and `password` are those that its first start printed."""
+        with (self.folder / "up.log").open("w") as log:
+            self.process = self.spawn("up", *arguments, "--port", 0, stdout=log, stderr=log)
+        try:
+            wait_for(lambda: "is ready at" in self.output or self.process.poll() is not None)
+            assert self.process.poll() is None
+            self.url = re.search(r"ready at (\S+)/", self.output)[1]
+            if printed := re.search(r"Username: (\S+)\s+Password: (\S+)", self.output):
+                self.username, self.password = printed.groups()
+            yield self
+        finally:
+            self.stop()
+            print(self.output)  # pytest shows it if the test fails
+
+    def stop(self, how=signal.SIGINT):
+        self.process.send_signal(how)
+        try:
+            return self.process.wait(30)
+        finally:
+            self.process.kill()
+
+
+def running_site(folder, *arguments, env=None):
+    """`with running_site(tmp_path, feed) as site:`. Without a feed it runs the demo city."""
+    return Site(folder, env=env).up(*arguments)
+
+
+def missing(tool):
+    pytest.skip(f"{tool} is not installed")
+
+
+@contextmanager
+def browser_page(site, *, signed_in=True, **context_options):
+    """A Chromium page on the site, where `page.goto("/lines/")` works. Any console error fails the test."""
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    errors = []
+
+    def note_console(message):
+        if message.type == "error":
+            errors.append(f"{message.text} ({message.location.get('url')})")
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium or missing("Chromium"), args=_CHROMIUM_FLAGS)
+        try:
+            options = {"base_url": site.url, "viewport": {"width": 1400, "height": 900}, **context_options}
+            page = browser.new_context(**options).new_page()
+            page.on("console", note_console)
+            page.on("pageerror", lambda error: errors.append(str(error)))
+            if signed_in:
+                sign_in(page, site, site.username, site.password)
+            yield page
+        finally:
+            browser.close()
+    assert errors == []
+
+
+def sign_in(page, site, username, password):
+    page.goto(urljoin(site.url, "/sign-in/"))
+    page.get_by_label("Username").fill(username)
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Sign in").click()
+    page.wait_for_url(lambda url: "/sign-in/" not in url)
