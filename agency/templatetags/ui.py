@@ -6,6 +6,7 @@ from typing import Any
 from django import template
 from django.conf import settings
 from django.core.paginator import Page
+from django.template.defaultfilters import floatformat
 from django.templatetags.static import static
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
@@ -48,6 +49,14 @@ def minutes(count: int | None) -> str:
     if hours and rest:
         return _("%(hours)d h %(minutes)d min") % {"hours": hours, "minutes": rest}
     return _("%(hours)d h") % {"hours": hours} if hours else _("%(minutes)d min") % {"minutes": rest}
+
+
+@register.filter
+def percent(share: float | None, places: int = 0) -> str:
+    """A share from 0 to 1 as "12%"."""
+    if not isinstance(share, int | float):
+        return ""
+    return _("%(number)s%%") % {"number": floatformat(100 * share, f"{places}g")}
 
 
 @register.filter

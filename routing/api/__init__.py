@@ -1,0 +1,9 @@
+from rest_framework.routers import BaseRouter
+
+from routing.api.views import PlanJobViewSet, PlanViewSet
+
+
+def register(router: BaseRouter) -> None:
+    """Add this app's views to the API."""
+    router.register("plans", PlanViewSet, basename="api-plan")
+    router.register("plan-jobs", PlanJobViewSet, basename="api-plan-job")

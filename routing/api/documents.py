@@ -1,0 +1,76 @@
+"""Describes the plan file and the GeoJSON for the API's schema. routing.export and routing.geojson write them."""
+
+from typing import Any
+
+_TEXT = {"type": "string"}
+_INTEGER = {"type": "integer"}
+_DATE = {"type": "string", "format": "date"}
+_TIME = {"type": "string", "example": "09:04:10", "description": "A service-day time, which may pass 24:00:00."}
+_PLACE = {"type": "string", "nullable": True, "description": "A stop's GTFS id, or null for the office."}
+
+
+def _object(required: dict[str, Any], **optional: Any) -> dict[str, Any]:
+    return {"type": "object", "properties": required | optional, "required": list(required)}
+
+
+def _list(items: dict[str, Any]) -> dict[str, Any]:
+    return {"type": "array", "items": items}
+
+
+def _one_of(*words: str) -> dict[str, Any]:
+    return {"type": "string", "enum": list(words)}
+
+
+_SPAN = {"start": _TIME, "end": _TIME}
+_MOVE = {"from": _PLACE, "to": _PLACE, **_SPAN}
+_RUN = {"line": _TEXT, "trip_id": _TEXT, "trip_start": _TIME}
+_OTHER_DAY = _DATE | {"description": "Present only for a run of another service day."}
+
+_WALK = _object({"kind": _one_of("walk"), **_MOVE})
+_RIDE = _object({"kind": _one_of("ride"), **_MOVE, **_RUN}, service_date=_OTHER_DAY)
+_DUE = _object({**_RUN, "time": _TIME}, service_date=_OTHER_DAY)
+_VISIT = _object({"kind": _one_of("visit"), "stop": _TEXT, **_SPAN, "expected": _list(_DUE)})
+_ROUTE = _object(
+    {"controller": _TEXT, "shift_start": _TIME, "shift_end": _TIME, "steps": _list({"oneOf": [_WALK, _RIDE, _VISIT]})}
+)
+
+PLAN_FILE = _object(
+    {
+        "id": _INTEGER,
+        "version": _INTEGER,
+        "status": _one_of("draft", "published", "replaced"),
+        "date": _DATE,
+        "office": _object({"lat": {"type": "number"}, "lon": {"type": "number"}}),
+        "prize": _INTEGER,
+        "bound": _INTEGER | {"nullable": True, "description": "A proved upper bound on the prize."},
+        "scheduled_prize": _INTEGER | {"description": "The prize after fitting the routes to the timetable."},
+        "services_checked": _INTEGER | {"description": "Distinct runs over all visits."},
+        "lines_checked": _INTEGER,
+        "greedy_prize": _INTEGER,
+        "notices": _list(_TEXT),
+        "routes": _list(_ROUTE),
+    }
+)
+
+_FEATURE = _object(
+    {
+        "type": _one_of("Feature"),
+        "geometry": _object({"type": _one_of("Point", "LineString"), "coordinates": _list({})}),
+        "properties": _object(
+            {"kind": _one_of("office", "walk", "ride", "visit")},
+            route=_INTEGER | {"description": "The route's place in the plan, from 0."},
+            step=_INTEGER | {"description": "The step's place in its route, from 0."},
+            controller=_TEXT,
+            stop=_TEXT,
+            stop_name=_TEXT,
+            minutes=_INTEGER,
+            runs_due=_INTEGER,
+            line=_TEXT,
+            line_name=_TEXT,
+            headsign=_TEXT,
+            **_MOVE,
+        ),
+    }
+)
+
+PLAN_GEOJSON = _object({"type": _one_of("FeatureCollection"), "features": _list(_FEATURE)})

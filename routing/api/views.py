@@ -1,0 +1,76 @@
+from typing import Any, cast
+
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+from django_filters.rest_framework import DjangoFilterBackend
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from agency.models import Job
+from agency.roles import OFFICE_STAFF, Role
+from routing.access import PLAN_READERS, visible_plans, visible_routes
+from routing.api.documents import PLAN_FILE, PLAN_GEOJSON
+from routing.api.serializers import PlanJobSerializer, PlanRequestSerializer, PlanSerializer
+from routing.dates import next_plan_date
+from routing.export import plan_document
+from routing.filters import PlanFilter
+from routing.models import Plan
+from routing.tasks import plan_routes, request_plan
+
+
+@extend_schema_view(list=extend_schema(summary="List plans, latest day first"))
+class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Plan]):
+    """Office staff get every version. A controller gets the published plans in which they have a route."""
+
+    queryset = Plan.objects.none()  # tells the schema the model
+    serializer_class = PlanSerializer
+    filter_backends = [DjangoFilterBackend]
+    filterset_class = PlanFilter
+    read_roles = PLAN_READERS
+    write_roles = (Role.PLANNER,)
+
+    def get_queryset(self) -> QuerySet[Plan]:
+        return visible_plans(self.request.user)
+
+    @extend_schema(summary="Get a plan with its routes", responses={200: PLAN_FILE})
+    def retrieve(self, request: Request, **kwargs: Any) -> Response:
+        """The plan file that `stopcheck plan` writes. A controller gets only their own route."""
+        plan = self.get_object()
+        document = plan_document(plan, visible_routes(request.user, plan))
+        return Response({"id": plan.pk, "version": plan.version, "status": plan.status, **document})
+
+    @extend_schema(summary="Get a plan as GeoJSON", responses={200: PLAN_GEOJSON})
+    @action(detail=True)
+    def geojson(self, request: Request, **kwargs: Any) -> Response:
+        """The office and each visit as points, each walk and ride as a line. A controller gets only their own."""
+        from routing.geojson import plan_geojson  # geopandas is slow to load
+
+        plan = self.get_object()
+        return Response(plan_geojson(plan, visible_routes(request.user, plan)))
+
+    @extend_schema(summary="Plan a day", request=PlanRequestSerializer, responses={202: PlanJobSerializer})
+    def create(self, request: Request) -> Response:
+        """For planners. Queues the work that "Plan now" does, and answers with the job to follow."""
+        asked = PlanRequestSerializer(data=request.data)
+        asked.is_valid(raise_exception=True)
+        job = request_plan(asked.validated_data.get("date") or next_plan_date(), cast(User, request.user))
+        body = PlanJobSerializer(job, context=self.get_serializer_context()).data
+        return Response(body, status.HTTP_202_ACCEPTED, headers={"Location": body["url"]})
+
+
+@extend_schema(tags=["plans"])
+@extend_schema_view(
+    list=extend_schema(summary="List planning jobs, latest first"),
+    retrieve=extend_schema(summary="Follow a planning job"),
+)
+class PlanJobViewSet(viewsets.ReadOnlyModelViewSet[Job]):
+    """For office staff. The nightly jobs are here too."""
+
+    queryset = Job.objects.filter(task=plan_routes.name)
+    serializer_class = PlanJobSerializer
+    filter_backends = [DjangoFilterBackend]
+    filterset_fields = ["status"]
+    read_roles = OFFICE_STAFF

@@ -1,0 +1,65 @@
+"""A stored route, laid out for reading."""
+
+from dataclasses import dataclass
+from string import ascii_uppercase
+
+from routing.models import Route
+from routing.steps import LineLabel, Step
+
+COLOURS = 8  # as many as static/css/routes.css defines
+
+
+@dataclass(frozen=True)
+class Entry:
+    index: int  # among the route's steps
+    step: Step
+    wait: int  # seconds since the step before ended
+    label: str  # a visit's name on the map, such as "B3"
+
+    @property
+    def seconds(self) -> int:
+        return self.step["end"] - self.step["start"]
+
+
+@dataclass(frozen=True)
+class Timeline:
+    route: Route
+    letter: str  # tells routes apart where colour does not
+    colour: int
+    entries: list[Entry]
+
+    @property
+    def shift_seconds(self) -> int:
+        return self.route.shift_end - self.route.shift_start
+
+    @property
+    def seconds_at_stops(self) -> int:
+        return sum(visit["end"] - visit["start"] for visit in self.route.visits)
+
+    @property
+    def services(self) -> int:
+        """Distinct runs: one bus may pass several of the route's stops."""
+        due = (run for visit in self.route.visits for run in visit["expected"])
+        return len({(run["trip_id"], run["trip_start"], run["day"]) for run in due})
+
+    @property
+    def lines(self) -> list[LineLabel]:
+        return list({line["id"]: line for visit in self.route.visits for line in visit["lines"]}.values())
+
+
+def timeline_of(route: Route) -> Timeline:
+    letter = _letter(route.position)
+    entries: list[Entry] = []
+    visits = 0
+    for index, step in enumerate(route.steps):
+        is_visit = step["kind"] == "visit"
+        visits += is_visit
+        wait = step["start"] - entries[-1].step["end"] if entries else 0
+        entries.append(Entry(index, step, wait, f"{letter}{visits}" if is_visit else ""))
+    return Timeline(route, letter, route.position % COLOURS, entries)
+
+
+def _letter(position: int) -> str:
+    """A to Z, then AA, AB and so on."""
+    rounds, last = divmod(position, len(ascii_uppercase))
+    return (_letter(rounds - 1) if rounds else "") + ascii_uppercase[last]

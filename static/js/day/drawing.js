@@ -1,0 +1,34 @@
+// How one step of a route looks on the map.
+
+import { text } from "../map.js";
+
+const PATHS = {
+  ride: { weight: 4 },
+  walk: { weight: 3, dashArray: "4 7" },
+};
+
+/** The layers of a step, the one that answers the pointer last. `row` is the step's line in the timeline. */
+export function drawStep({ geometry, properties }, row) {
+  const colour = `colour-${row.closest(".timeline").dataset.colour}`;
+  if (properties.kind === "visit") return [visitMarker(geometry, properties, row, colour)];
+  const points = L.GeoJSON.coordsToLatLngs(geometry.coordinates);
+  const style = PATHS[properties.kind];
+  return [
+    L.polyline(points, { className: "route-casing", color: "#fff", weight: style.weight + 3, interactive: false }),
+    L.polyline(points, { className: `route-path route-${properties.kind} ${colour}`, ...style }),
+  ];
+}
+
+function visitMarker(geometry, { minutes, stop_name: stop, controller }, row, colour) {
+  const label = row.querySelector(".step-mark").textContent;
+  // The area follows the stay, between what a label needs and what would hide the neighbours.
+  const size = Math.round(Math.min(46, Math.max(24, 6.2 * Math.sqrt(minutes))));
+  const icon = L.divIcon({
+    className: `visit-marker ${colour}`,
+    html: text(label),
+    iconSize: [size, size],
+    popupAnchor: [0, -size / 2],
+  });
+  const title = `${label} ${stop} (${controller})`;
+  return L.marker(L.GeoJSON.coordsToLatLng(geometry.coordinates), { icon, title, riseOnHover: true });
+}

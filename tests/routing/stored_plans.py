@@ -1,0 +1,91 @@
+"""Plans stored without solving, so that tests of pages and the API know every value."""
+
+import datetime
+
+from django.utils import timezone
+
+from agency.clock import parse_time
+from agency.importing import import_feed
+from agency.models import Controller, Feed
+from routing.models import Plan, Route
+from routing.roster import start_roster
+from tests.feeds import TUESDAY, town
+
+MONDAY_NOON = datetime.datetime(2026, 11, 16, 11, tzinfo=datetime.UTC)
+OFFICE = {"id": None, "name": "Office", "lat": 44.5, "lon": 11.3}
+LINE = {"id": "L 13/a", "name": "13", "colour": "#ffdd00"}
+
+
+def open_site(folder, monkeypatch, feed=None):
+    """The town with two controllers, on the day before TUESDAY."""
+    monkeypatch.setattr(timezone, "now", lambda: MONDAY_NOON)
+    import_feed((feed or town()).write(folder))
+    start_roster()
+
+
+def link(user, controller="Controller 1"):
+    Controller.objects.filter(name=controller).update(user=user)
+
+
+def _span(start, end):
+    return {"start": parse_time(start), "end": parse_time(end)}
+
+
+def _run(trip):
+    facts = {"trip_start": parse_time("8:50"), "day": 0, "direction": 0, "headsign": "Harbour", "exact": True}
+    return {"line": LINE, "trip_id": trip, **facts}
+
+
+def steps_to(name):
+    """A walk, a ride, a visit to the stop `name` with two runs due, and a walk back."""
+    near = {"id": "401", "name": "Town Hall", "lat": 44.501, "lon": 11.3}
+    far = {"id": f"id of {name}", "name": name, "lat": 44.51, "lon": 11.31}
+    ride = {"origin": near, "target": far, "run": _run("T9"), "stops": 7, "path": [[44.505, 11.3]]}
+    due = [
+        {**_run("T10"), "time": parse_time("9:29"), "estimated": False},
+        {**_run("T11"), "time": parse_time("9:39"), "estimated": True},
+    ]
+    visit = {"stop": far, "minutes": 30, "prize": 118, "lines": [LINE], "expected": due}
+    return [
+        {"kind": "walk", **_span("9:00", "9:04"), "origin": OFFICE, "target": near},
+        {"kind": "ride", **_span("9:07", "9:19"), **ride},
+        {"kind": "visit", **_span("9:19", "9:49"), **visit},
+        {"kind": "walk", **_span("9:49", "9:58"), "origin": far, "target": OFFICE},
+    ]
+
+
+def store_plan(date=TUESDAY, stops=("Market", "Cemetery"), **fields):
+    """A plan in which "Controller n" visits the nth of `stops`."""
+    usual = {
+        "version": Plan.objects.filter(date=date).count() + 1,
+        "status": Plan.Status.PUBLISHED,
+        "created_at": timezone.now(),
+        "feed": Feed.objects.first(),
+        "seed": 987654321987,
+        "office_lat": OFFICE["lat"],
+        "office_lon": OFFICE["lon"],
+        "lines": [{**LINE, "checked": True}],
+        "prize": 1250,
+        "scheduled_prize": 1240,
+        "services_checked": 164,
+        "services_in_scope": 900,
+        "lines_checked": 1,
+        "lines_in_scope": 4,
+        "greedy_prize": 1000,
+        "greedy_scheduled_prize": 990,
+        "greedy_services_checked": 120,
+        "greedy_lines_checked": 1,
+    }
+    plan = Plan.objects.create(date=date, **usual | fields)
+    for position, stop in enumerate(stops):
+        controller, _ = Controller.objects.get_or_create(name=f"Controller {position + 1}")
+        Route.objects.create(
+            plan=plan,
+            position=position,
+            controller=controller,
+            controller_name=controller.name,
+            shift_start=parse_time("9:00"),
+            shift_end=parse_time("15:00"),
+            steps=steps_to(stop),
+        )
+    return plan
