@@ -1,0 +1,74 @@
+from typing import Any
+
+import django_filters as filters
+from django.db.models import QuerySet
+from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, parsers, serializers, status
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from agency.api.common import NetworkViewSet
+from agency.feeds import feed_in_force
+from agency.models import Feed, Job
+from agency.tasks import import_jobs, request_import
+
+
+class FeedSerializer(serializers.ModelSerializer[Feed]):
+    warnings = serializers.ListField(child=serializers.CharField())
+
+    class Meta:
+        model = Feed
+        fields = [
+            *("id", "name", "sha256", "imported_at", "is_demo", "timezone", "first_date", "last_date"),
+            *("stop_count", "line_count", "trip_count", "warnings"),
+        ]
+
+
+class UploadSerializer(serializers.Serializer[Any]):
+    file = serializers.FileField(help_text=_("A GTFS zip."))
+    name = serializers.CharField(required=False, allow_blank=True, max_length=200)
+
+
+class ImportSerializer(serializers.ModelSerializer[Job]):
+    url = serializers.HyperlinkedIdentityField("api-import-detail")
+    name = serializers.CharField(source="params.name")
+    status = serializers.CharField(help_text=_("`queued`, `running`, `done` or `failed`."))
+    feed = serializers.IntegerField(source="result.feed", allow_null=True, help_text=_("The feed's id, once done."))
+
+    class Meta:
+        model = Job
+        fields = ["id", "url", "name", "status", "progress", "message", "error", "feed", "created_at", "finished_at"]
+
+
+class FeedFilter(filters.FilterSet):
+    in_force = filters.DateFilter(method="on_date", help_text=_("Only the feed that is in force on this date."))
+
+    def on_date(self, feeds: QuerySet[Feed], name: str, date: Any) -> QuerySet[Feed]:
+        feed = feed_in_force(date)
+        return feeds.filter(pk=feed.pk) if feed else feeds.none()
+
+
+class FeedViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, NetworkViewSet[Feed]):
+    """Imported feeds, newest first. The first is the current one."""
+
+    queryset = Feed.objects.all()
+    serializer_class = FeedSerializer
+    filterset_class = FeedFilter
+    parser_classes = [parsers.MultiPartParser]
+
+    @extend_schema(request=UploadSerializer, responses={202: ImportSerializer})
+    def create(self, request: Request) -> Response:
+        """Upload a feed, to be imported in the background. A real feed replaces the demo city."""
+        upload = UploadSerializer(data=request.data)
+        upload.is_valid(raise_exception=True)
+        job = request_import(upload.validated_data["file"], upload.validated_data.get("name", ""), request.user)
+        answer = ImportSerializer(job, context=self.get_serializer_context()).data
+        return Response(answer, status.HTTP_202_ACCEPTED, headers={"Location": answer["url"]})
+
+
+class ImportViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, NetworkViewSet[Job]):
+    """How each upload is getting on, newest first."""
+
+    queryset = import_jobs()
+    serializer_class = ImportSerializer

@@ -1,0 +1,104 @@
+from typing import Any
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext_lazy as _
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from agency.api.common import FiniteField, NetworkViewSet
+from agency.models import Controller, Office, WeeklyShift
+from agency.office import check_office_place
+from agency.roster import Week, accounts_for, set_week, week_faults
+
+
+class OfficeSerializer(serializers.ModelSerializer[Office]):
+    lat = FiniteField(min_value=-90, max_value=90)
+    lon = FiniteField(min_value=-180, max_value=180)
+
+    class Meta:
+        model = Office
+        fields = ["name", "lat", "lon"]
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        check_office_place(attrs["lat"], attrs["lon"])
+        return attrs
+
+
+class WeeklyShiftSerializer(serializers.ModelSerializer[WeeklyShift]):
+    weekday = serializers.IntegerField(min_value=0, max_value=6, help_text=_("Monday is 0."))
+
+    class Meta:
+        model = WeeklyShift
+        fields = ["weekday", "start", "end"]
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        # A PATCH makes every nested field optional.
+        if len(attrs) < len(self.fields):
+            raise serializers.ValidationError(_("A shift needs a weekday, a start and an end."))
+        return attrs
+
+
+class AccountField(serializers.SlugRelatedField[Any]):
+    default_error_messages = {"does_not_exist": _("“{value}” is not a free account with the controller role.")}
+
+    def get_queryset(self) -> Any:
+        return accounts_for(self.parent.instance)
+
+
+class ControllerSerializer(serializers.ModelSerializer[Controller]):
+    account = AccountField("username", source="user", allow_null=True, required=False)
+    shifts = WeeklyShiftSerializer(many=True, required=False, help_text=_("When given, it replaces the whole week."))
+
+    class Meta:
+        model = Controller
+        fields = ["id", "name", "active", "account", "shifts"]
+
+    def validate_shifts(self, shifts: list[dict[str, Any]]) -> Week:
+        week = {shift["weekday"]: (shift["start"], shift["end"]) for shift in shifts}
+        if len(week) < len(shifts):
+            raise serializers.ValidationError(_("A controller has at most one shift on a weekday."))
+        if faults := week_faults(week):
+            raise serializers.ValidationError(list(faults.values()))
+        return week
+
+    @transaction.atomic
+    def save(self, **kwargs: Any) -> Controller:
+        week = self.validated_data.pop("shifts", None)
+        controller = super().save(**kwargs)
+        if week is not None:
+            set_week(controller, week)
+        return controller
+
+
+class OfficeViewSet(NetworkViewSet[Office]):
+    serializer_class = OfficeSerializer
+
+    @action(detail=False)
+    def office(self, request: Request) -> Response:
+        """Where every route starts and ends. 404 until it is set."""
+        return Response(OfficeSerializer(get_object_or_404(Office)).data)
+
+    @office.mapping.put
+    def set_office(self, request: Request) -> Response:
+        """Set the office. A place far from every stop is refused."""
+        office = OfficeSerializer(Office.objects.first(), data=request.data)
+        office.is_valid(raise_exception=True)
+        office.save()
+        return Response(office.data)
+
+
+class ControllerViewSet(
+    mixins.ListModelMixin,
+    mixins.CreateModelMixin,
+    mixins.RetrieveModelMixin,
+    mixins.UpdateModelMixin,
+    NetworkViewSet[Controller],
+):
+    """Controllers and their weekly shifts. One who leaves is made inactive, so that their visits keep their name."""
+
+    queryset = Controller.objects.select_related("user").prefetch_related("shifts")
+    serializer_class = ControllerSerializer
+    filterset_fields = ["active"]

@@ -1,0 +1,55 @@
+"""Putting the demo city into the database, and taking it out again."""
+
+import datetime
+import tempfile
+from pathlib import Path
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from agency.feeds import today
+from agency.models import Controller, Feed, Line, Office, Operator, Stop, Visit, WeeklyShift
+from agency.progress import Progress, part, silent
+from agency.signals import demo_ending
+
+_SHIFTS = [(7, 13), (9, 15), (13, 19)]
+
+
+def start_demo(progress: Progress = silent) -> Feed:
+    """Generate the city and import it like any feed, with an office and controllers who work every day."""
+    # The generator is heavy, and the importer itself needs end_demo.
+    from agency.demo.city import OFFICE, write_demo_feed
+    from agency.importing import import_feed
+
+    progress(0, _("Generating the demo city"))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "demo-city.zip")
+        write_demo_feed(path, today())
+        feed = import_feed(path, name=_("Demo city (generated)"), demo=True, progress=part(progress, 0.3, 1))
+    with transaction.atomic():
+        if not Office.objects.exists():
+            Office(name=_("Demo office"), lat=OFFICE[0], lon=OFFICE[1]).save()
+        if not Controller.objects.exists():
+            _hire_controllers()
+    return feed
+
+
+@transaction.atomic
+def end_demo() -> None:
+    """Delete the demo city and all that was built on it. Accounts and settings stay. With no demo, do nothing."""
+    demo_feeds = Feed.objects.filter(is_demo=True)
+    if not demo_feeds.exists():
+        return
+    demo_ending.send(sender=Feed)
+    for model in (Visit, Controller, Office, Line, Stop, Operator):
+        model._default_manager.all().delete()
+    demo_feeds.delete()
+
+
+def _hire_controllers() -> None:
+    for number, (start, end) in enumerate(_SHIFTS, 1):
+        controller = Controller.objects.create(name=_("Controller %(number)d") % {"number": number})
+        WeeklyShift.objects.bulk_create(
+            WeeklyShift(controller=controller, weekday=weekday, start=datetime.time(start), end=datetime.time(end))
+            for weekday in range(7)
+        )

@@ -1,0 +1,37 @@
+"""Lines and stops as GeoJSON."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.urls import reverse
+
+from agency.models import Line, Stop
+
+_UNSEEN_DEGREES = 0.00002  # about two metres
+
+
+def as_geojson(lines: Iterable[Line] = (), stops: Iterable[Stop] = ()) -> dict[str, Any]:
+    """A FeatureCollection of the lines and then the stops, with no more detail than a map shows."""
+    import shapely
+
+    from agency.geo import feature_collection
+
+    drawn = [(line, parts) for line in lines if (parts := [part for part in line.geometry if len(part) > 1])]
+    stops = list(stops)
+    shapes = [shapely.MultiLineString(parts).simplify(_UNSEEN_DEGREES, preserve_topology=False) for __, parts in drawn]
+    shapes = [shapely.transform(shape, lambda points: points.round(5)) for shape in shapes]
+    # Lines and stops have different properties, which one table would pad out with blanks.
+    features = feature_collection(shapes, [_about_line(line) for line, __ in drawn])["features"] if drawn else []
+    if stops:
+        points = [shapely.Point(stop.lon, stop.lat) for stop in stops]
+        features += feature_collection(points, [_about_stop(stop) for stop in stops])["features"]
+    return {"type": "FeatureCollection", "features": features}
+
+
+def _about_line(line: Line) -> dict[str, str]:
+    url = reverse("line", args=[line.gtfs_id])
+    return {"id": line.gtfs_id, "name": line.name, "long_name": line.long_name, "colour": line.colour, "url": url}
+
+
+def _about_stop(stop: Stop) -> dict[str, str]:
+    return {"id": stop.gtfs_id, "name": stop.name, "code": stop.code, "url": reverse("stop", args=[stop.gtfs_id])}

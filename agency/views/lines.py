@@ -1,0 +1,68 @@
+from collections import Counter
+from itertools import groupby
+from typing import Any
+
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+
+from agency.features import as_geojson
+from agency.forms.network import LineSearchForm, RidershipForm
+from agency.gtfs.modes import MODES, mode_of
+from agency.models import Line, LineStop
+from agency.roles import OFFICE_STAFF, allow
+from agency.search import search_lines
+from agency.views.editing import planners_post
+
+PAGE_SIZE = 50
+RECENT_VISITS = 10
+
+
+@allow(*OFFICE_STAFF)
+def line_list(request: HttpRequest) -> HttpResponse:
+    form = LineSearchForm(request.GET)
+    lines = search_lines(Line.objects.select_related("operator").defer("geometry"), form.value("q"))
+    if show := form.value("show"):
+        lines = lines.filter(retired=show == "retired")
+    if operator := form.value("operator"):
+        lines = lines.filter(operator=operator)
+    context = {
+        "form": form,
+        "page_obj": Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page")),
+        "has_network": Line.objects.exists(),
+        "found": list(lines.values_list("gtfs_id", flat=True)),
+    }
+    return render(request, "network/lines.html", context)
+
+
+@allow(*OFFICE_STAFF)
+def line_detail(request: HttpRequest, gtfs_id: str) -> HttpResponse:
+    line = get_object_or_404(Line.objects.select_related("operator"), gtfs_id=gtfs_id)
+    form = RidershipForm(planners_post(request), instance=line)
+    if form.is_valid():
+        line.save(update_fields=["passengers"])
+        messages.success(request, _("The ridership is saved. It counts from the next plan."))
+        return redirect("line", gtfs_id)
+    calls = list(line.line_stops.select_related("stop"))
+    stops = {call.stop_id: call.stop for call in calls}
+    context = {
+        "line": line,
+        "form": form,
+        "mode": MODES[mode_of(line.route_type)],
+        "directions": _directions(calls),
+        "stop_count": len(stops),
+        "visits": line.visits.select_related("stop", "controller")[:RECENT_VISITS],
+        "features": as_geojson([line], stops.values()),
+    }
+    return render(request, "network/line.html", context)
+
+
+def _directions(calls: list[LineStop]) -> list[dict[str, Any]]:
+    directions = []
+    for direction, grouped in groupby(calls, key=lambda call: call.direction):
+        group = list(grouped)
+        commonest = Counter(call.headsign for call in group).most_common(1)[0][0]
+        directions.append({"towards": commonest if direction >= 0 else "", "calls": group})  # else both ways are mixed
+    return directions

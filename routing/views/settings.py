@@ -1,0 +1,24 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+
+from agency.roles import OFFICE_STAFF, allow
+from agency.views.editing import planners_post
+from routing.forms.settings import PlanningSettingsForm
+from routing.models import PlanningSettings
+
+
+@allow(*OFFICE_STAFF)
+def planning_settings(request: HttpRequest) -> HttpResponse:
+    posted = planners_post(request)
+    if posted and "reset" in posted:
+        PlanningSettings().save()
+        messages.success(request, _("Every setting is back at its default."))
+        return redirect("planning-settings")
+    form = PlanningSettingsForm(posted, instance=PlanningSettings.load())
+    if form.is_valid():
+        form.save()
+        messages.success(request, _("The settings are saved. They count from the next plan."))
+        return redirect("planning-settings")
+    return render(request, "staff/planning_settings.html", {"form": form})
