@@ -13,6 +13,12 @@ from kombu.utils.json import dumps
 class Channel(filesystem.Channel):
     supports_fanout = False  # nothing is broadcast, and processes that start together can tear its table
 
+    @property
+    def data_folder_in(self) -> str:
+        folder: str = self.transport_options["folder"]
+        Path(folder).mkdir(exist_ok=True)  # each time, so that deleting it does no harm
+        return folder
+
     def get_table(self, exchange: str) -> Any:
         return self.state.exchanges[exchange]["table"]
 
@@ -21,17 +27,12 @@ class Channel(filesystem.Channel):
 
         A call that is already waiting is replaced, so the folder stays small however long the workers are busy.
         """
-        folder = Path(self.data_folder_out)
-        folder.mkdir(exist_ok=True)
+        folder = Path(self.data_folder_in)
         call = hashlib.sha256(dumps([payload["headers"].get("task"), payload["body"]]).encode()).hexdigest()[:32]
         ending = f"_{call}.{queue}.msg"
         with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".draft", delete=False) as draft:
             draft.write(dumps(payload))
         Path(draft.name).replace(next(folder.glob(f"*{ending}"), folder / f"{time.time_ns()}{ending}"))
-
-    def _get(self, queue: str) -> Any:
-        Path(self.data_folder_in).mkdir(exist_ok=True)
-        return super()._get(queue)
 
 
 class Transport(filesystem.Transport):

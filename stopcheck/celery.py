@@ -19,6 +19,7 @@ app.conf.update(
     beat_scheduler="celery.beat:Scheduler",  # keeps no file that a kill could corrupt
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
+    result_expires=None,
     task_default_queue=QUICK,
     task_ignore_result=True,
     task_publish_retry=False,  # a page must not wait for a broker that is down
@@ -39,11 +40,10 @@ if settings.REDIS_URL:
         },
     )
 else:
-    _folder = str(settings.STOPCHECK_HOME / "queue")
     app.conf.update(
         broker_url="filesystem://localhost",
         broker_transport="stopcheck.broker:Transport",
-        broker_transport_options={"data_folder_in": _folder, "data_folder_out": _folder, "polling_interval": 0.2},
+        broker_transport_options={"folder": str(settings.STOPCHECK_HOME / "queue"), "polling_interval": 0.2},
     )
 app.set_default()  # for the web server's other threads
 app.autodiscover_tasks()

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from ipaddress import ip_address
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -36,6 +37,14 @@ def use_feed_timezone(get_response: Handler) -> Handler:
             return get_response(request)
 
     return middleware
+
+
+def address_behind_proxy(request: HttpRequest) -> str | None:
+    """The address that the proxy itself saw. Earlier entries are only the client's word."""
+    try:
+        return str(ip_address(request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()))
+    except ValueError:
+        return request.META.get("REMOTE_ADDR")
 
 
 def _tile_origin() -> str:

@@ -1,3 +1,5 @@
+import shutil
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -54,8 +56,9 @@ class Command(StopcheckCommand):
             self._say(_("\n  Username: %(username)s\n  Password: %(password)s\n\n") % first._asdict())
             self.notice(_("Keep this password: it is shown only once."))
         else:
-            hint = _("Sign in as %(name)s. If the password is lost, run: stopcheck reset_password %(name)s")
-            self.notice(hint % {"name": administrators()[0].username})
+            hint = _("Sign in as %(name)s. If the password is lost, run: %(program)s reset_password %(name)s")
+            program = "stopcheck" if shutil.which("stopcheck") else Path(sys.executable).with_name("stopcheck")
+            self.notice(hint % {"name": administrators()[0].username, "program": program})
 
     def _say(self, text: str) -> None:
         self.stdout.write(text)

@@ -1,0 +1,59 @@
+"""Real PostgreSQL and Redis servers on loopback, each in a temporary folder."""
+
+import os
+import shutil
+import socket
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from pathlib import Path
+
+from tests.live import missing, wait_for
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def is_listening(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
+@contextmanager
+def postgresql():
+    """Yields a DATABASE_URL."""
+    initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
+    programs = Path(initdb or missing("PostgreSQL")).resolve().parent
+    user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
+    port = free_port()
+    with tempfile.TemporaryDirectory(prefix="stopcheck-postgresql-") as folder:
+        if user:
+            shutil.chown(folder, user)
+
+        def run(program, *arguments):
+            subprocess.run([programs / program, "-D", folder, *arguments], user=user, cwd=folder, check=True)
+
+        run("initdb", "--auth=trust", "--username=stopcheck", "--encoding=UTF8", "--no-locale", "--no-sync")
+        run("pg_ctl", "start", "--log=server.log", f"--options=-F -h 127.0.0.1 -p {port} -k {folder}")
+        try:
+            yield f"postgresql://stopcheck@127.0.0.1:{port}/postgres"
+        finally:
+            run("pg_ctl", "stop", "--mode=immediate")
+
+
+@contextmanager
+def redis(port=None):
+    """Yields a REDIS_URL. The server keeps nothing, so one started again on the same port is empty."""
+    program = shutil.which("redis-server") or missing("Redis")
+    port = port or free_port()
+    with tempfile.TemporaryDirectory(prefix="stopcheck-redis-") as folder:
+        command = [program, "--bind", "127.0.0.1", "--port", str(port), "--save", "", "--dir", folder]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as server:
+            try:
+                wait_for(lambda: is_listening(port), 30)
+                yield f"redis://127.0.0.1:{port}/0"
+            finally:
+                server.kill()
