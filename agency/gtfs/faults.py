@@ -7,6 +7,7 @@ from agency.errors import InputError
 from agency.text import _
 
 NAMED = 5  # examples in one warning
+FEW = 4  # faulty rows
 
 
 class FeedError(InputError):
@@ -36,4 +37,4 @@ def listed(examples: Iterable[str], count: int) -> str:
 
 def is_much(count: int, total: int) -> bool:
     """Whether so many rows are faulty that the rest is no picture of the network."""
-    return count > total / 2 or (count >= 5 and count > total / 5)
+    return count > total / 2 or (count > FEW and count > total / 5)

@@ -5,7 +5,7 @@ import numpy as np
 from agency.clock import HOUR, format_time
 from agency.gtfs import fields, limits
 from agency.gtfs.arrays import same_as_previous, spread
-from agency.gtfs.faults import quoted
+from agency.gtfs.faults import FEW, quoted
 from agency.gtfs.parsing import Reader
 from agency.gtfs.schedule import Runs
 from agency.gtfs.table import Table
@@ -18,7 +18,9 @@ def read_runs(reader: Reader, listed: Table, trips: Table) -> Runs:
     `listed` is all of trips.txt, and `trips` the part that can be used.
     """
     table = _windows(reader)
-    table.known("trip_id", listed.index("trip_id"), "trips.txt")
+    dangling = table.look_up("trip_id", listed.index("trip_id")) < 0
+    report = table.warn if dangling.sum() <= FEW else table.tolerate  # a few rows may be all of this small file
+    report(dangling, "trip_id", _("trip_id is not in trips.txt"), _("These rows were skipped."))
     table = table.adding(trip=table.look_up("trip_id", trips.index("trip_id")))
     table = table.take(table["trip"] >= 0)
     counts = -((table["start_time"] - table["end_time"]) // table["headway_secs"])

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from operator import itemgetter
 from typing import Any
@@ -20,7 +20,8 @@ from agency.gtfs.table import Table
 from agency.progress import Progress, silent
 from agency.text import _
 
-BATCH = 2_000  # rows held as Python lists at one time
+BATCH = 200  # rows held as Python lists: few enough that the garbage collector never wakes
+REPORT_EVERY = 10_000  # rows
 REMEMBERED = 300_000  # parsed values in a column
 
 Row = list[str]
@@ -41,16 +42,19 @@ class Reader:
         if data.count(b"\n") > 2 * most + 1:  # far over, even with a blank line after each row
             raise _too_long(file, most)
         records = _Records(file, data)
-        columns = {name: _Column(file, name, field) for name, field in fields.items()}
+        parsed = {field: _Parsed(field) for field in fields.values()}  # arrivals and departures share theirs
+        columns = {name: _Column(file, name, parsed[field]) for name, field in fields.items()}
         positions, lines, count = None, [np.empty(0, np.int32)], 0
         for rows, row_lines in records.batches():
             positions = positions or records.positions(fields)
             if (count := count + len(rows)) > most:
                 raise _too_long(file, most)
             lines.append(row_lines)
+            texts = list(zip(*rows, strict=False))
             for name, position in positions.items():
-                columns[name].extend(list(map(itemgetter(position), rows)), row_lines)
-            progress(records.share_read, _("Reading %(file)s") % {"file": file})
+                columns[name].extend(texts[position], row_lines)
+            if count % REPORT_EVERY < len(rows):
+                progress(records.share_read, _("Reading %(file)s") % {"file": file})
         if not count and file in REQUIRED:
             raise FeedError(_("%(file)s is empty: it needs a header and at least one row.") % {"file": file})
         self.warnings += [column.warning for column in columns.values() if column.warning]
@@ -124,7 +128,7 @@ class _Records:
         if not self._header or set(map(len, rows)) != {len(self._header)}:
             return False
         starts = set(map(itemgetter(0), rows))
-        return all(start.strip() for start in starts) and self._header[0] not in map(_column_name, starts)
+        return all(map(str.strip, starts)) and self._header[0] not in starts
 
     def _tidy(self, rows: list[Row], line: int) -> tuple[list[Row], Ints]:
         kept, lines = [], []
@@ -142,7 +146,7 @@ class _Records:
                     "Put quotation marks around a value that holds a comma."
                 )
                 raise error_at(self._file, line, cause % {"count": len(row), "width": width, "value": quoted(extra)})
-            elif _column_name(row[0]) != self._header[0] or list(map(_column_name, row)) != self._header:
+            elif row[0] != self._header[0] or list(map(_column_name, row)) != self._header:
                 kept.append(row + [""] * (width - len(row)))  # all but the second header of two joined files
                 lines.append(line)
             line += 1 + text.count("\n")
@@ -150,9 +154,8 @@ class _Records:
 
     def _swallows_rows(self, row: Row) -> bool:
         """Whether a value of several lines is really other rows, taken in by a quotation mark left open."""
-        marks = max(len(self._header) - 1, 1)
-        inner_lines = (line for value in row for line in value.split("\n")[1:])
-        return len(row) < len(self._header) or any(line.count(self._delimiter) >= marks for line in inner_lines)
+        width, lines = len(self._header), self._delimiter.join(row).split("\n")
+        return len(row) < width or sum(line.count(self._delimiter) + 1 >= width for line in lines) > 1
 
     def _open_quote(self, line: int) -> FeedError:
         return error_at(self._file, line, _("a quotation mark is opened and never closed, or a value is far too long."))
@@ -162,29 +165,35 @@ def _column_name(text: str) -> str:
     return "_".join(text.strip("\ufeff\"' \t").lower().split())
 
 
-class _Column(dict[str, Any]):
-    """Builds one column. As a mapping it remembers what each text parsed to, since feeds repeat theirs."""
+class _Parsed(dict[str, Any]):
+    """Remembers what each text parsed to, since feeds repeat theirs."""
 
-    def __init__(self, file: str, name: str, field: Field) -> None:
-        self.warning = ""
-        self._file, self._name, self._field = file, name, field
-        self._parts: list[NDArray[Any]] = []
+    def __init__(self, field: Field) -> None:
+        self.field = field
 
     def __missing__(self, text: str) -> Any:
         if stripped := text.strip():
-            value = self._field.parse(stripped)
-        elif (value := self._field.blank) is None:
+            value = self.field.parse(stripped)
+        elif (value := self.field.blank) is None:
             raise ValueError(_("is empty, and needs a value"))
         self[text] = value
         return value
 
-    def extend(self, texts: list[str], lines: Ints) -> None:
-        if len(self) > REMEMBERED:
-            self.clear()
+
+class _Column:
+    def __init__(self, file: str, name: str, parsed: _Parsed) -> None:
+        self.warning = ""
+        self._file, self._name, self._parsed, self._field = file, name, parsed, parsed.field
+        self._parts: list[NDArray[Any]] = []
+
+    def extend(self, texts: Sequence[str], lines: Ints) -> None:
+        if len(self._parsed) > REMEMBERED:
+            self._parsed.clear()
         try:
-            self._parts.append(np.fromiter(map(self.__getitem__, texts), self._field.dtype, len(texts)))
+            values = np.fromiter(map(self._parsed.__getitem__, texts), self._field.dtype, len(texts))
         except ValueError:
-            self._parts.append(np.fromiter(map(self._checked, texts, lines), self._field.dtype, len(texts)))
+            values = np.fromiter(map(self._checked, texts, lines), self._field.dtype, len(texts))
+        self._parts.append(values)
 
     def finish(self, count: int) -> NDArray[Any]:
         parts, self._parts = self._parts, []
@@ -192,7 +201,7 @@ class _Column(dict[str, Any]):
 
     def _checked(self, text: str, line: int) -> Any:
         try:
-            return self[text]
+            return self._parsed[text]
         except ValueError as error:
             subject = f"{self._name} {quoted(text.strip())}" if text.strip() else self._name
             fault = f"{place(self._file, line)}: {subject} {error}."

@@ -45,7 +45,9 @@ def _past_midnight(times: Ints) -> Ints:
 
 def _forwards(times: Ints) -> Ints:
     """Departures are what controllers count, so arrivals give way to them."""
-    kept = _longest_rise(times[:, 1].tolist())
+    # Of equally good readings, take one that keeps the first departure, by which the run is known.
+    later = np.flatnonzero(times[:, 1] >= times[0, 1])
+    kept = max(later[_longest_rise(times[later, 1].tolist())].tolist(), _longest_rise(times[:, 1].tolist()), key=len)
     departure = times[kept, 1]
     ordered = np.full_like(times, BLANK)
     ordered[kept] = np.column_stack([times[kept, 0].clip(np.append(0, departure[:-1]), departure), departure])

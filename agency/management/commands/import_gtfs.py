@@ -33,7 +33,7 @@ class Command(StopcheckCommand):
             return
         for warning in feed.warnings:
             self.notice(_("Warning: %(warning)s") % {"warning": warning})
-        line = _("%(name)s: %(stops)d stops, %(lines)d lines and %(trips)d trips, %(first_date)s to %(last_date)s.")
+        line = _("%(name)s: %(first_date)s to %(last_date)s. Stops: %(stops)d. Lines: %(lines)d. Trips: %(trips)d.")
         self.stdout.write(line % {"name": feed.name, **_summary(feed)})
         if feed.last_date < today():
             self.notice(_("This feed has expired. Plans can be made only for the dates that it covers."))
