@@ -91,6 +91,15 @@ class Instance:
         assert self.arcs is not None
         return leg_minutes(self.arcs, len(self.stops) + 1)
 
+    @cached_property
+    def conflicts(self) -> list[list[int]]:
+        """For each node, the nodes that are incompatible with it."""
+        others: list[set[int]] = [set() for _node in range(len(self.stops) + 1)]
+        for a, b in self.incompatible.tolist():
+            others[a].add(b)
+            others[b].add(a)
+        return [sorted(nodes) for nodes in others]
+
     def with_shifts(self, shifts: Sequence[int]) -> "Instance":
         """The same problem for another roster. It shares `times`, if that is already worked out."""
         other = copy.copy(self)
