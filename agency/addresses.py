@@ -3,7 +3,6 @@
 import re
 from contextlib import suppress
 
-
 _SPELLED_OUT = re.compile(r"~((?:[0-9a-f]{2})*)")
 
 

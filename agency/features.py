@@ -18,14 +18,19 @@ def as_geojson(lines: Iterable[Line] = (), stops: Iterable[Stop] = ()) -> dict[s
 
     drawn = [(line, parts) for line in lines if (parts := [part for part in line.geometry if len(part) > 1])]
     stops = list(stops)
-    shapes = [shapely.MultiLineString(parts).simplify(_UNSEEN_DEGREES, preserve_topology=False) for __, parts in drawn]
-    shapes = [shapely.transform(shape, lambda points: points.round(5)) for shape in shapes]
+    shapes = [shapely.MultiLineString([_simplified(part) for part in parts]) for __, parts in drawn]
     # Lines and stops have different properties, which one table would pad out with blanks.
     features = feature_collection(shapes, [_about_line(line) for line, __ in drawn])["features"] if drawn else []
     if stops:
         points = [shapely.Point(stop.lon, stop.lat) for stop in stops]
         features += feature_collection(points, [_about_stop(stop) for stop in stops])["features"]
     return {"type": "FeatureCollection", "features": features}
+
+
+def _simplified(points: list[list[float]]) -> list[list[float]]:
+    import shapely
+
+    return list(shapely.get_coordinates(shapely.LineString(points).simplify(_UNSEEN_DEGREES)).round(5).tolist())
 
 
 def _about_line(line: Line) -> dict[str, str]:

@@ -24,7 +24,7 @@ _PUBLISHER = "Demo City Transit (generated data)"
 _ADDRESS = "https://example.org/"
 
 # For each kind of day: the days of the week, and from which hour the gap between buses is what share of midday's.
-_SERVICES = {
+_SERVICES: dict[str, tuple[str, list[tuple[float, float]]]] = {
     "weekday": ("1111100", [(5.5, 1.6), (7, 0.75), (9, 1), (16.5, 0.8), (19, 1.3), (21, 2.4)]),
     "saturday": ("0000010", [(6, 2), (8, 1.4), (20, 2.6)]),
     "sunday": ("0000001", [(7, 3), (9, 2.2), (20, 3.2)]),
@@ -128,6 +128,8 @@ def _degrees(place: complex) -> tuple[str, str]:
 
 
 def _colour(index: int) -> str:
-    """Hues a golden angle apart, so that neighbouring numbers differ most."""
-    channels = colorsys.hsv_to_rgb(index * 0.382 % 1, 0.85, (0.72, 0.55, 0.64)[index % 3])
+    """Hues a golden angle apart, so that neighbouring numbers differ most, and dark enough for white text."""
+    channels = np.array(colorsys.hsv_to_rgb(index * 0.382 % 1, 0.85, 0.85))
+    luminance = channels**2.2 @ (0.2126, 0.7152, 0.0722)
+    channels *= min(1, (0.15, 0.1, 0.13)[index % 3] / luminance) ** (1 / 2.2)
     return "".join(f"{round(channel * 255):02X}" for channel in channels)

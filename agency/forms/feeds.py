@@ -46,7 +46,8 @@ class ContractForm(forms.Form):
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, initial={"operators": Operator.objects.filter(in_contract=True)}, **kwargs)
+        super().__init__(*args, **kwargs)
+        self.initial["operators"] = Operator.objects.filter(in_contract=True)
 
     def save(self) -> None:
         chosen = [operator.pk for operator in self.cleaned_data["operators"]]

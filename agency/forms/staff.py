@@ -18,7 +18,7 @@ class DegreesField(forms.FloatField):
 
     widget = forms.TextInput(attrs={"autocomplete": "off"})
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         return super().to_python(value.replace(",", ".") if isinstance(value, str) else value)
 
 
@@ -62,7 +62,7 @@ class ControllerForm(forms.ModelForm[Controller]):
                     widget=forms.TimeInput(format="%H:%M", attrs={"type": "time"}),
                 )
         for shift in self.instance.shifts.all() if self.instance.pk else ():
-            self.initial |= {f"start_{shift.weekday}": shift.start, f"end_{shift.weekday}": shift.end}
+            self.initial.update({f"start_{shift.weekday}": shift.start, f"end_{shift.weekday}": shift.end})
 
     def days(self) -> list[tuple[Any, forms.BoundField, forms.BoundField]]:
         return [(day, self[f"start_{weekday}"], self[f"end_{weekday}"]) for weekday, day in WEEKDAYS.items()]

@@ -28,9 +28,11 @@ def line_list(request: HttpRequest) -> HttpResponse:
         lines = lines.filter(retired=show == "retired")
     if operator := form.value("operator"):
         lines = lines.filter(operator=operator)
+    page = Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "form": form,
-        "page_obj": Paginator(lines, PAGE_SIZE).get_page(request.GET.get("page")),
+        "page_obj": page,
+        "retired": as_geojson(Line.objects.filter(pk__in=[line.pk for line in page if line.retired])),
         "has_network": Line.objects.exists(),
         "found": list(lines.values_list("gtfs_id", flat=True)),
     }

@@ -31,9 +31,11 @@ def stop_list(request: HttpRequest) -> HttpResponse:
     form = StopSearchForm(request.GET)
     text, show = form.value("q"), form.value("show")
     stops = search_stops(Stop.objects.filter(_SHOWN[show]), text)
+    page = Paginator(with_lines(stops), PAGE_SIZE).get_page(request.GET.get("page"))
     context = {
         "form": form,
-        "page_obj": Paginator(with_lines(stops), PAGE_SIZE).get_page(request.GET.get("page")),
+        "page_obj": page,
+        "retired": as_geojson(stops=[stop for stop in page if stop.retired]),  # the network's file has none
         "has_network": Stop.objects.exists(),
         "found": list(stops.values_list("gtfs_id", flat=True)) if text or show else None,
     }

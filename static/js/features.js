@@ -5,7 +5,7 @@ import { link, popup, text } from "./map.js";
 const INK = "#12263a";
 const ACCENT = "#0f766e";
 const STOP_STYLES = {
-  faint: { radius: 2.5, weight: 1, color: "#5d6c7b", fillColor: "#fff" },
+  faint: { radius: 3, weight: 1, color: "#5d6c7b", fillColor: "#fff" },
   plain: { radius: 4, weight: 1.5, color: INK, fillColor: "#fff" },
   found: { radius: 5.5, weight: 1.5, color: "#fff", fillColor: ACCENT },
   chosen: { radius: 10, weight: 3, color: "#fff", fillColor: INK },
@@ -20,7 +20,7 @@ export const canvas = () => L.canvas({ tolerance: 5, padding: 0.5 });
 
 export function drawLine(map, feature, weight = 3) {
   const { name, long_name: longName, colour, url } = feature.properties;
-  const parts = L.GeoJSON.coordsToLatLngs(feature.geometry.coordinates, feature.geometry.type === "LineString" ? 0 : 1);
+  const parts = L.GeoJSON.coordsToLatLngs(feature.geometry.coordinates, 1);
   const layer = L.polyline(parts, { color: visible(colour), weight, opacity: 0.85 });
   layer.bindTooltip(() => text(name), { sticky: true });
   layer.bindPopup(() => popup(link(name, url), longName !== name && longName));
@@ -34,6 +34,17 @@ export function drawStop(map, feature, style) {
   layer.bindTooltip(() => text(name), { direction: "top" });
   layer.bindPopup(() => popup(link(name, url), code || id));
   return Object.assign(layer.addTo(map), { feature });
+}
+
+/** Shrinks stops as the map zooms out, where at full size they would bury the lines. */
+export function sizeByZoom(map, stops) {
+  const sizes = stops.map(({ options }) => [options.radius, options.weight]);
+  const resize = () => {
+    const scale = Math.min(Math.max((map.getZoom() - 9) / 5, 0.3), 1.3);
+    stops.forEach((stop, at) => stop.setStyle({ radius: sizes[at][0] * scale, weight: sizes[at][1] * scale }));
+  };
+  map.on("zoomend", resize);
+  resize();
 }
 
 /** Picks a layer out while the pointer or the keyboard is on the row whose data-feature is its id. */

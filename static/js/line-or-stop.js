@@ -1,6 +1,6 @@
 // The map on the page of one line, or of one stop.
 
-import { boundsOf, canvas, drawLine, drawStop, isStop, linkRows, pageData } from "./features.js";
+import { boundsOf, canvas, drawLine, drawStop, isStop, linkRows, pageData, sizeByZoom } from "./features.js";
 import { addNetwork, createMap, fit } from "./map.js";
 
 const element = document.getElementById("map");
@@ -14,6 +14,7 @@ const chosen = stops.find((stop) => isChosen(stop.feature));
 
 if (chosen) map.setView(chosen.getLatLng(), 16, { animate: false });
 else fit(map, boundsOf([...lines, ...stops]));
+sizeByZoom(map, stops.filter((stop) => stop !== chosen));
 linkRows(map, stops);
 await addNetwork(map);
 element.dataset.drawn = features.length;
