@@ -8,15 +8,21 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError, OperationalError
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from agency.database import migrate
 from agency.errors import InputError
 from agency.progress import Progress, silent
 
 
+class Error(CommandError):
+    """Django prints the name of the class before the message."""
+
+
 class StopcheckCommand(BaseCommand):
     """Implement `run`. Results go to `self.stdout`, and everything else to standard error."""
 
+    help: StrOrPromise  # type: ignore[assignment]
     needs_database = True
     requires_system_checks: list[str] = []  # they import every view, which would slow every command
     suppressed_base_arguments = {
@@ -44,9 +50,9 @@ class StopcheckCommand(BaseCommand):
                 self._prepare_database()
             self.run(**options)
         except InputError as error:
-            raise CommandError(str(error)) from error
+            raise Error(str(error)) from error
         except OSError as error:
-            raise CommandError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from error
+            raise Error(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from error
         except OperationalError as error:
             raise _database_failure(error) from error
 
@@ -79,5 +85,5 @@ class StopcheckCommand(BaseCommand):
             raise _database_failure(error) from error
 
 
-def _database_failure(error: Exception) -> CommandError:
-    return CommandError(_("Cannot use the database: %(cause)s") % {"cause": str(error).partition("\n")[0]})
+def _database_failure(error: Exception) -> Error:
+    return Error(_("Cannot use the database: %(cause)s") % {"cause": str(error).partition("\n")[0]})

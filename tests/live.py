@@ -123,7 +123,7 @@ def browser_page(site, *, signed_in=True, **context_options):
             yield page
         finally:
             browser.close()
-    assert errors == []
+    assert not errors, "\n".join(errors)
 
 
 def sign_in(page, site, username, password):
