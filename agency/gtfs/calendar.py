@@ -70,6 +70,9 @@ def read_calendar(reader: Reader) -> tuple[Calendar, dict[str, int]]:
     if not ids:
         raise FeedError(_("Neither calendar.txt nor calendar_dates.txt has a row, so no trip ever runs."))
     services = {service_id: number for number, service_id in enumerate(ids)}
+    given_days = dict.fromkeys([*weekly["service_id"], *single["service_id"][single["exception_type"] == 1]], 0)
+    cause = _("a day is removed from a service that has none")
+    single.warn(single.look_up("service_id", given_days) < 0, "service_id", cause, _("Check how the id is spelt."))
     periods = _periods(weekly, services)
     flat = [(service, *period) for (service, _weekday), spans in periods.items() for period in spans]
     changes = [

@@ -23,7 +23,7 @@ def error_at(file: str, line: int, cause: str) -> FeedError:
 
 
 def quoted(value: object) -> str:
-    text = " ".join(str(value).splitlines())
+    text = "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in str(value)[:81])
     return f'"{text}"' if len(text) <= 80 else f'"{text[:80]}…"'
 
 

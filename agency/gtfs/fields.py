@@ -15,9 +15,9 @@ from agency.text import _
 
 BLANK = -1  # in columns of whole numbers and times
 
-_WHOLE = re.compile(r"\+?(\d{1,18})(?:\.0*)?")
+_WHOLE = re.compile(r"\+?(\d{1,18})(?:\.00?)?")  # not 1.000, which may mean a thousand
 _TIME = re.compile(r"(\d{1,9}):([0-5]?\d)(?::([0-5]?\d)(?:\.0+)?)?")
-_DATE = re.compile(r"(\d{4})([-/]?)(\d\d)\2(\d\d)")
+_DATE = re.compile(r"(\d{4})([-/]?)(\d\d)\2(\d\d)(?:\.0)?")
 _COLOUR = re.compile(r"#?([0-9a-fA-F]{6})")
 
 
@@ -105,7 +105,7 @@ def between(least: int, most: int) -> Field:
 
 
 ID = Field(_id, object)
-TEXT = Field(lambda text: " ".join(text.splitlines()), object).optional("")
+TEXT = Field(lambda text: " ".join(text.split()), object).optional("")
 WHOLE = Field(_whole, np.int64)
 NUMBER = Field(_number, np.float64)
 TIME = Field(_time, np.int32)

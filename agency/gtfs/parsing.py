@@ -41,17 +41,16 @@ class Reader:
         data, most = self._utf8(file), most or limits.ROWS
         if data.count(b"\n") > 2 * most + 1:  # far over, even with a blank line after each row
             raise _too_long(file, most)
-        records = _Records(file, data)
+        records = _Records(file, data, fields)
         parsed = {field: _Parsed(field) for field in fields.values()}  # arrivals and departures share theirs
         columns = {name: _Column(file, name, parsed[field]) for name, field in fields.items()}
-        positions, lines, count = None, [np.empty(0, np.int32)], 0
+        lines, count = [np.empty(0, np.int32)], 0
         for rows, row_lines in records.batches():
-            positions = positions or records.positions(fields)
             if (count := count + len(rows)) > most:
                 raise _too_long(file, most)
             lines.append(row_lines)
             texts = list(zip(*rows, strict=False))
-            for name, position in positions.items():
+            for name, position in records.positions.items():
                 columns[name].extend(texts[position], row_lines)
             if count % REPORT_EVERY < len(rows):
                 progress(records.share_read, _("Reading %(file)s") % {"file": file})
@@ -83,8 +82,9 @@ def _too_long(file: str, most: int) -> FeedError:
 class _Records:
     """The rows under a file's header, each as wide as the header, with the line on which it starts."""
 
-    def __init__(self, file: str, data: bytes) -> None:
-        self._file, self._size, self._stream = file, len(data), io.BytesIO(data)
+    def __init__(self, file: str, data: bytes, fields: Mapping[str, Field]) -> None:
+        self.positions: dict[str, int] = {}  # of the fields that the header has
+        self._file, self._fields, self._size, self._stream = file, fields, len(data), io.BytesIO(data)
         top = data[:4096].lstrip().partition(b"\n")[0]
         self._delimiter = next((mark for mark in ",;\t" if mark.encode() in top), ",")
         self._text = io.TextIOWrapper(self._stream, "utf-8")
@@ -95,18 +95,6 @@ class _Records:
     @property
     def share_read(self) -> float:
         return self._stream.tell() / self._size
-
-    def positions(self, fields: Mapping[str, Field]) -> dict[str, int]:
-        for name, field in fields.items():
-            if self._header.count(name) > 1:
-                cause = _("the header has the column %(column)s twice.")
-            elif field.needs_column and name not in self._header:
-                cause = _("the header %(header)s lacks the column %(column)s.")
-            else:
-                continue
-            names = {"column": name, "header": quoted(self._delimiter.join(self._header))}
-            raise error_at(self._file, self._header_line, cause % names)
-        return {name: self._header.index(name) for name in fields if name in self._header}
 
     def batches(self) -> Iterator[tuple[list[Row], Ints]]:
         while True:
@@ -125,7 +113,7 @@ class _Records:
                 yield rows, lines
 
     def _are_regular(self, rows: list[Row]) -> bool:
-        if not self._header or set(map(len, rows)) != {len(self._header)}:
+        if not self.positions or set(map(len, rows)) != {len(self._header)}:
             return False
         starts = set(map(itemgetter(0), rows))
         return all(map(str.strip, starts)) and self._header[0] not in starts
@@ -133,24 +121,44 @@ class _Records:
     def _tidy(self, rows: list[Row], line: int) -> tuple[list[Row], Ints]:
         kept, lines = [], []
         for row in rows:
-            text, width = "".join(row), len(self._header)
+            text = "".join(row)
             if "\n" in text and self._swallows_rows(row):
                 raise self._open_quote(line)
-            if not text.strip():
-                pass
-            elif not self._header:
+            if text.strip() and not self._header:
                 self._header, self._header_line = [_column_name(name) for name in row], line
-            elif extra := "".join(row[width:]).strip():
-                cause = _(
-                    "the row has %(count)d values and the header has %(width)d, which leaves %(value)s over. "
-                    "Put quotation marks around a value that holds a comma."
-                )
-                raise error_at(self._file, line, cause % {"count": len(row), "width": width, "value": quoted(extra)})
-            elif row[0] != self._header[0] or list(map(_column_name, row)) != self._header:
-                kept.append(row + [""] * (width - len(row)))  # all but the second header of two joined files
+            elif text.strip() and not self._is_header(row):
+                # Checked at the first row, since the header of a file with no rows does not matter.
+                self.positions = self.positions or self._find_columns()
+                kept.append(self._fitted(row, line))
                 lines.append(line)
             line += 1 + text.count("\n")
         return kept, np.array(lines, dtype=np.int32)
+
+    def _is_header(self, row: Row) -> bool:
+        """Files that were joined end to end have their header more than once."""
+        return row[0] == self._header[0] and list(map(_column_name, row)) == self._header
+
+    def _fitted(self, row: Row, line: int) -> Row:
+        width = len(self._header)
+        if extra := self._delimiter.join(value for value in row[width:] if value.strip()):
+            cause = _(
+                "the row has %(count)d values and the header has %(width)d, which leaves %(value)s over. "
+                "Put quotation marks around a value that holds a comma."
+            )
+            raise error_at(self._file, line, cause % {"count": len(row), "width": width, "value": quoted(extra)})
+        return row + [""] * (width - len(row))
+
+    def _find_columns(self) -> dict[str, int]:
+        for name, field in self._fields.items():
+            if self._header.count(name) > 1:
+                cause = _("the header has the column %(column)s twice.")
+            elif field.needs_column and name not in self._header:
+                cause = _("the header %(header)s lacks the column %(column)s.")
+            else:
+                continue
+            names = {"column": name, "header": quoted(self._delimiter.join(self._header))}
+            raise error_at(self._file, self._header_line, cause % names)
+        return {name: self._header.index(name) for name in self._fields if name in self._header}
 
     def _swallows_rows(self, row: Row) -> bool:
         """Whether a value of several lines is really other rows, taken in by a quotation mark left open."""
@@ -189,6 +197,7 @@ class _Column:
     def extend(self, texts: Sequence[str], lines: Ints) -> None:
         if len(self._parsed) > REMEMBERED:
             self._parsed.clear()
+        values: NDArray[Any]
         try:
             values = np.fromiter(map(self._parsed.__getitem__, texts), self._field.dtype, len(texts))
         except ValueError:

@@ -69,6 +69,12 @@ def test_a_day_both_added_and_removed_is_refused():
     )
 
 
+def test_a_holiday_for_a_misspelt_service_is_pointed_out():
+    timetable = tiny().file("calendar_dates.txt", CHANGES + "Daily,20261117,2").read()
+    assert timetable.day(TUESDAY).run_count == 1
+    assert 'service_id "Daily" (line 2)' in warning(timetable)
+
+
 def test_a_feed_that_never_runs_is_refused():
     assert "end_date is before start_date" in refusal(tiny(first=TUESDAY, last=date(2026, 1, 1)))
     assert "no trip ever runs" in refusal(tiny().file("calendar.txt", b""))

@@ -109,6 +109,7 @@ def test_an_unquoted_comma_never_shifts_the_columns():
     ("top", "cause"),
     [
         ("stop_id,stop_name,stop_lon", 'the header "stop_id,stop_name,stop_lon" lacks the column stop_lat.'),
+        ("exported", 'the header "exported" lacks the column stop_id.'),
         ("stop_id,stop_lat,stop_lat", "the header has the column stop_lat twice."),
     ],
 )
@@ -125,6 +126,7 @@ def test_a_faulty_header_is_refused(top, cause):
         ("stop_times.txt", "arrival_time", "999999:00:00", "is later than the limit"),
         ("stop_times.txt", "stop_sequence", "1.5", "is not a whole number"),
         ("stop_times.txt", "stop_sequence", "9" * 30, "is not a whole number"),
+        ("stop_times.txt", "stop_sequence", "1.000", "is not a whole number"),
         ("stop_times.txt", "pickup_type", "no", "is not a whole number from 0 to 3"),
         ("stops.txt", "stop_lat", "4928000", "is not between -90 and 90"),
         ("stops.txt", "stop_lon", "nan", "is not a number"),
@@ -141,6 +143,16 @@ def test_a_bad_value_is_refused_with_file_line_value_and_cause(file, column, val
     feed = tiny()
     feed.rows[file][0][column] = value
     assert refusal(feed).startswith(f'{file}, line 2: {column} "{value}" {cause}')
+
+
+def test_numbers_and_dates_as_a_data_frame_writes_them_are_read():
+    feed = tiny()
+    feed.rows["calendar.txt"][0].update(start_date="20260101.0", end_date="2027-12-31", monday="1.0")
+    assert contents(feed.read()) == contents(tiny().read())
+
+
+def test_an_invisible_character_shows_in_the_message():
+    assert 'stop_lat "44\\u200b.5" is not' in refusal(tiny().stop("Z", stop_lat="44\u200b.5"))
 
 
 def test_an_empty_id_is_refused():
