@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.journeys.compiled import Flags, Floats, cores, kernel
+from routing.journeys.compiled import Flags, Floats, cores, inner, kernel
 from routing.journeys.drafts import (
     PRIZE,
     REQUIREMENTS,
@@ -21,8 +21,8 @@ from routing.journeys.drafts import (
     count_services,
     time_route,
 )
-from routing.journeys.moves import propose
-from routing.journeys.tables import OVERTIME, Tables
+from routing.journeys.moves import make_room, propose
+from routing.journeys.tables import OVERTIME, Calls, Choices, Problem, Tables
 
 _CHAINS = 2
 _ROUNDS = 4  # each cools from a lower temperature, starting at the best routes so far
@@ -44,18 +44,17 @@ class _Cooling(NamedTuple):
     target: float
 
 
-def improve(
-    tables: Tables, start: Draft, target: int, run_count: int, seed: int, report: Callable[[float], None]
-) -> Draft:
+def improve(problem: Problem, start: Draft, target: int, seed: int, report: Callable[[float], None]) -> Draft:
     """Routes that fit and are at least as good as `start`, which must fit. `target` is the prize to keep."""
-    visit_prize = max(target / max(1, int(start.length.sum())), float(tables.stay_prize.max()), 1.0)
-    moves = _MOVES_A_STOP * len(tables.stay_count)
+    tables, choices, calls = problem
+    visit_prize = max(target / max(1, int(start.length.sum())), float(tables.stays["prize"].max()), 1.0)
+    moves = _MOVES_A_STOP * len(tables.stops)
     seeds = np.random.default_rng(abs(seed)).integers(2**31, size=(_ROUNDS, _CHAINS))
 
     def chain(draft: Draft, cooling: _Cooling) -> tuple[Rank, Draft]:
-        best, touched, counted = draft.copy(), np.zeros(len(draft.length), bool), np.zeros(run_count, bool)
-        rank = _anneal(tables, cooling, draft.copy(), draft.copy(), best, Tally.of(tables, draft), touched, counted)
-        return rank, best
+        best, touched, counted = draft.copy(), np.zeros(len(draft.length), bool), np.zeros(calls.run_count, bool)
+        current, trial, tally = draft.copy(), draft.copy(), Tally.of(tables, draft)
+        return _anneal(tables, choices, calls, cooling, current, trial, best, tally, touched, counted), best
 
     best = start
     with ThreadPoolExecutor(min(cores(), _CHAINS)) as threads:
@@ -70,6 +69,8 @@ def improve(
 @kernel
 def _anneal(
     tables: Tables,
+    choices: Choices,
+    calls: Calls,
     cooling: _Cooling,
     current: Draft,
     trial: Draft,
@@ -80,7 +81,7 @@ def _anneal(
 ) -> Rank:
     np.random.seed(cooling.seed)
     totals, routes = tally.totals, len(current.length)
-    record = (totals[REQUIREMENTS], _worth(totals, cooling.target), count_services(tables, best, counted))
+    record = (totals[REQUIREMENTS], _worth(totals, cooling.target), count_services(calls, best, counted))
     temperature, minute_price, late = cooling.hot, cooling.hot, 0
     for move in range(cooling.moves):
         if move % _ADAPT_EVERY == 0:
@@ -88,11 +89,14 @@ def _anneal(
             # The price of lateness keeps the search near the edge of what fits.
             minute_price = min(max(minute_price * (1.02 if late else 0.97), cooling.cold / 100), 100 * cooling.hot)
 
-        propose(tables, current, trial, touched)
+        wanted = propose(choices, current, trial, touched)
         trial_late, worst = 0, 0
         for route in range(routes):
-            if touched[route]:
+            while touched[route]:
                 time_route(tables, trial, route)
+                # A required stop may be hours out of the way, so other visits go until it fits.
+                if not (wanted and trial.late[route] and make_room(trial, route, wanted)):
+                    break
             trial_late, worst = trial_late + trial.late[route], max(worst, trial.late[route])
 
         accepted = False
@@ -114,18 +118,18 @@ def _anneal(
         if accepted:
             late = trial_late
             if late == 0:
-                record = _keep_if_best(tables, current, best, totals, cooling.target, record, counted)
+                record = _keep_if_best(calls, current, best, totals, cooling.target, record, counted)
     return record
 
 
-@kernel
+@inner
 def _keep_if_best(
-    tables: Tables, draft: Draft, best: Draft, totals: Floats, target: float, record: Rank, counted: Flags
+    calls: Calls, draft: Draft, best: Draft, totals: Floats, target: float, record: Rank, counted: Flags
 ) -> Rank:
     met, worth = totals[REQUIREMENTS], _worth(totals, target)
     if (met, worth) < (record[0], record[1]):
         return record
-    rank = (met, worth, count_services(tables, draft, counted))
+    rank = (met, worth, count_services(calls, draft, counted))
     if rank <= record:
         return record
     for route in range(len(draft.length)):
@@ -133,7 +137,7 @@ def _keep_if_best(
     return rank
 
 
-@kernel
+@inner
 def _recount(tables: Tables, old: Draft, new: Draft, tally: Tally, touched: Flags) -> None:
     for route in range(len(touched)):
         if touched[route]:
@@ -141,11 +145,11 @@ def _recount(tables: Tables, old: Draft, new: Draft, tally: Tally, touched: Flag
                 count_route(tables, old if sign < 0 else new, route, tally, sign)
 
 
-@kernel
+@inner
 def _score(totals: Floats) -> float:
     return totals[PRIZE] - _UNSEEN_SHARE * totals[UNSEEN_PRIZE]
 
 
-@kernel
+@inner
 def _worth(totals: Floats, target: float) -> float:
     return _score(totals) - _SHORTFALL_WEIGHT * max(0.0, target - totals[PRIZE])

@@ -1,7 +1,9 @@
 """What the compiled searches share."""
 
 import os
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,6 +14,7 @@ Ints = NDArray[np.int32]
 Minutes = NDArray[np.int16]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
+Records = NDArray[np.void]
 
 NEVER = 30_000
 """The minutes of a journey that does not exist."""
@@ -19,10 +22,21 @@ NEVER = 30_000
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
+# Kernels allocate nothing, so they can do without reference counts, over which threads would stall each other.
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SOURCES = zlib.crc32(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+
+
 def kernel(function: _Function) -> _Function:
-    """Compiles a function that allocates nothing. Counting references to shared arrays would stall the threads."""
-    options: dict[str, Any] = {"cache": True, "nogil": True, "_nrt": False, "error_model": "numpy"}
-    return cast(_Function, numba.njit(**options)(function))
+    """Compiles a function that Python calls, and keeps the result on disk."""
+    # numba's cache only notices changes to the function's own file, and kernels call into other files.
+    function.__qualname__ += f"_{_SOURCES:08x}"
+    return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def inner(function: _Function) -> _Function:
+    """Compiles a function that only compiled code may call."""
+    return cast(_Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
 
 
 def cores() -> int:

@@ -60,7 +60,7 @@ class Directions:
 
         steps: list[Walk | Ride] = []
         here = origin
-        while hop < len(self._hops.call):
+        while hop < len(self._hops.rows):
             ride = self._ride(hop, choices.alight[hop])
             if ride.origin != here:
                 lead = int(self._walking.seconds(here, ride.origin)) + self._hops.boarding_margin
@@ -72,7 +72,7 @@ class Directions:
         return tuple(steps)
 
     def _search(self, origin: int, target: int, leave: int, by: int, effort: Effort) -> tuple[float, int, _Choices]:
-        hops, paths, none = self._hops, self._walking.footpaths, len(self._hops.call)
+        hops, paths, none = self._hops, self._walking.footpaths, len(self._hops.rows)
         choices = _Choices(
             effort=np.full(none + 1, np.inf),
             board=np.full(none + 1, none, np.int32),
@@ -89,7 +89,11 @@ class Directions:
         return Walk(stops[0], stops[1], start, start + int(self._walking.seconds(origin, target)))
 
     def _ride(self, first_hop: int, last_hop: int) -> Ride:
-        day, board, alight = self._day, int(self._hops.call[first_hop]), int(self._hops.call[last_hop]) + 1
+        day, board, alight = (
+            self._day,
+            int(self._hops.rows[first_hop]["call"]),
+            int(self._hops.rows[last_hop]["call"]) + 1,
+        )
         return Ride(
             origin=int(day.call_stop[board]),
             target=int(day.call_stop[alight]),
@@ -105,27 +109,27 @@ class Directions:
 def _choose_backwards(
     hops: Hops, paths: Footpaths, target: int, leave: int, by: int, effort: Effort, choices: _Choices
 ) -> None:
-    for hop in range(len(hops.call) - 1, -1, -1):
-        if hops.departure[hop] < leave:
+    for hop in range(len(hops.rows) - 1, -1, -1):
+        if hops.rows[hop]["departure"] < leave:
             break
-        if hops.departure[hop] > by:
+        if hops.rows[hop]["departure"] > by:
             continue
-        run, stop = hops.run[hop], hops.target[hop]
-        if hops.alights[hop]:
+        run, stop = hops.rows[hop]["run"], hops.rows[hop]["target"]
+        if hops.rows[hop]["alights"]:
             for path in range(paths.bounds[stop], paths.bounds[stop + 1]):
-                there = hops.arrival[hop] + paths.seconds[path]
+                there = hops.rows[hop]["arrival"] + paths.seconds[path]
                 if there > by:
                     continue
                 if paths.place[path] == target:
-                    onward, rest = len(hops.call), effort.later_arrival_second * (there - leave)
+                    onward, rest = len(hops.rows), effort.later_arrival_second * (there - leave)
                 else:
                     onward = first_boarding(hops, paths.place[path], there + hops.change_margin)
                     rest = choices.effort[onward]
                 rest += effort.walking_second * paths.seconds[path]
                 if rest < choices.run_effort[run]:
                     choices.run_effort[run], choices.run_alight[run], choices.onward[hop] = rest, hop, onward
-        if hops.boards[hop]:
-            later, riding = hops.next_boarding[hop], choices.run_effort[run] + effort.ride
+        if hops.rows[hop]["boards"]:
+            later, riding = hops.rows[hop]["next_boarding"], choices.run_effort[run] + effort.ride
             choices.alight[hop] = choices.run_alight[run]
             if riding <= choices.effort[later]:
                 choices.effort[hop], choices.board[hop] = riding, hop
@@ -137,7 +141,7 @@ def _choose_backwards(
 def _choose_first_ride(
     hops: Hops, paths: Footpaths, origin: int, leave: int, effort: Effort, choices: _Choices
 ) -> tuple[float, int]:
-    least, first = np.inf, len(hops.call)
+    least, first = np.inf, len(hops.rows)
     for path in range(paths.bounds[origin], paths.bounds[origin + 1]):
         place = paths.place[path]
         lead = 0 if place == origin else paths.seconds[path] + hops.boarding_margin
@@ -145,8 +149,8 @@ def _choose_first_ride(
         while choices.effort[hop] < np.inf:
             hop = choices.board[hop]
             total = choices.effort[hop] + effort.walking_second * paths.seconds[path]
-            total -= effort.earlier_start_second * (hops.departure[hop] - lead - leave)
+            total -= effort.earlier_start_second * (hops.rows[hop]["departure"] - lead - leave)
             if total < least:
                 least, first = total, hop
-            hop = hops.next_boarding[hop]
+            hop = hops.rows[hop]["next_boarding"]
     return least, first

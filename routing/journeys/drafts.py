@@ -3,10 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from routing.journeys.compiled import NEVER, Floats, Ints, kernel
-from routing.journeys.tables import OVERTIME, Tables
+from routing.journeys.compiled import NEVER, Flags, Floats, Ints, Records, inner, kernel
+from routing.journeys.tables import OVERTIME, Calls, Tables
 
 VISIT = np.dtype([(name, np.int32) for name in ("stop", "option", "patience", "arrive", "leave")])
 
@@ -19,7 +18,7 @@ PRIZE, UNSEEN_PRIZE, REQUIREMENTS = 0, 1, 2
 
 
 class Draft(NamedTuple):
-    visits: NDArray[np.void]  # [route, position]
+    visits: Records  # [route, position]
     length: Ints
     late: Ints  # minutes past the shift's end
 
@@ -30,7 +29,7 @@ class Draft(NamedTuple):
     def copy(self) -> "Draft":
         return Draft(self.visits.copy(), self.length.copy(), self.late.copy())
 
-    def route(self, index: int) -> NDArray[np.void]:
+    def route(self, index: int) -> Records:
         return self.visits[index, : self.length[index]]
 
 
@@ -41,7 +40,7 @@ class Tally(NamedTuple):
 
     @classmethod
     def of(cls, tables: Tables, draft: Draft) -> "Tally":
-        lines = len(tables.line_prize)
+        lines = tables.line_count
         tally = cls(np.zeros(lines, np.int32), np.zeros(lines, np.int32), np.zeros(3))
         for route in range(len(draft.length)):
             count_route(tables, draft, route, tally, 1)
@@ -51,19 +50,19 @@ class Tally(NamedTuple):
 @kernel
 def time_route(tables: Tables, draft: Draft, route: int) -> None:
     """Sets the route's times and how late it is. Visits that fall outside the tables get NEVER."""
-    here, now = tables.shift_origin[route], tables.shift_start[route]
-    horizon = tables.shift_end[route] + OVERTIME
+    here, now = tables.shifts[route]["origin"], tables.shifts[route]["start"]
+    horizon = tables.shifts[route]["end"] + OVERTIME
     for position in range(draft.length[route]):
         visit = draft.visits[route, position]
         stop = visit["stop"]
         arrive = now + tables.legs[here, now, stop] if now <= horizon else NEVER
-        minutes = tables.stay_minutes[stop, visit["option"]]
+        minutes = tables.stays[stop, visit["option"]]["minutes"]
         here, now = stop, arrive + minutes
         if visit["patience"] != NO_LINE and now <= horizon:
-            for index in range(tables.watch_bounds[stop], tables.watch_bounds[stop + 1]):
+            for index in range(tables.stops[stop]["first_watch"], tables.stops[stop]["end_watch"]):
                 watch, due = tables.watches[index], tables.next_due[index, arrive]
                 waits = watch["required"] or visit["patience"] == ALL_LINES
-                if waits and watch["minutes"] <= minutes and due < tables.shift_end[route]:
+                if waits and watch["minutes"] <= minutes and due < tables.shifts[route]["end"]:
                     now = max(now, due + GRACE)
         visit["arrive"], visit["leave"] = arrive, now
     if draft.length[route] == 0:
@@ -71,7 +70,7 @@ def time_route(tables: Tables, draft: Draft, route: int) -> None:
     elif now > horizon:
         draft.late[route] = NEVER
     else:
-        draft.late[route] = max(0, now + tables.legs[here, now, 0] - tables.shift_end[route])
+        draft.late[route] = max(0, now + tables.legs[here, now, 0] - tables.shifts[route]["end"])
 
 
 @kernel
@@ -84,46 +83,47 @@ def count_route(tables: Tables, draft: Draft, route: int, tally: Tally, sign: in
     for position in range(draft.length[route]):
         visit = draft.visits[route, position]
         stop, arrive = visit["stop"], visit["arrive"]
-        minutes, missed = tables.stay_minutes[stop, visit["option"]], False
-        tally.totals[PRIZE] += sign * tables.stay_prize[stop, visit["option"]]
-        for index in range(tables.watch_bounds[stop], tables.watch_bounds[stop + 1]):
-            line = tables.watches[index]["line"]
-            if tables.watches[index]["minutes"] > minutes:
+        minutes, missed = tables.stays[stop, visit["option"]]["minutes"], False
+        tally.totals[PRIZE] += sign * tables.stays[stop, visit["option"]]["prize"]
+        for index in range(tables.stops[stop]["first_watch"], tables.stops[stop]["end_watch"]):
+            watch = tables.watches[index]
+            if watch["minutes"] > minutes:
                 continue
+            line = watch["line"]
             seen = arrive >= tables.next_due.shape[1] or tables.next_due[index, arrive] < visit["leave"]
             if line < 0:
                 missed |= not seen
                 continue
             tally.checks[line] += sign
             if tally.checks[line] == turning_point:
-                tally.totals[PRIZE] += sign * tables.line_prize[line]
-                tally.totals[UNSEEN_PRIZE] += sign * tables.line_prize[line]
-                tally.totals[REQUIREMENTS] += sign * tables.line_required[line]
+                tally.totals[PRIZE] += sign * watch["prize"]
+                tally.totals[UNSEEN_PRIZE] += sign * watch["prize"]
+                tally.totals[REQUIREMENTS] += sign * watch["required"]
             if seen:
                 tally.sightings[line] += sign
                 if tally.sightings[line] == turning_point:
-                    tally.totals[UNSEEN_PRIZE] -= sign * tables.line_prize[line]
-                    tally.totals[REQUIREMENTS] += 2 * sign * tables.line_required[line]
-        if 0 <= tables.least_stay[stop] <= minutes:
+                    tally.totals[UNSEEN_PRIZE] -= sign * watch["prize"]
+                    tally.totals[REQUIREMENTS] += 2 * sign * watch["required"]
+        if 0 <= tables.stops[stop]["least_stay"] <= minutes:
             tally.totals[REQUIREMENTS] += sign * (1 if missed else 3)
 
 
-@kernel
-def count_services(tables: Tables, draft: Draft, counted: NDArray[np.bool_]) -> int:
+@inner
+def count_services(calls: Calls, draft: Draft, counted: Flags) -> int:
     """The distinct runs due during the visits. `counted` has a flag for each run, and is left all false."""
     services = 0
     for counting in (True, False):
         for route in range(len(draft.length)):
             for position in range(draft.length[route]):
                 visit = draft.visits[route, position]
-                before = tables.calls_before[visit["stop"]]
+                before = calls.before[visit["stop"]]
                 for call in range(before[visit["arrive"]], before[visit["leave"]]):
-                    services += counting and not counted[tables.call_run[call]]
-                    counted[tables.call_run[call]] = counting
+                    services += counting and not counted[calls.run[call]]
+                    counted[calls.run[call]] = counting
     return services
 
 
-@kernel
+@inner
 def copy_route(source: Draft, target: Draft, route: int) -> None:
     for position in range(source.length[route]):
         target.visits[route, position] = source.visits[route, position]

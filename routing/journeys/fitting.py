@@ -15,7 +15,7 @@ from routing.journeys.itinerary import Appointment, steps_of
 from routing.journeys.network import Network
 from routing.journeys.pool import choose_pool
 from routing.journeys.steps import Itinerary, Shift, Stay, Step
-from routing.journeys.tables import Clock, Tables, build_tables
+from routing.journeys.tables import Clock, Tables, build_problem
 from routing.journeys.trimming import trim
 
 _LONGEST_LAST_STAY_EXTRA = 15  # minutes
@@ -50,17 +50,17 @@ def fit(
 
     required = {*must_see, *(node for node, _least in instance.required_stops)}
     pool = choose_pool(instance, solution, required, alternatives=improve)
-    pool_stops = [None, *(int(node_stops[node - 1]) for node in pool[1:])]
     clock = Clock.covering(shifts)
     hops = hops_between(network.day, network.rules, clock.seconds(0), clock.seconds(clock.length))
-    tables = build_tables(
-        network, hops, instance, pool, pool_stops, shifts, must_see, lambda share: progress(0.3 * share, message)
+    problem = build_problem(
+        network, hops, instance, pool, node_stops, shifts, must_see, lambda share: progress(0.3 * share, message)
     )
 
+    tables = problem.tables
     draft = trim(tables, _draft_of(solution, pool, tables))
     if improve and len(pool) > 1:
-        target, runs = prize_of(instance, solution.routes), network.day.run_count
-        draft = annealing.improve(tables, draft, target, runs, seed, lambda share: progress(0.3 + 0.6 * share, message))
+        target = prize_of(instance, solution.routes)
+        draft = annealing.improve(problem, draft, target, seed, lambda share: progress(0.3 + 0.6 * share, message))
 
     directions = Directions(network.day, hops, network.walking)
     routes = tuple(
@@ -77,7 +77,7 @@ def _draft_of(solution: Solution, pool: list[int], tables: Tables) -> Draft:
         draft.length[route] = len(visits)
         for position, (node, minutes) in enumerate(visits):
             stop = pool.index(node)
-            option = tables.stay_minutes[stop].tolist().index(minutes)
+            option = tables.stays["minutes"][stop].tolist().index(minutes)
             draft.visits[route, position] = (stop, option, REQUIRED_LINES, 0, 0)
     return draft
 
@@ -88,7 +88,7 @@ def _appointments(
     appointments = []
     visits = draft.route(route).tolist()
     for position, (stop, option, _patience, arrive, leave) in enumerate(visits, 1):
-        minutes = int(tables.stay_minutes[stop, option])
+        minutes = int(tables.stays[stop, option]["minutes"])
         start = _latest_start(tables, stop, minutes, arrive, leave)
         end = _latest_way_home(tables, route, stop, leave) if position == len(visits) else leave
         node = pool[stop]
@@ -101,7 +101,7 @@ def _appointments(
 def _latest_start(tables: Tables, stop: int, minutes: int, arrive: int, leave: int) -> int:
     """A visit that waits for a run need not begin on arrival, so long as it still sees every line that it would."""
     start = leave - minutes
-    for watch in range(tables.watch_bounds[stop], tables.watch_bounds[stop + 1]):
+    for watch in range(tables.stops[stop]["first_watch"], tables.stops[stop]["end_watch"]):
         in_sight = np.flatnonzero(tables.next_due[watch, arrive:leave] < leave)
         if len(in_sight) and tables.watches[watch]["minutes"] <= minutes:
             start = min(start, arrive + int(in_sight[-1]) - GRACE)
@@ -110,7 +110,7 @@ def _latest_start(tables: Tables, stop: int, minutes: int, arrive: int, leave: i
 
 def _latest_way_home(tables: Tables, route: int, stop: int, leave: int) -> int:
     """Spends what is left of the shift, too little for another visit, at the last stop."""
-    end = int(tables.shift_end[route])
+    end = int(tables.shifts[route]["end"])
     later = range(leave, min(leave + _LONGEST_LAST_STAY_EXTRA, end) + 1)
     return max(minute for minute in later if minute + int(tables.legs[stop, minute, 0]) <= end)
 

@@ -5,25 +5,30 @@ from typing import NamedTuple
 import numpy as np
 
 from agency.gtfs.day import ServiceDay
-from routing.journeys.compiled import Flags, Ints, ints, kernel
+from routing.journeys.compiled import Ints, Records, inner, ints
 from routing.journeys.rules import TravelRules
+
+HOP = np.dtype(
+    [
+        ("call", np.int32),  # the call it leaves from
+        ("run", np.int32),
+        ("target", np.int32),
+        ("departure", np.int32),
+        ("arrival", np.int32),  # the time to count on: later than the timetable's for a run known only by its headway
+        ("next_boarding", np.int32),  # the next hop that takes passengers at the same stop
+        ("boards", np.bool_),
+        ("alights", np.bool_),
+    ],
+    align=True,
+)
 
 
 class Hops(NamedTuple):
     """Where a field or a function gives a hop, the number of hops stands for none."""
 
-    call: Ints  # the call it leaves from
-    run: Ints
-    target: Ints
-    departure: Ints
-    arrival: Ints  # the time to count on: later than the timetable's for a run known only by its headway
-    boards: Flags
-    alights: Flags
-    next_boarding: Ints  # the next hop that takes passengers at the same stop
-    # Place `p` has the boardings from `bounds[p]` up to `bounds[p + 1]`, earliest first.
-    bounds: Ints
-    boarding_hop: Ints
-    boarding_time: Ints
+    rows: Records
+    bounds: Ints  # place `p` has the boardings from `bounds[p]` up to `bounds[p + 1]`
+    boardings: Ints  # rows of (departure, hop), earliest first
     run_count: int
     change_margin: int
     boarding_margin: int
@@ -39,21 +44,18 @@ def hops_between(day: ServiceDay, rules: TravelRules, start: int, end: int) -> H
     boardings = np.flatnonzero(day.call_boards[calls])
     boardings = boardings[np.argsort(origins[boardings], kind="stable")]
     same_stop = origins[boardings[:-1]] == origins[boardings[1:]]
-    next_boarding = np.full(len(calls), len(calls))
-    next_boarding[boardings[:-1][same_stop]] = boardings[1:][same_stop]
 
+    rows = np.empty(len(calls), HOP)
+    rows["call"], rows["run"], rows["target"] = calls, runs, day.call_stop[calls + 1]
+    rows["departure"] = departures
+    rows["arrival"] = day.call_arrival[calls + 1] + np.where(day.run_exact[runs], 0, rules.headway_margin_seconds)
+    rows["boards"], rows["alights"] = day.call_boards[calls], day.call_alights[calls + 1]
+    rows["next_boarding"] = len(calls)
+    rows["next_boarding"][boardings[:-1][same_stop]] = boardings[1:][same_stop]
     return Hops(
-        call=ints(calls),
-        run=ints(runs),
-        target=ints(day.call_stop[calls + 1]),
-        departure=ints(departures),
-        arrival=ints(day.call_arrival[calls + 1] + np.where(day.run_exact[runs], 0, rules.headway_margin_seconds)),
-        boards=day.call_boards[calls],
-        alights=day.call_alights[calls + 1],
-        next_boarding=ints(next_boarding),
+        rows=rows,
         bounds=ints(np.searchsorted(origins[boardings], np.arange(day.stop_count + 2))),
-        boarding_hop=ints(boardings),
-        boarding_time=ints(departures[boardings]),
+        boardings=ints(np.column_stack([departures[boardings], boardings])),
         run_count=day.run_count,
         # The searches go back through time, so a change has to lead to a strictly later departure.
         change_margin=max(1, int(rules.change_margin_seconds)),
@@ -61,14 +63,14 @@ def hops_between(day: ServiceDay, rules: TravelRules, start: int, end: int) -> H
     )
 
 
-@kernel
+@inner
 def first_boarding(hops: Hops, place: int, time: int) -> int:
     """The first hop that takes passengers at `place` at or after `time`."""
     low, high = hops.bounds[place], hops.bounds[place + 1]
     while low < high:
         middle = (low + high) // 2
-        if hops.boarding_time[middle] < time:
+        if hops.boardings[middle, 0] < time:
             low = middle + 1
         else:
             high = middle
-    return hops.boarding_hop[low] if low < hops.bounds[place + 1] else len(hops.call)
+    return hops.boardings[low, 1] if low < hops.bounds[place + 1] else len(hops.rows)

@@ -2,33 +2,36 @@
 
 import numpy as np
 
-from routing.journeys.compiled import Flags, kernel
-from routing.journeys.drafts import ALL_LINES, REQUIRED_LINES, Draft, remove_visit, time_route
-from routing.journeys.tables import Tables
+from routing.journeys.compiled import Flags, inner
+from routing.journeys.drafts import ALL_LINES, REQUIRED_LINES, Draft, remove_visit
+from routing.journeys.tables import Choices
 
 
-@kernel
-def propose(tables: Tables, current: Draft, trial: Draft, touched: Flags) -> None:
+@inner
+def propose(choices: Choices, current: Draft, trial: Draft, touched: Flags) -> int:
+    """Makes one change. If it adds a stop that meets a requirement, gives that stop, and otherwise 0."""
     route, other = _below(len(current.length)), _below(len(current.length))
     length, draw = current.length[route], np.random.random()
-    position, any_stop = _below(length), 1 + _below(len(tables.stay_count) - 1)
+    position, stop = _below(length), 1 + _below(len(choices.stay_count) - 1)
     touched[route] = True
-    if draw < 0.02 and len(tables.wanted):
-        _force_in(tables, trial, touched, route, tables.wanted[_below(len(tables.wanted))])
-    elif draw < 0.16 or length == 0:
-        _add(tables, trial, touched, route, _below(length + 1), any_stop)
-    elif draw < 0.56:
-        similar = tables.similar[current.visits[route, position]["stop"]]
-        remove_visit(trial, route, position)
-        if draw > 0.48:
-            position = _below(length)
-        _add(tables, trial, touched, route, position, similar[_below(len(similar))] if draw < 0.34 else any_stop)
-    elif draw < 0.60:
+    if draw < 0.56 or length == 0:  # a new stop: as an extra, in a visit's place, or for a visit elsewhere
+        wanted = draw < 0.02 and len(choices.wanted) > 0
+        if wanted:
+            stop = choices.wanted[_below(len(choices.wanted))]
+        elif draw > 0.16 and length > 0:
+            if draw < 0.34:
+                stop = choices.similar[current.visits[route, position]["stop"], _below(choices.similar.shape[1])]
+            remove_visit(trial, route, position)
+        if not 0.16 < draw < 0.48:
+            position = _below(trial.length[route] + 1)
+        _add(choices, trial, touched, route, position, stop)
+        return stop if wanted else 0
+    if draw < 0.60:
         remove_visit(trial, route, position)
     elif draw < 0.70:
-        _draw_stay(tables, trial, route, position)
+        _draw_stay(choices, trial, route, position)
         if draw < 0.65:
-            _draw_stay(tables, trial, route, _below(length))
+            _draw_stay(choices, trial, route, _below(length))
     elif draw < 0.78:
         _reverse(current, trial, route, position, _below(length))
     elif draw < 0.88:
@@ -41,21 +44,32 @@ def propose(tables: Tables, current: Draft, trial: Draft, touched: Flags) -> Non
     elif other != route:
         touched[other] = True
         _exchange_tails(current, trial, route, position, other)
+    return 0
 
 
-@kernel
+@inner
+def make_room(trial: Draft, route: int, stop: int) -> bool:
+    """Drops one of the route's visits, but not the one to `stop`. False if there is none."""
+    if trial.length[route] < 2:
+        return False
+    position = _below(trial.length[route] - 1)
+    remove_visit(trial, route, position + (trial.visits[route, position]["stop"] == stop))
+    return True
+
+
+@inner
 def _below(count: int) -> int:
     return int(np.random.random() * count)
 
 
-@kernel
-def _draw_stay(tables: Tables, trial: Draft, route: int, position: int) -> None:
+@inner
+def _draw_stay(choices: Choices, trial: Draft, route: int, position: int) -> None:
     visit = trial.visits[route, position]
-    visit["option"] = _below(tables.stay_count[visit["stop"]])
+    visit["option"] = _below(choices.stay_count[visit["stop"]])
     visit["patience"] = REQUIRED_LINES if np.random.random() < 0.7 else _below(ALL_LINES + 1)
 
 
-@kernel
+@inner
 def _open_gap(trial: Draft, route: int, position: int) -> bool:
     if trial.length[route] == trial.visits.shape[1]:
         return False
@@ -65,41 +79,28 @@ def _open_gap(trial: Draft, route: int, position: int) -> bool:
     return True
 
 
-@kernel
-def _add(tables: Tables, trial: Draft, touched: Flags, route: int, position: int, stop: int) -> None:
+@inner
+def _add(choices: Choices, trial: Draft, touched: Flags, route: int, position: int, stop: int) -> None:
     """Visits `stop`, in place of every visit that it clashes with."""
     for other in range(len(trial.length)):
         for theirs in range(trial.length[other] - 1, -1, -1):
-            if tables.clashes[stop, trial.visits[other, theirs]["stop"]]:
+            if choices.clashes[stop, trial.visits[other, theirs]["stop"]]:
                 remove_visit(trial, other, theirs)
                 touched[other] = True
                 if other == route and theirs < position:
                     position -= 1
     if _open_gap(trial, route, position):
         trial.visits[route, position]["stop"] = stop
-        _draw_stay(tables, trial, route, position)
+        _draw_stay(choices, trial, route, position)
 
 
-@kernel
-def _force_in(tables: Tables, trial: Draft, touched: Flags, route: int, stop: int) -> None:
-    """Visits `stop`, and drops other visits until the route fits: a required stop may be hours out of the way."""
-    _add(tables, trial, touched, route, _below(trial.length[route] + 1), stop)
-    for _ in range(3 * trial.length[route]):
-        time_route(tables, trial, route)
-        if trial.late[route] == 0:
-            return
-        position = _below(trial.length[route])
-        if trial.visits[route, position]["stop"] != stop:
-            remove_visit(trial, route, position)
-
-
-@kernel
+@inner
 def _reverse(current: Draft, trial: Draft, route: int, one_end: int, other_end: int) -> None:
     for position in range(min(one_end, other_end), max(one_end, other_end) + 1):
         trial.visits[route, position] = current.visits[route, one_end + other_end - position]
 
 
-@kernel
+@inner
 def _move(current: Draft, trial: Draft, route: int, position: int, other: int) -> None:
     remove_visit(trial, route, position)
     gap = _below(trial.length[other] + 1)
@@ -107,7 +108,7 @@ def _move(current: Draft, trial: Draft, route: int, position: int, other: int) -
         trial.visits[other, gap] = current.visits[route, position]
 
 
-@kernel
+@inner
 def _exchange_tails(current: Draft, trial: Draft, route: int, cut: int, other: int) -> None:
     their_cut = min(max(cut + _below(3) - 1, 0), current.length[other])
     for taker, kept, giver, start in ((route, cut, other, their_cut), (other, their_cut, route, cut)):

@@ -60,10 +60,7 @@ class Network:
         means = np.empty((len(places), len(places)), np.int32)
 
         def take(targets: slice, minutes: Minutes) -> None:
-            found = np.where(minutes == NEVER, np.int16(-1), minutes)
-            longest, missing = found.max(axis=1).astype(np.int32), (found < 0).sum(axis=1, dtype=np.int32)
-            total = found.sum(axis=1, dtype=np.int32) + missing * (longest + 1)  # the 1 takes back each -1
-            means[:, targets] = np.where(longest < 0, UNREACHABLE, np.floor(total / len(moments) + 0.5))
+            means[:, targets] = _mean(minutes)
 
         message = _("Working out journey times")
         progress(0.0, message)
@@ -71,6 +68,16 @@ class Network:
         hops = hops_between(self.day, self.rules, 60 * int(moments[0]), last)
         journey_minutes(hops, self.walking, ints(places), moments, take, lambda share: progress(share, message))
         return means[np.ix_(node_place, node_place)]
+
+
+def _mean(minutes: Minutes) -> Ints:
+    """Over the first axis, to the nearest minute."""
+    means = minutes.sum(axis=0, dtype=np.int32) / len(minutes)
+    with_gaps = minutes.max(axis=0) == NEVER
+    samples = minutes[:, with_gaps]
+    longest = np.where(samples == NEVER, -1, samples).max(axis=0)
+    means[with_gaps] = np.where(longest < 0, UNREACHABLE, np.minimum(samples, longest).mean(axis=0))
+    return ints(means + 0.5)
 
 
 def _spread_moments(windows: Sequence[tuple[int, int]]) -> Ints:

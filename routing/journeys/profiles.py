@@ -4,13 +4,14 @@ A profile connection scan: one pass back through the hops gives, for every board
 LANES targets. The inner loops run over the targets, so the processor handles many of them in one instruction.
 """
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
-from routing.journeys.compiled import NEVER, Flags, Ints, Minutes, cores, ints, kernel
+from routing.journeys.compiled import NEVER, Flags, Ints, Minutes, Records, cores, inner, ints, kernel
 from routing.journeys.hops import Hops, first_boarding
 from routing.journeys.walking import Footpaths, Walking
 
@@ -35,42 +36,56 @@ def journey_minutes(
 ) -> None:
     """Calls `take(targets, minutes)` from several threads, for one slice of `places` after another.
 
-    `minutes[origin, moment, target]` is the journey time rounded up, or NEVER. Moments are minutes of the day.
+    `minutes[moment, origin, target]` is the journey time rounded up, or NEVER. Moments are minutes of the day, in
+    order. The array is used again once `take` returns.
     """
     paths = walking.footpaths
     changes, starts = _changes(hops, paths), _starts(hops, paths, places, moments)
+
+    own = threading.local()
+
+    def start_thread() -> None:
+        own.waiting = np.empty((len(hops.rows) + 1, LANES), np.int16)
+        own.minutes = np.empty((len(moments), len(places), LANES), np.int16)
 
     def scan(first: int) -> None:
         targets = places[first : first + LANES]
         lane_of = np.full(walking.office + 1, -1, np.int32)
         lane_of[targets] = np.arange(len(targets))
         near_target = np.logical_or.reduceat(lane_of[paths.place] >= 0, paths.bounds[:-1])
-        waiting = np.full((len(hops.call) + 1, LANES), NEVER, np.int16)
-        aboard = np.full((hops.run_count, LANES), NEVER, np.int16)
-        _scan_back(hops, paths, changes, lane_of, near_target, aboard, waiting)
+        own.waiting.fill(NEVER)
+        _scan_back(hops.rows, paths, changes, lane_of, near_target, _never(hops.run_count), own.waiting)
 
-        on_foot = np.full((len(places), LANES), NEVER, np.int16)
+        on_foot = _never(len(places))
         on_foot[:, : len(targets)] = np.minimum(-(-walking.direct(places[:, None], targets) // 60), NEVER)
-        minutes = np.full((len(places), len(moments), LANES), NEVER, np.int16)
-        _set_out(starts, moments, waiting, on_foot, minutes)
-        take(slice(first, first + len(targets)), minutes[:, :, : len(targets)])
+        _set_out(starts, moments, own.waiting, on_foot, _never(len(places)), own.minutes)
+        take(slice(first, first + len(targets)), own.minutes[:, :, : len(targets)])
 
     blocks = range(0, len(places), LANES)
-    bytes_a_thread = 2 * LANES * (len(hops.call) + hops.run_count + 3 * len(places) * len(moments))
-    with ThreadPoolExecutor(max(1, min(cores(), _MEMORY_FOR_THREADS // bytes_a_thread))) as threads:
+    bytes_a_thread = 2 * LANES * (len(hops.rows) + hops.run_count + 3 * len(places) * len(moments))
+    with ThreadPoolExecutor(
+        max(1, min(cores(), _MEMORY_FOR_THREADS // bytes_a_thread)), initializer=start_thread
+    ) as threads:
         for done, _ in enumerate(threads.map(scan, blocks), 1):
             report(done / len(blocks))
 
 
+def _never(rows: int) -> Minutes:
+    return np.full((rows, LANES), NEVER, np.int16)
+
+
 def _changes(hops: Hops, paths: Footpaths) -> Links:
     """For each hop, the boardings worth getting off for."""
-    backwards = ints(np.argsort(hops.call)[::-1])
-    scratch = np.empty((2, len(paths.bounds)), np.int32)
-    return _count_then_fill(len(hops.call), lambda links: _link_changes(hops, paths, backwards, scratch, links))
+    backwards = ints(np.argsort(hops.rows["call"])[::-1])
+
+    def link(links: Links) -> None:
+        _link_changes(hops, paths, backwards, np.full((len(paths.bounds), 2), -1, np.int32), links)
+
+    return _count_then_fill(len(hops.rows), link)
 
 
 def _starts(hops: Hops, paths: Footpaths, places: Ints, moments: Ints) -> Links:
-    """For each place and moment, the first boarding at each stop nearby."""
+    """For each moment and place, the first boarding at each stop nearby, unless the next moment has it too."""
     events = len(places) * len(moments)
     return _count_then_fill(events, lambda links: _link_starts(hops, paths, places, moments, links))
 
@@ -85,8 +100,9 @@ def _count_then_fill(events: int, link: Callable[[Links], None]) -> Links:
     return links
 
 
-@kernel
+@inner
 def _add_link(links: Links, event: int, position: int, hop: int) -> None:
+    """Only counts, while there is no room for links yet."""
     if len(links.hop):
         links.hop[links.bounds[event] + position] = hop
     else:
@@ -94,72 +110,85 @@ def _add_link(links: Links, event: int, position: int, hop: int) -> None:
 
 
 @kernel
-def _link_changes(hops: Hops, paths: Footpaths, backwards: Ints, scratch: Ints, links: Links) -> None:
-    # Going back along each run: a change is needless if staying aboard catches the same boarding, or an earlier one.
-    caught_from, caught = scratch[0], scratch[1]
-    for place in range(len(caught_from)):
-        caught_from[place] = -1
-    for hop in backwards:
-        if not hops.alights[hop]:
+def _link_changes(hops: Hops, paths: Footpaths, backwards: Ints, caught: Ints, links: Links) -> None:
+    """A change is needless if staying aboard catches the same boarding, or an earlier one.
+
+    So this goes back along each run, and `caught[place]` holds the run and the earliest boarding that it catches there.
+    """
+    for index in backwards:
+        hop, count = hops.rows[index], 0
+        if not hop["alights"]:
             continue
-        stop, count = hops.target[hop], 0
-        for path in range(paths.bounds[stop], paths.bounds[stop + 1]):
+        for path in range(paths.bounds[hop["target"]], paths.bounds[hop["target"] + 1]):
             place = paths.place[path]
-            if caught_from[place] != hops.run[hop]:
-                caught_from[place], caught[place] = hops.run[hop], len(hops.call)
-            boarding = first_boarding(hops, place, hops.arrival[hop] + paths.seconds[path] + hops.change_margin)
-            if boarding < caught[place]:
-                caught[place] = boarding
-                _add_link(links, np.int64(hop), count, boarding)  # type: ignore[arg-type]
+            if caught[place, 0] != hop["run"]:
+                caught[place, 0], caught[place, 1] = hop["run"], len(hops.rows)
+            boarding = first_boarding(hops, place, hop["arrival"] + paths.seconds[path] + hops.change_margin)
+            if boarding < caught[place, 1]:
+                caught[place, 1] = boarding
+                _add_link(links, index, count, boarding)
                 count += 1
 
 
 @kernel
 def _link_starts(hops: Hops, paths: Footpaths, places: Ints, moments: Ints, links: Links) -> None:
-    for event in range(len(places) * len(moments)):
-        origin, leave, count = places[event // len(moments)], 60 * moments[event % len(moments)], 0
+    for event in range(len(moments) * len(places)):
+        moment, origin, count = event // len(places), places[event % len(places)], 0
         for path in range(paths.bounds[origin], paths.bounds[origin + 1]):
             place = paths.place[path]
             lead = 0 if place == origin else paths.seconds[path] + hops.boarding_margin
-            boarding = first_boarding(hops, place, leave + lead)
-            if boarding < len(hops.call):
+            boarding = first_boarding(hops, place, 60 * moments[moment] + lead)
+            if boarding == len(hops.rows):
+                continue
+            if moment + 1 == len(moments) or hops.rows[boarding]["departure"] < 60 * moments[moment + 1] + lead:
                 _add_link(links, event, count, boarding)
                 count += 1
 
 
 @kernel
 def _scan_back(
-    hops: Hops, paths: Footpaths, changes: Links, lane_of: Ints, near_target: Flags, aboard: Minutes, waiting: Minutes
+    hops: Records,
+    paths: Footpaths,
+    changes: Links,
+    lane_of: Ints,
+    near_target: Flags,
+    aboard: Minutes,
+    waiting: Minutes,
 ) -> None:
     """Fills `waiting[hop]`: the earliest minute at each target for someone at the hop's stop in time to board it."""
-    for hop in range(len(hops.call) - 1, -1, -1):
-        best, stop = aboard[hops.run[hop]], hops.target[hop]
-        if hops.alights[hop] and near_target[stop]:
+    for index in range(len(hops) - 1, -1, -1):
+        hop = hops[index]
+        best, stop = aboard[hop["run"]], hop["target"]
+        if hop["alights"] and near_target[stop]:
             for path in range(paths.bounds[stop], paths.bounds[stop + 1]):
                 lane = lane_of[paths.place[path]]
                 if lane >= 0:
-                    best[lane] = min(best[lane], (hops.arrival[hop] + paths.seconds[path] + 59) // 60)
-        for link in range(changes.bounds[hop], changes.bounds[hop + 1]):
+                    best[lane] = min(best[lane], (hop["arrival"] + paths.seconds[path] + 59) // 60)
+        for link in range(changes.bounds[index], changes.bounds[index + 1]):
             _keep_earlier(best, waiting[changes.hop[link]])
-        if hops.boards[hop]:
-            _keep_earlier(waiting[hop], best)
-            _keep_earlier(waiting[hop], waiting[hops.next_boarding[hop]])
+        if hop["boards"]:
+            _keep_earlier(waiting[index], best)
+            _keep_earlier(waiting[index], waiting[hop["next_boarding"]])
 
 
 @kernel
-def _set_out(starts: Links, moments: Ints, waiting: Minutes, on_foot: Minutes, minutes: Minutes) -> None:
-    for origin in range(len(minutes)):
-        for moment in range(len(moments)):
-            best, event = minutes[origin, moment], origin * len(moments) + moment
+def _set_out(
+    starts: Links, moments: Ints, waiting: Minutes, on_foot: Minutes, arrivals: Minutes, minutes: Minutes
+) -> None:
+    """Goes back through the moments, since whoever sets out earlier can catch all that a later start would."""
+    for moment in range(len(moments) - 1, -1, -1):
+        leave = moments[moment]
+        for origin in range(len(arrivals)):
+            best, event = arrivals[origin], moment * len(arrivals) + origin
             for link in range(starts.bounds[event], starts.bounds[event + 1]):
                 _keep_earlier(best, waiting[starts.hop[link]])
-            leave = moments[moment]
+            journeys = minutes[moment, origin]
             for lane in range(LANES):
-                best[lane] = NEVER if best[lane] == NEVER else best[lane] - leave
-            _keep_earlier(best, on_foot[origin])
+                journeys[lane] = NEVER if best[lane] == NEVER else best[lane] - leave
+            _keep_earlier(journeys, on_foot[origin])
 
 
-@kernel
+@inner
 def _keep_earlier(best: Minutes, other: Minutes) -> None:
-    for lane in range(len(best)):
+    for lane in range(LANES):
         best[lane] = min(best[lane], other[lane])

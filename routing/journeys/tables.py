@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from agency.gtfs.day import ServiceDay
 from routing.cdp import Instance
-from routing.journeys.compiled import NEVER, Flags, Floats, Ints, Minutes, ints
+from routing.journeys.compiled import NEVER, Flags, Ints, Minutes, Records, ints
 from routing.journeys.hops import Hops
 from routing.journeys.network import Network
 from routing.journeys.profiles import journey_minutes
@@ -19,32 +20,38 @@ OVERTIME = 30
 
 _SIMILAR = 16
 
-WATCH = np.dtype([("line", np.int32), ("minutes", np.int32), ("required", np.bool_)], align=True)
-"""A line to look out for at a stop, and the stay that checks it. Line -1 is one that the stop's visit must see."""
+_SHIFT = np.dtype([("origin", np.int64), ("start", np.int64), ("end", np.int64)])
+_STOP = np.dtype([("least_stay", np.int32), ("first_watch", np.int32), ("end_watch", np.int32)])
+_STAY = np.dtype([("minutes", np.int64), ("prize", np.float64)])
+# A line to look out for at a stop, and the stay that checks it. Line -1 is one that the stop's visit must see.
+_WATCH = np.dtype([("prize", np.float64), ("line", np.int32), ("minutes", np.int32), ("required", np.int64)])
 
 
 class Tables(NamedTuple):
+    """What it takes to time a route and to value it."""
+
     legs: Minutes  # [origin, minute of leaving, target]
-    shift_origin: Ints
-    shift_start: Ints
-    shift_end: Ints
+    shifts: Records
+    stops: Records  # a stop that is not required has a least stay of -1
+    stays: Records  # [stop, option], shortest first
+    watches: Records
+    next_due: Minutes  # [watch, minute]: the minute in which that line next leaves that stop
+    line_count: int
+
+
+class Choices(NamedTuple):
+    """What a change to a route may choose from."""
 
     stay_count: Ints
-    stay_minutes: Ints  # [stop, option], shortest first
-    stay_prize: Floats
-    least_stay: Ints  # of a required stop, else -1
     clashes: Flags  # [stop, stop]: not both on one day. A stop clashes with itself
     similar: Ints  # [stop, rank]: the stops nearest to it
     wanted: Ints  # the stops that can meet a requirement
 
-    line_prize: Floats
-    line_required: Flags
-    watch_bounds: Ints
-    watches: NDArray[np.void]
-    next_due: Minutes  # [watch, minute]: the minute in which that line next leaves that stop
 
-    calls_before: Ints  # [stop, minute]: a position in `call_run`
-    call_run: Ints
+class Calls(NamedTuple):
+    before: Ints  # [stop, minute]: the position in `run` of the first call from then on
+    run: Ints
+    run_count: int
 
 
 class Clock(NamedTuple):
@@ -62,57 +69,45 @@ class Clock(NamedTuple):
         return 60 * (self.first + int(minute))
 
 
-def build_tables(
+class Problem(NamedTuple):
+    tables: Tables
+    choices: Choices
+    calls: Calls
+
+
+def build_problem(
     network: Network,
     hops: Hops,
     instance: Instance,
     pool: Sequence[int],
-    pool_stops: Sequence[int | None],
+    node_stops: Sequence[int],
     shifts: Sequence[Shift],
     must_see: Mapping[int, Collection[int]],
     report: Callable[[float], None],
-) -> Tables:
-    """`pool` lists nodes of the instance, the office first, and `pool_stops` their stops."""
-    clock = Clock.covering(shifts)
-    places = [network.place(stop) for stop in pool_stops]
-    places += sorted({network.place(shift.origin) for shift in shifts} - set(places))
+) -> Problem:
+    """`pool` lists nodes of the instance, the office first."""
+    clock, day = Clock.covering(shifts), network.day
+    pool_places = [network.place(None), *(int(node_stops[node - 1]) for node in pool[1:])]
+    places = pool_places + sorted({network.place(shift.origin) for shift in shifts} - set(pool_places))
     legs = _legs(network, hops, ints(places), clock, report)
+    shift_rows = [
+        (places.index(network.place(shift.origin)), -(-shift.start // 60) - clock.first, shift.end // 60 - clock.first)
+        for shift in shifts
+    ]
 
-    least = dict.fromkeys(must_see, 0)
-    for node, minutes in instance.required_stops:
-        least[node] = max(minutes, least.get(node, 0))
-    least_stay = ints([least.get(node, -1) for node in pool])
-    stay_count, stay_minutes, stay_prize = _stays(instance, pool)
+    span = clock.seconds(0), clock.seconds(clock.length)
+    calls = [np.empty(0, np.intp), *(day.calls_at(stop, *span) for stop in pool_places[1:])]
+    bounds, watches, next_due = _watches(network, instance, pool, calls, must_see, clock)
+    least = dict.fromkeys(must_see, 0) | dict(sorted(instance.required_stops))
+    stops = np.array([(least.get(node, -1), bounds[i], bounds[i + 1]) for i, node in enumerate(pool)], _STOP)
+    stay_count, stays = _stays(instance, pool)
 
-    minute_starts = 60 * (clock.first + np.arange(clock.length + 1))
-    calls = [np.empty(0, np.intp)]
-    calls += [network.day.calls_at(stop, minute_starts[0], minute_starts[-1]) for stop in places[1 : len(pool)]]
-    offsets = np.cumsum([0, *map(len, calls)])
-    calls_before = [np.searchsorted(network.day.call_departure[own], minute_starts) for own in calls]
-    watch_bounds, watches, next_due = _watches(network, instance, pool, calls, must_see, clock)
-
-    watch_stop = np.repeat(np.arange(len(pool)), np.diff(watch_bounds))
-    apart = legs[1 : len(pool), ::10, 1 : len(pool)].mean(axis=1)
-    similar = np.argsort(apart + apart.T, axis=1, kind="stable")[:, :_SIMILAR] + 1
-    return Tables(
-        legs=legs,
-        shift_origin=ints([places.index(network.place(shift.origin)) for shift in shifts]),
-        shift_start=ints([-(-shift.start // 60) - clock.first for shift in shifts]),
-        shift_end=ints([shift.end // 60 - clock.first for shift in shifts]),
-        stay_count=stay_count,
-        stay_minutes=stay_minutes,
-        stay_prize=stay_prize,
-        least_stay=least_stay,
-        clashes=_clashes(instance, pool, pool_stops),
-        similar=ints(np.vstack([np.ones((1, similar.shape[1])), similar])),
-        wanted=ints(np.union1d(np.flatnonzero(least_stay >= 0), watch_stop[watches["required"]])),
-        line_prize=np.array([line.prize for line in instance.lines], dtype=float),
-        line_required=np.isin(np.arange(len(instance.lines)), list(instance.required_lines)),
-        watch_bounds=watch_bounds,
-        watches=watches,
-        next_due=next_due,
-        calls_before=ints(np.array(calls_before) + offsets[:-1, None]),
-        call_run=ints(network.day.call_run[np.concatenate(calls)]),
+    watch_stop = np.repeat(np.arange(len(pool)), np.diff(bounds))
+    wanted = np.union1d(np.flatnonzero(stops["least_stay"] >= 0), watch_stop[watches["required"] > 0])
+    return Problem(
+        Tables(legs, np.array(shift_rows, _SHIFT), stops, stays, watches, next_due, len(instance.lines)),
+        Choices(stay_count, _clashes(instance, pool, pool_places), _similar(legs, len(pool)), ints(wanted)),
+        _calls(day, calls, clock),
     )
 
 
@@ -120,27 +115,38 @@ def _legs(network: Network, hops: Hops, places: Ints, clock: Clock, report: Call
     legs = np.empty((len(places), clock.length, len(places)), np.int16)
 
     def take(targets: slice, minutes: Minutes) -> None:
-        legs[:, :, targets] = minutes
+        legs[:, :, targets] = minutes.swapaxes(0, 1)
 
     journey_minutes(hops, network.walking, places, ints(clock.first + np.arange(clock.length)), take, report)
     return legs
 
 
-def _stays(instance: Instance, pool: Sequence[int]) -> tuple[Ints, Ints, Floats]:
+def _stays(instance: Instance, pool: Sequence[int]) -> tuple[Ints, Records]:
     options = [[], *(sorted(instance.stops[node - 1].stays) for node in pool[1:])]
-    table = np.zeros((len(pool), max(1, *map(len, options)), 2))
-    for stop, own in enumerate(options[1:], 1):
-        table[stop, : len(own)] = own
-    return ints([len(own) for own in options]), ints(table[:, :, 0]), table[:, :, 1].copy()
+    stays = np.zeros((len(pool), max(map(len, options))), _STAY)
+    for stop, own in enumerate(options):
+        stays[stop, : len(own)] = own
+    return ints([len(own) for own in options]), stays
 
 
-def _clashes(instance: Instance, pool: Sequence[int], pool_stops: Sequence[int | None]) -> Flags:
+def _similar(legs: Minutes, stops: int) -> Ints:
+    apart = legs[:stops, ::10, :stops].mean(axis=1)
+    return ints(np.argsort((apart + apart.T)[:, 1:], axis=1, kind="stable")[:, :_SIMILAR] + 1)
+
+
+def _calls(day: ServiceDay, calls: Sequence[NDArray[np.intp]], clock: Clock) -> Calls:
+    minute_starts = 60 * (clock.first + np.arange(clock.length + 1))
+    before = np.array([np.searchsorted(day.call_departure[own], minute_starts) for own in calls])
+    offsets = np.cumsum([0, *map(len, calls[:-1])])
+    return Calls(ints(before + offsets[:, None]), ints(day.call_run[np.concatenate(calls)]), day.run_count)
+
+
+def _clashes(instance: Instance, pool: Sequence[int], places: Sequence[int]) -> Flags:
     position = np.full(len(instance.stops) + 1, -1)
     position[list(pool)] = np.arange(len(pool))
     pairs = position[np.asarray(instance.incompatible, dtype=np.intp).reshape(-1, 2)]
     first, second = pairs[(pairs >= 0).all(axis=1)].T
-    stops = np.array([-1, *pool_stops[1:]])
-    clashes: Flags = stops[:, None] == stops
+    clashes: Flags = np.equal.outer(places, places)
     clashes[first, second] = clashes[second, first] = True
     return clashes
 
@@ -152,7 +158,7 @@ def _watches(
     calls: Sequence[NDArray[np.intp]],
     must_see: Mapping[int, Collection[int]],
     clock: Clock,
-) -> tuple[Ints, NDArray[np.void], Minutes]:
+) -> tuple[Ints, Records, Minutes]:
     day, minutes = network.day, np.arange(clock.length)
     bounds, watches, next_due = [0, 0], [], []
     for node, own in zip(pool[1:], calls[1:], strict=True):
@@ -160,14 +166,14 @@ def _watches(
         timetable_lines: list[int | None] = []
         for index in instance.stops[node - 1].lines:
             line = instance.lines[index]
-            watches.append((index, line.minutes, index in instance.required_lines))
+            watches.append((line.prize, index, line.minutes, index in instance.required_lines))
             timetable_lines.append(network.timetable.line_index.get(line.id))
         for needed in sorted(set(must_see.get(node, ()))):
-            watches.append((-1, 0, True))
+            watches.append((0, -1, 0, True))
             timetable_lines.append(needed)
         for timetable_line in timetable_lines:
             # A line that the timetable does not know by its id cannot be timed, so it is taken as always due.
             due = minutes if timetable_line is None else np.append(call_minute[call_line == timetable_line], NEVER)
             next_due.append(due[np.searchsorted(due, minutes)])
         bounds.append(len(watches))
-    return ints(bounds), np.array(watches, WATCH), np.array(next_due, np.int16).reshape(-1, clock.length)
+    return ints(bounds), np.array(watches, _WATCH), np.array(next_due, np.int16).reshape(-1, clock.length)

@@ -35,7 +35,7 @@ def _cuts(tables: Tables, draft: Draft, route: int) -> Iterator[Draft]:
         for option in range(visit["option"]):
             cuts.append(draft.copy())
             cuts[-1].visits[route, position]["option"] = option
-        if visit["leave"] - visit["arrive"] > tables.stay_minutes[visit["stop"], visit["option"]]:
+        if visit["leave"] - visit["arrive"] > tables.stays[visit["stop"], visit["option"]]["minutes"]:
             cuts.append(draft.copy())
             cuts[-1].visits[route, position]["patience"] = NO_LINE
         for cut in cuts:

@@ -31,7 +31,7 @@ class Walking:
         """The time on foot, however far. The arguments broadcast."""
         x, y = self._xy.T
         first, second = np.asarray(origins), np.asarray(targets)
-        metres = np.hypot(x[first] - x[second], y[first] - y[second])
+        metres = np.sqrt((x[first] - x[second]) ** 2 + (y[first] - y[second]) ** 2)
         return ints(np.minimum(np.ceil(metres * self._rules.detour / self._rules.walk_speed), TOO_FAR))
 
     def direct(self, origins: ArrayLike, targets: ArrayLike) -> Ints:

@@ -42,11 +42,11 @@ def plain_arrivals(town, origin, leave):
 @pytest.mark.parametrize(("seed", "stops"), [*((seed, 12) for seed in range(20)), (20, LANES + 9)])
 def test_the_table_of_journey_times_matches_a_plain_search(seed, stops):
     town = random_town(seed, stops=stops)
-    places, moments = ints(range(stops + 1)), ints([540, 577, 650])
+    places, moments = ints(range(stops + 1)), ints([540, 541, 577, 650])
     table = np.zeros((len(places), len(moments), len(places)), int)
 
     def take(targets, minutes):
-        table[:, :, targets] = minutes
+        table[:, :, targets] = minutes.swapaxes(0, 1)
 
     hops = hops_between(town.day, town.network.rules, at("9:00"), at("20:00"))
     journey_minutes(hops, town.network.walking, places, moments, take, lambda share: None)
