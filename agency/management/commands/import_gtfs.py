@@ -12,7 +12,7 @@ from agency.models import Feed
 
 
 class Command(StopcheckCommand):
-    help = gettext_lazy("Import a GTFS feed and make it the current one.")  # type: ignore[assignment]
+    help = gettext_lazy("Import a GTFS feed and make it the current one.")
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("feed", type=Path, metavar="FEED.zip", help=_("a GTFS zip, or its unzipped folder"))
