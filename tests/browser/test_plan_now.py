@@ -13,6 +13,8 @@ TODAY = datetime.datetime.now(datetime.UTC).date()
 LIT = re.compile("is-lit")
 MARKUP = " <i>& Co</i>"  # must stay text
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):

@@ -1,7 +1,10 @@
 // Ties the map to the timelines: what is pointed at or chosen in one shows in the other.
 
 import { addNetwork, createMap, fetchJson, fit, officeMarker, popup } from "../map.js";
-import { drawStep } from "./drawing.js";
+import { drawStep, isSmallScreen } from "./drawing.js";
+import { spread } from "./spread.js";
+
+const CLOSE_ZOOM = 14;
 
 export async function showBoard(element) {
   const container = element.querySelector(".map");
@@ -31,6 +34,7 @@ class Board {
     }
     element.querySelector(".timelines").addEventListener("keydown", (event) => this.moveByKey(event));
     this.pick("");
+    map.on("zoomend", () => this.spreadVisits());
     addNetwork(map);
 
     // Paper has another shape than the screen.
@@ -52,7 +56,7 @@ class Board {
     const step = { timeline, row, layers, shape: layers.at(-1) };
     this.steps.set(row, step);
 
-    step.shape.bindPopup(() => describe(step), { maxWidth: 260 });
+    step.shape.bindPopup(() => describe(step), { maxWidth: isSmallScreen() ? 220 : 300, autoPanPaddingTopLeft: [50, 6] });
     step.shape.on({
       mouseover: () => this.light(step, true),
       mouseout: () => this.light(step, false),
@@ -74,18 +78,25 @@ class Board {
     }
     for (const timeline of this.element.querySelectorAll(".timeline")) {
       timeline.hidden = route !== "" && timeline.dataset.route !== route;
-      if (route !== "" || this.element.querySelector(".timelines-many")) timeline.open = timeline.dataset.route === route;
+      timeline.open = !timeline.hidden && (route !== "" || !("folded" in timeline.dataset));
     }
     this.frame();
     for (const { timeline, layers } of this.steps.values()) {
       for (const layer of layers) timeline.hidden ? layer.remove() : layer.addTo(this.map);
     }
+    this.spreadVisits();
+  }
+
+  spreadVisits() {
+    const shapes = [...this.steps.values()].map((step) => step.shape);
+    const visits = shapes.filter((shape) => shape instanceof L.Marker && this.map.hasLayer(shape));
+    spread(this.map, visits, this.office);
   }
 
   frame() {
     const bounds = boundsOf(this.office);
     for (const { timeline, shape } of this.steps.values()) if (!timeline.hidden) bounds.extend(boundsOf(shape));
-    fit(this.map, bounds, { padding: [36, 36] });
+    fit(this.map, bounds, { padding: isSmallScreen() ? [16, 16] : [36, 36] });
   }
 
   light(step, on) {
@@ -112,7 +123,8 @@ class Board {
     const bounds = boundsOf(shape);
     // A step that is already in sight keeps the view, unless it is too small to make out.
     const span = this.map.project(bounds.getSouthWest()).distanceTo(this.map.project(bounds.getNorthEast()));
-    if (shape.getBounds && span < 40) fit(this.map, bounds, { maxZoom: Math.max(15, this.map.getZoom()) });
+    const tooSmall = isSmallScreen() || (shape instanceof L.Polyline && span < 20);
+    if (tooSmall) fit(this.map, bounds, { maxZoom: Math.max(CLOSE_ZOOM, this.map.getZoom()) });
     else if (!this.map.getBounds().contains(bounds)) fit(this.map, bounds, { maxZoom: this.map.getZoom() });
     shape.openPopup();
   }

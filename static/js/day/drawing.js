@@ -2,6 +2,8 @@
 
 import { text } from "../map.js";
 
+export const isSmallScreen = () => window.matchMedia("(width < 40rem)").matches;
+
 const PATHS = {
   ride: { weight: 4 },
   walk: { weight: 3, dashArray: "4 7" },
@@ -22,9 +24,9 @@ export function drawStep({ geometry, properties }, row) {
 function visitMarker(geometry, { minutes, stop_name: stop, controller }, row, colour) {
   const label = row.querySelector(".step-mark").textContent;
   // The area follows the stay, between what a label needs and what would hide the neighbours.
-  const size = Math.round(Math.min(46, Math.max(24, 6.2 * Math.sqrt(minutes))));
+  const size = Math.round(Math.min(44, Math.max(25, 6.2 * Math.sqrt(minutes))) * (isSmallScreen() ? 0.72 : 1));
   const icon = L.divIcon({
-    className: `visit-marker ${colour}`,
+    className: `visit-marker ${colour} ${isSmallScreen() ? "visit-marker-small" : ""}`,
     html: text(label),
     iconSize: [size, size],
     popupAnchor: [0, -size / 2],
