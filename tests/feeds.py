@@ -121,7 +121,7 @@ def town(**options):
     """25 stops 600 m apart around stop X at CENTRE, served daily from 6:00 to 21:00 in both directions.
 
     Lines 1 (W4 to E4, every 10 minutes) and 2 (S4 to N4, every 12) cross at X. Line 3 (every 15) is a ring through
-    W2, N2, E2 and S2. Line 4 (every 20) follows line 1 from W1 to E3, then turns to F1, F2 and F3. Line 9 (hourly,
+    W2, N2, E2 and S2. Line 4 (every 20) follows line 1 from W1 to E3, then turns to F1, F2 and F3. Line 9 (every 90,
     so not frequent) runs from N4 to the village V.
     """
     feed = Feed(**options).stop("X")
@@ -137,7 +137,7 @@ def town(**options):
     feed.frequent("2", "S4 S3 S2 S1 X N1 N2 N3 N4", every=12)
     feed.frequent("3", "W2 NW N2 NE E2 SE S2 SW W2", every=15, hop=3)
     feed.frequent("4", "W1 X E1 E2 E3 F1 F2 F3", every=20)
-    return feed.frequent("9", "N4 V", every=60, hop=8)
+    return feed.frequent("9", "N4 V", every=90, hop=8)
 
 
 def write_zip(path, files):

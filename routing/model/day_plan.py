@@ -37,9 +37,7 @@ def plan_day(
     itinerary = on_timetable(result.solution, improve=True, progress=part(progress, 0.75, 0.95))
     if not any(itinerary.solution.routes):
         raise InputError(
-            _(
-                "No stop can be reached from the office, watched and left within a shift. Check the office and the shifts."
-            )
+            _("No visit fits a shift, with the journeys from and to the office. Check the office and the shifts.")
         )
     progress(0.95, _("Comparing with the greedy routes"))
     greedy = cdp.solve(instance, method="greedy", seconds=seconds, seed=seed).solution

@@ -1,0 +1,17 @@
+import pytest
+
+from agency.importing import import_feed
+from agency.models import Office
+from routing.models import PlanningSettings
+from routing.roster import start_roster
+from tests.feeds import CENTRE, town
+
+
+@pytest.fixture
+def town_site(db, tmp_path):
+    """The small town as the current feed, with an office, two controllers and a quick search."""
+    feed = import_feed(town().write(tmp_path))
+    Office(lat=CENTRE[0], lon=CENTRE[1]).save()
+    PlanningSettings(solve_seconds=1).save()
+    start_roster()
+    return feed

@@ -1,0 +1,105 @@
+import datetime
+from zoneinfo import ZoneInfo
+
+import pytest
+from django.utils import timezone
+
+from agency.importing import import_feed
+from agency.models import Feed, Job, WeeklyShift
+from routing.dates import next_plan_date
+from routing.first_run import prepare_first_plan
+from routing.models import Plan, PlanningSettings
+from routing.planning import PlanOptions, make_plan
+from routing.tasks import request_plan, tick
+from tests.feeds import TUESDAY, town
+
+ROME = ZoneInfo("Europe/Rome")
+
+
+@pytest.fixture
+def at(town_site, monkeypatch):
+    """`at("2026-11-16 22:00")` sets the local time, long after the feed was imported."""
+    Feed.objects.update(imported_at=datetime.datetime(2026, 1, 1, tzinfo=ROME))
+
+    def at(local, plus_minutes=0):
+        now = datetime.datetime.fromisoformat(local).replace(tzinfo=ROME).astimezone(datetime.UTC)
+        monkeypatch.setattr(timezone, "now", lambda: now + datetime.timedelta(minutes=plus_minutes))
+
+    return at
+
+
+def queued():
+    return [job.params["date"] for job in Job.objects.order_by("pk")]
+
+
+def test_the_plan_is_queued_at_the_set_time_and_only_once(at, run_jobs):
+    at("2026-11-16 21:59")
+    tick()
+    assert queued() == []
+    for minutes in (0, 1, 2, 200):
+        at("2026-11-16 22:00", minutes)
+        tick()
+        run_jobs()
+    assert queued() == ["2026-11-17"]
+    assert Plan.objects.published().get().date == TUESDAY
+
+
+@pytest.mark.parametrize(("start", "dates"), [("2026-03-28", [29, 30]), ("2026-10-24", [25, 26])])
+def test_a_time_that_a_clock_change_skips_or_repeats_plans_once(at, start, dates):
+    PlanningSettings.objects.update(nightly_time=datetime.time(2, 30))
+    for minutes in range(0, 40 * 60, 20):
+        at(f"{start} 18:00", minutes)
+        tick()
+    assert queued() == [f"{start[:8]}{day}" for day in dates]
+
+
+def test_after_downtime_it_catches_up_on_the_day_itself(at):
+    at("2026-11-17 07:30")
+    tick()
+    assert queued() == ["2026-11-17"]
+
+
+def test_it_does_not_catch_up_on_shifts_that_are_over_or_being_followed(at):
+    at("2026-11-17 15:00")
+    tick()
+    make_plan(TUESDAY, PlanOptions(seconds=0.1))
+    at("2026-11-17 10:00")
+    tick()
+    assert queued() == []
+
+
+def test_nothing_is_queued_when_it_is_off_or_nobody_works(at):
+    at("2026-11-16 22:00")
+    PlanningSettings.objects.update(nightly=False)
+    tick()
+    PlanningSettings.objects.update(nightly=True)
+    WeeklyShift.objects.filter(weekday=TUESDAY.weekday()).delete()
+    tick()
+    assert queued() == []
+    assert next_plan_date() == datetime.date(2026, 11, 18)
+
+
+def test_an_expired_feed_gets_its_nearest_weekday_each_night(at):
+    at("2028-02-01 22:00")
+    tick()
+    assert queued() == ["2027-12-31"]
+
+
+def test_pressing_plan_now_twice_queues_one_job(town_site):
+    assert request_plan(TUESDAY) == request_plan(TUESDAY)
+
+
+def test_a_job_that_runs_again_after_storing_its_plan_stores_no_second(town_site, run_jobs):
+    request_plan(TUESDAY)
+    run_jobs()
+    Job.objects.update(status=Job.Status.QUEUED)
+    [job] = run_jobs()
+    assert job.result["plan"] == Plan.objects.get().pk
+
+
+def test_a_first_start_adds_controllers_and_queues_one_plan(db, tmp_path):
+    import_feed(town().write(tmp_path))
+    assert any("Two controllers" in notice for notice in prepare_first_plan())
+    prepare_first_plan()
+    tick()
+    assert queued() == [next_plan_date().isoformat()]
