@@ -7,7 +7,7 @@ from typing import Any
 from shapely import LineString, Point
 from shapely.geometry.base import BaseGeometry
 
-from agency.clock import format_time
+from agency.clock import MINUTE, format_time
 from agency.geo import feature_collection
 from routing.models import Plan, Route
 from routing.steps import Step
@@ -42,7 +42,7 @@ def _properties(step: Step) -> dict[str, Any]:
         return timing | {
             "stop": step["stop"]["id"],
             "stop_name": step["stop"]["name"],
-            "minutes": round((step["end"] - step["start"]) / 60),
+            "minutes": round((step["end"] - step["start"]) / MINUTE),
             "runs_due": len(step["expected"]),
         }
     ends = {"from": step["origin"]["id"], "to": step["target"]["id"]}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from string import ascii_uppercase
 
+from agency.clock import MINUTE
 from routing.models import Route
 from routing.steps import LineLabel, Step
 
@@ -13,12 +14,16 @@ COLOURS = 8  # as many as static/css/routes.css defines
 class Entry:
     index: int  # among the route's steps
     step: Step
-    wait: int  # seconds since the step before ended
+    wait: int  # minutes since the step before ended
     label: str  # a visit's name on the map, such as "B3"
 
     @property
     def seconds(self) -> int:
         return self.step["end"] - self.step["start"]
+
+    @property
+    def minutes(self) -> int:
+        return _minutes_between(self.step["start"], self.step["end"])
 
 
 @dataclass(frozen=True)
@@ -54,9 +59,14 @@ def timeline_of(route: Route) -> Timeline:
     for index, step in enumerate(route.steps):
         is_visit = step["kind"] == "visit"
         visits += is_visit
-        wait = step["start"] - entries[-1].step["end"] if entries else 0
+        wait = _minutes_between(entries[-1].step["end"], step["start"]) if entries else 0
         entries.append(Entry(index, step, wait, f"{letter}{visits}" if is_visit else ""))
     return Timeline(route, letter, route.position % COLOURS, entries)
+
+
+def _minutes_between(start: int, end: int) -> int:
+    """As a reader works it out from the two times shown, which have no seconds."""
+    return end // MINUTE - start // MINUTE
 
 
 def _letter(position: int) -> str:

@@ -2,7 +2,7 @@
 // Leaflet reads a string as HTML, so names and notes reach it only as nodes, through popup() and text().
 
 const settings = document.querySelector('meta[name="map"]');
-const NETWORK_STYLE = { color: "#a9b6c2", weight: 1.5, opacity: 0.8 };
+const NETWORK_STYLE = { color: "#bcc7d1", weight: 1.4, opacity: 0.9 };
 
 /** A map in `element`, over the site's tiles if it has any. */
 export function createMap(element, options = {}) {

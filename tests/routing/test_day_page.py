@@ -58,14 +58,21 @@ def test_the_timeline_says_what_to_board_and_where_to_stand(planner):
     store_plan()
     page = read(planner)
     for words in [
-        "09:00 Walk from the office to Town Hall · 4 min",
-        "Take 13 towards Harbour · 7 stops Board at Town Hall at 09:07 · 3 min wait Get off at Market at 09:19",
+        "09:00 Walk from the office to Town Hall 4 min",
+        "Take 13 towards Harbour 7 stops Board at Town Hall at 09:07 (3 min wait) Get off at Market at 09:19",
         "A1 Market id of Market Stand here 09:19–09:49 · 30 min",
         "2 runs due 09:29 13 Harbour ≈09:39 13 Harbour",
         "09:58 Back at the office",
         "B1 Cemetery",
     ]:
         assert words in page
+
+
+def test_a_stays_length_agrees_with_the_times_shown(planner):
+    route = store_plan(stops=["Market"]).routes.get()
+    route.steps[2]["start"] += 50
+    route.save()
+    assert "09:19–09:49 · 30 min" in read(planner)
 
 
 def test_the_figures_compare_the_plan_with_greedy(planner):
