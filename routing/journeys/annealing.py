@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.journeys.compiled import Flags, Floats, cores, inner, kernel
+from routing.journeys.compiled import NEVER, Flags, Floats, Ints, cores, inner, kernel
 from routing.journeys.drafts import (
     PRIZE,
     REQUIREMENTS,
@@ -17,17 +17,19 @@ from routing.journeys.drafts import (
     Draft,
     Tally,
     copy_route,
-    count_route,
     count_services,
+    count_sightings,
+    count_stay,
     time_route,
 )
 from routing.journeys.moves import make_room, propose
 from routing.journeys.tables import OVERTIME, Calls, Choices, Problem, Tables
 
 _CHAINS = 2
-_ROUNDS = 4  # each cools from a lower temperature, starting at the best routes so far
-_MOVES_A_STOP = 3000  # a round's moves for each stop of the pool
-_HOTTEST, _COOLEST = 0.12, 0.004  # as shares of an average visit's prize
+# Each round starts at the best routes so far, at a temperature that is this share of an average visit's prize.
+_HEATS = (0.03, 0.1, 0.03, 0.01)
+_COOLING = 0.1  # a round's last temperature over its first
+_MOVES_A_STOP = 2000  # a round's moves for each stop of the pool
 _UNSEEN_SHARE = 0.5  # of its prize, lost by a line that is checked on paper while none of its runs is due
 _SHORTFALL_WEIGHT = 10.0  # below the solution's prize, prize comes before seeing
 _ADAPT_EVERY = 200
@@ -44,43 +46,53 @@ class _Cooling(NamedTuple):
     target: float
 
 
+class _Chain(NamedTuple):
+    current: Draft
+    trial: Draft  # the same as `current` between moves
+    best: Draft
+    tally: Tally
+    touched: Flags  # the routes in which `trial` differs
+    options: Ints  # scratch, -1 for each stop
+    counted: Flags  # scratch, false for each run
+
+    @classmethod
+    def starting_at(cls, problem: Problem, draft: Draft) -> "_Chain":
+        return cls(
+            current=draft.copy(),
+            trial=draft.copy(),
+            best=draft.copy(),
+            tally=Tally.of(problem.tables, draft),
+            touched=np.zeros(len(draft.length), bool),
+            options=np.full(len(problem.tables.stops), -1, np.int32),
+            counted=np.zeros(problem.calls.run_count, bool),
+        )
+
+
 def improve(problem: Problem, start: Draft, target: int, seed: int, report: Callable[[float], None]) -> Draft:
     """Routes that fit and are at least as good as `start`, which must fit. `target` is the prize to keep."""
-    tables, choices, calls = problem
-    visit_prize = max(target / max(1, int(start.length.sum())), float(tables.stays["prize"].max()), 1.0)
-    moves = _MOVES_A_STOP * len(tables.stops)
-    seeds = np.random.default_rng(abs(seed)).integers(2**31, size=(_ROUNDS, _CHAINS))
+    visit_prize = max(target / max(1, int(start.length.sum())), float(problem.tables.stays["prize"].max()), 1.0)
+    moves = _MOVES_A_STOP * len(problem.tables.stops)
+    seeds = np.random.default_rng(abs(seed)).integers(2**31, size=(len(_HEATS), _CHAINS))
 
-    def chain(draft: Draft, cooling: _Cooling) -> tuple[Rank, Draft]:
-        best, touched, counted = draft.copy(), np.zeros(len(draft.length), bool), np.zeros(calls.run_count, bool)
-        current, trial, tally = draft.copy(), draft.copy(), Tally.of(tables, draft)
-        return _anneal(tables, choices, calls, cooling, current, trial, best, tally, touched, counted), best
+    def run(draft: Draft, cooling: _Cooling) -> tuple[Rank, Draft]:
+        chain = _Chain.starting_at(problem, draft)
+        return _anneal(problem.tables, problem.choices, problem.calls, cooling, chain), chain.best
 
     best = start
     with ThreadPoolExecutor(min(cores(), _CHAINS)) as threads:
-        for done, round_seeds in enumerate(seeds):
-            hot, cold = visit_prize * _HOTTEST * 0.7**done, visit_prize * _COOLEST
-            coolings = [_Cooling(int(own), moves, hot, cold, float(target)) for own in round_seeds]
-            _, best = max(threads.map(chain, [best] * _CHAINS, coolings), key=lambda result: result[0])
-            report((done + 1) / _ROUNDS)
+        for done, (heat, round_seeds) in enumerate(zip(_HEATS, seeds, strict=True), 1):
+            hot = visit_prize * heat
+            coolings = [_Cooling(int(own), moves, hot, hot * _COOLING, float(target)) for own in round_seeds]
+            _, best = max(threads.map(run, [best] * _CHAINS, coolings), key=lambda result: result[0])
+            report(done / len(_HEATS))
     return best
 
 
 @kernel
-def _anneal(
-    tables: Tables,
-    choices: Choices,
-    calls: Calls,
-    cooling: _Cooling,
-    current: Draft,
-    trial: Draft,
-    best: Draft,
-    tally: Tally,
-    touched: Flags,
-    counted: Flags,
-) -> Rank:
+def _anneal(tables: Tables, choices: Choices, calls: Calls, cooling: _Cooling, chain: _Chain) -> Rank:
     np.random.seed(cooling.seed)
-    totals, routes = tally.totals, len(current.length)
+    current, trial, best, tally, touched, options, counted = chain
+    totals = tally.totals
     record = (totals[REQUIREMENTS], _worth(totals, cooling.target), count_services(calls, best, counted))
     temperature, minute_price, late = cooling.hot, cooling.hot, 0
     for move in range(cooling.moves):
@@ -88,38 +100,77 @@ def _anneal(
             temperature = cooling.hot * (cooling.cold / cooling.hot) ** (move / cooling.moves)
             # The price of lateness keeps the search near the edge of what fits.
             minute_price = min(max(minute_price * (1.02 if late else 0.97), cooling.cold / 100), 100 * cooling.hot)
+        met = totals[REQUIREMENTS]
+        to_beat = _score(totals) - minute_price * late + temperature * np.log(1 - np.random.random())
 
         wanted = propose(choices, current, trial, touched)
-        trial_late, worst = 0, 0
-        for route in range(routes):
-            while touched[route]:
-                time_route(tables, trial, route)
-                # A required stop may be hours out of the way, so other visits go until it fits.
-                if not (wanted and trial.late[route] and make_room(trial, route, wanted)):
-                    break
-            trial_late, worst = trial_late + trial.late[route], max(worst, trial.late[route])
-
-        accepted = False
-        if worst <= OVERTIME:
-            met, score = totals[REQUIREMENTS], _score(totals)
-            _recount(tables, current, trial, tally, touched)
+        if wanted:
+            _time_trial(tables, trial, touched, wanted)
+        _recount_stays(tables, current, trial, tally, touched, options)
+        # The score is never above the prize, so most moves fail before they are timed, and most others just after.
+        accepted, trial_late = False, NEVER
+        if wanted or totals[PRIZE] >= to_beat:
+            trial_late = _time_trial(tables, trial, touched, wanted)
+        if trial_late < NEVER and (wanted or totals[PRIZE] - minute_price * trial_late >= to_beat):
+            _recount_sightings(tables, current, trial, tally, touched)
             if totals[REQUIREMENTS] == met:
-                gain = _score(totals) - score - minute_price * (trial_late - late)
-                accepted = gain >= temperature * np.log(1 - np.random.random())
+                accepted = _score(totals) - minute_price * trial_late >= to_beat
             else:  # a requirement is never given up, so one that is met only by being late must not get in
                 accepted = totals[REQUIREMENTS] > met and trial_late == 0
             if not accepted:
-                _recount(tables, trial, current, tally, touched)
-        for route in range(routes):
+                _recount_sightings(tables, trial, current, tally, touched)
+        if not accepted:
+            _recount_stays(tables, trial, current, tally, touched, options)
+
+        for route in range(len(touched)):
             if touched[route]:
                 copy_route(trial if accepted else current, current if accepted else trial, route)
                 touched[route] = False
-
         if accepted:
             late = trial_late
             if late == 0:
                 record = _keep_if_best(calls, current, best, totals, cooling.target, record, counted)
     return record
+
+
+@inner
+def _time_trial(tables: Tables, trial: Draft, touched: Flags, wanted: int) -> int:
+    """The minutes by which the routes are late together, or NEVER if one of them is too late to consider."""
+    late = 0
+    for route in range(len(touched)):
+        while touched[route]:
+            time_route(tables, trial, route)
+            # A required stop may be hours out of the way, so other visits go until it fits.
+            if not (wanted and trial.late[route] and make_room(trial, route, wanted)):
+                break
+        late += trial.late[route] if trial.late[route] <= OVERTIME else NEVER
+    return min(late, NEVER)
+
+
+@inner
+def _recount_stays(tables: Tables, old: Draft, new: Draft, tally: Tally, touched: Flags, options: Ints) -> None:
+    """Counts only the stays that came or went, which are few."""
+    for route in range(len(touched)):
+        for position in range(old.length[route] if touched[route] else 0):
+            options[old.visits[route, position]["stop"]] = old.visits[route, position]["option"]
+    for sign in (1, -1):
+        draft = new if sign > 0 else old
+        for route in range(len(touched)):
+            for position in range(draft.length[route] if touched[route] else 0):
+                stop, option = draft.visits[route, position]["stop"], draft.visits[route, position]["option"]
+                listed = options[stop] == option
+                if listed:
+                    options[stop] = -1
+                if listed == (sign < 0):  # new and not listed, or old and still listed
+                    count_stay(tables, stop, option, tally, sign)
+
+
+@inner
+def _recount_sightings(tables: Tables, old: Draft, new: Draft, tally: Tally, touched: Flags) -> None:
+    for route in range(len(touched)):
+        if touched[route]:
+            for sign in (-1, 1):
+                count_sightings(tables, old if sign < 0 else new, route, tally, sign)
 
 
 @inner
@@ -135,14 +186,6 @@ def _keep_if_best(
     for route in range(len(draft.length)):
         copy_route(draft, best, route)
     return rank
-
-
-@inner
-def _recount(tables: Tables, old: Draft, new: Draft, tally: Tally, touched: Flags) -> None:
-    for route in range(len(touched)):
-        if touched[route]:
-            for sign in (-1, 1):
-                count_route(tables, old if sign < 0 else new, route, tally, sign)
 
 
 @inner

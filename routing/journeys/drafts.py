@@ -34,6 +34,8 @@ class Draft(NamedTuple):
 
 
 class Tally(NamedTuple):
+    """A requirement counts 1 when it is in a route, and 2 more when the run that it asks for is due."""
+
     checks: Ints  # for each line, the visits long enough to check it
     sightings: Ints  # those of them during which one of its runs is due
     totals: Floats
@@ -43,7 +45,9 @@ class Tally(NamedTuple):
         lines = tables.line_count
         tally = cls(np.zeros(lines, np.int32), np.zeros(lines, np.int32), np.zeros(3))
         for route in range(len(draft.length)):
-            count_route(tables, draft, route, tally, 1)
+            for visit in draft.route(route):
+                count_stay(tables, visit["stop"], visit["option"], tally, 1)
+            count_sightings(tables, draft, route, tally, 1)
         return tally
 
 
@@ -74,38 +78,42 @@ def time_route(tables: Tables, draft: Draft, route: int) -> None:
 
 
 @kernel
-def count_route(tables: Tables, draft: Draft, route: int, tally: Tally, sign: int) -> None:
-    """Adds a timed route to the tally, or with a sign of -1 takes it out.
-
-    A requirement counts 1 when it is in a route, and 2 more when the run that it asks for is due.
-    """
-    turning_point = 1 if sign > 0 else 0
-    for position in range(draft.length[route]):
-        visit = draft.visits[route, position]
-        stop, arrive = visit["stop"], visit["arrive"]
-        minutes, missed = tables.stays[stop, visit["option"]]["minutes"], False
-        tally.totals[PRIZE] += sign * tables.stays[stop, visit["option"]]["prize"]
-        for index in range(tables.stops[stop]["first_watch"], tables.stops[stop]["end_watch"]):
-            watch = tables.watches[index]
-            if watch["minutes"] > minutes:
-                continue
-            line = watch["line"]
-            seen = arrive >= tables.next_due.shape[1] or tables.next_due[index, arrive] < visit["leave"]
-            if line < 0:
-                missed |= not seen
-                continue
-            tally.checks[line] += sign
-            if tally.checks[line] == turning_point:
+def count_stay(tables: Tables, stop: int, option: int, tally: Tally, sign: int) -> None:
+    """Adds what a stay earns whenever it happens, or with a sign of -1 takes it out."""
+    stay, turning_point = tables.stays[stop, option], 1 if sign > 0 else 0
+    tally.totals[PRIZE] += sign * stay["prize"]
+    tally.totals[REQUIREMENTS] += sign * (0 <= tables.stops[stop]["least_stay"] <= stay["minutes"])
+    for index in range(tables.stops[stop]["first_watch"], tables.stops[stop]["end_watch"]):
+        watch = tables.watches[index]
+        if watch["line"] >= 0 and watch["minutes"] <= stay["minutes"]:
+            tally.checks[watch["line"]] += sign
+            if tally.checks[watch["line"]] == turning_point:
                 tally.totals[PRIZE] += sign * watch["prize"]
                 tally.totals[UNSEEN_PRIZE] += sign * watch["prize"]
                 tally.totals[REQUIREMENTS] += sign * watch["required"]
-            if seen:
-                tally.sightings[line] += sign
-                if tally.sightings[line] == turning_point:
+
+
+@kernel
+def count_sightings(tables: Tables, draft: Draft, route: int, tally: Tally, sign: int) -> None:
+    """Adds the lines that are due during a timed route's visits, or with a sign of -1 takes them out."""
+    turning_point = 1 if sign > 0 else 0
+    for position in range(draft.length[route]):
+        visit = draft.visits[route, position]
+        stop, arrive = tables.stops[visit["stop"]], visit["arrive"]
+        minutes, missed = tables.stays[visit["stop"], visit["option"]]["minutes"], False
+        for index in range(stop["first_watch"], stop["end_watch"]):
+            watch = tables.watches[index]
+            # A visit beyond the tables is taken on trust, so that trimming does not think it worthless.
+            seen = arrive >= tables.next_due.shape[1] or tables.next_due[index, arrive] < visit["leave"]
+            if watch["line"] < 0:
+                missed |= not seen
+            elif seen and watch["minutes"] <= minutes:
+                tally.sightings[watch["line"]] += sign
+                if tally.sightings[watch["line"]] == turning_point:
                     tally.totals[UNSEEN_PRIZE] -= sign * watch["prize"]
                     tally.totals[REQUIREMENTS] += 2 * sign * watch["required"]
-        if 0 <= tables.stops[stop]["least_stay"] <= minutes:
-            tally.totals[REQUIREMENTS] += sign * (1 if missed else 3)
+        if 0 <= stop["least_stay"] <= minutes and not missed:
+            tally.totals[REQUIREMENTS] += 2 * sign
 
 
 @inner
