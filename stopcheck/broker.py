@@ -22,16 +22,16 @@ class Channel(filesystem.Channel):
     def get_table(self, exchange: str) -> Any:
         return virtual.Channel.get_table(self, exchange)
 
-    def _put(self, queue: str, message: dict[str, Any], **kwargs: Any) -> None:
+    def _put(self, queue: str, payload: dict[str, Any], **kwargs: Any) -> None:  # type: ignore[override]
         """Write a message whole, since a worker that reads half of one dies.
 
         A call that is already waiting is replaced, so the folder stays small however long the workers are busy.
         """
         folder = Path(self.data_folder_in)
-        call = hashlib.sha256(dumps([message["headers"].get("task"), message["body"]]).encode()).hexdigest()[:32]
+        call = hashlib.sha256(dumps([payload["headers"].get("task"), payload["body"]]).encode()).hexdigest()[:32]
         ending = f"_{call}.{queue}.msg"
         with tempfile.NamedTemporaryFile("w", dir=folder, suffix=".draft", delete=False) as draft:
-            draft.write(dumps(message))
+            draft.write(dumps(payload))
         Path(draft.name).replace(next(folder.glob(f"*{ending}"), folder / f"{time.time_ns()}{ending}"))
 
 

@@ -24,6 +24,7 @@ app.conf.update(
     task_ignore_result=True,
     task_publish_retry=False,  # a page must not wait for a broker that is down
     task_time_limit=settings.JOB_TIME_LIMIT,
+    worker_cancel_long_running_tasks_on_connection_loss=True,  # only ends a warning: it spares tasks acknowledged early
     worker_enable_remote_control=False,
     worker_hijack_root_logger=False,
     worker_max_memory_per_child=1_000_000,  # KiB: gives back what a large city took

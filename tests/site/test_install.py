@@ -30,16 +30,23 @@ def git_address(folder):
 
 def environment_without_stopcheck(folder):
     """It borrows this environment's libraries. Their .pth files are not read, so the checkout stays out of reach."""
-    venv.create(folder, symlinks=True)
+    venv.create(folder, symlinks=True, clear=True)
     [packages] = folder.glob("lib/python*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     return folder / "bin" / "python"
 
 
+@pytest.fixture(scope="module")
+def place(tmp_path_factory):
+    """Each copy is installed here in turn, so that the solver is compiled only once."""
+    return tmp_path_factory.mktemp("installed")
+
+
 @pytest.mark.parametrize("source", [wheel, git_address])
-def test_an_installed_copy_does_the_main_job_outside_the_checkout(tmp_path, source):
-    python = environment_without_stopcheck(tmp_path / "venv")
-    site = Site(tmp_path, env={"PYTHONPATH": ""}, program=[python.with_name("stopcheck")])
+def test_an_installed_copy_does_the_main_job_outside_the_checkout(tmp_path, place, source):
+    python = environment_without_stopcheck(place / "venv")
+    env = {"PYTHONPATH": "", "NUMBA_CACHE_DIR": str(place / "compiled")}
+    site = Site(tmp_path, env=env, program=[python.with_name("stopcheck")])
     assert subprocess.run([python, "-c", "import agency"], cwd=tmp_path, env=site.env, capture_output=True).returncode
 
     pip("--python", python, "install", *OFFLINE, "--ignore-installed", source(tmp_path))
