@@ -19,18 +19,13 @@ def current_feed() -> Feed | None:
 
 def feed_in_force(date: datetime.date) -> Feed | None:
     """A planner's choice, or the newest feed imported by `date` that covers it, or else the earliest that does."""
-    if chosen := _chosen_feed(date):
-        return chosen
+    if override := FeedOverride.objects.filter(first_date__lte=date, last_date__gte=date).first():
+        return override.feed
     covering = list(Feed.objects.filter(first_date__lte=date, last_date__gte=date))
     for feed in covering:
         if feed.imported_at.astimezone(ZoneInfo(feed.timezone)).date() <= date:
             return feed
     return covering[-1] if covering else None
-
-
-def feed_to_plan(date: datetime.date) -> Feed | None:
-    """The feed for a plan made now. It is the one in force, but that a past date gets the newest that covers it."""
-    return _chosen_feed(date) or Feed.objects.filter(first_date__lte=date, last_date__gte=date).first()
 
 
 def timetable_of(feed: Feed) -> "Timetable":
@@ -44,11 +39,6 @@ def local_now() -> datetime.datetime:
 
 def today() -> datetime.date:
     return local_now().date()
-
-
-def _chosen_feed(date: datetime.date) -> Feed | None:
-    override = FeedOverride.objects.filter(first_date__lte=date, last_date__gte=date).select_related("feed").first()
-    return override.feed if override else None
 
 
 @lru_cache(maxsize=2)

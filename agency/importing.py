@@ -57,6 +57,12 @@ def import_feed(
     return feed
 
 
+def was_replaced(path: Path) -> bool:
+    """Whether this very feed was imported before the current one."""
+    digest, current = fingerprint(path, _printable(path.resolve().name)), current_feed()
+    return current is not None and current.sha256 != digest and Feed.objects.filter(sha256=digest).exists()
+
+
 def _printable(name: str) -> str:
     """A file's name may hold bytes that are no text, which a database refuses."""
     return "".join(letter if letter.isprintable() else "?" for letter in name)

@@ -2,3 +2,6 @@ from django.dispatch import Signal
 
 demo_ending = Signal()
 """Sent inside the transaction that replaces the demo city, so that each app deletes what it built on it."""
+
+feed_uploaded = Signal()
+"""Sent once a feed uploaded to a running site has become the current one."""

@@ -20,6 +20,7 @@ from agency.feeds import current_feed
 from agency.jobs import enqueue, job_task
 from agency.models import Job
 from agency.progress import Progress
+from agency.signals import feed_uploaded
 
 _STORED_AS = "feed.zip"
 
@@ -38,6 +39,8 @@ def import_upload(job: Job, progress: Progress) -> dict[str, Any]:
         shutil.rmtree(folder, ignore_errors=True)
         raise  # after any other failure the file stays, so that the job can run again
     shutil.rmtree(folder, ignore_errors=True)
+    if feed != before:
+        feed_uploaded.send(sender=type(feed))
     return {"feed": feed.pk, "unchanged": feed == before, "url": reverse("feeds", query={"import": job.pk})}
 
 

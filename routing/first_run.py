@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext as _
 
-from agency.feeds import current_feed, feed_to_plan
+from agency.feeds import current_feed, feed_in_force
 from routing.dates import next_plan_date, why_not_tomorrow
 from routing.models import Plan
 from routing.roster import start_roster
@@ -18,7 +18,7 @@ def prepare_first_plan() -> list[str]:
         notices.append(_("Two controllers working 09:00 to 15:00 were added. Change them on the Controllers page."))
     date = next_plan_date()
     job = plan_job(date)
-    planned = Plan.objects.filter(date=date, feed=feed_to_plan(date)).exists()
+    planned = Plan.objects.filter(date=date, feed=feed_in_force(date)).exists()
     if not planned and (job is None or job.finished_at):
         request_plan(date)
         notices.append(_("The plan for %(date)s is being made.") % {"date": date})

@@ -6,7 +6,7 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
-from agency.feeds import current_feed, feed_to_plan, timetable_of
+from agency.feeds import current_feed, feed_in_force, timetable_of
 from agency.models import Feed, Line, Office, Operator, Stop, Visit
 from routing.journeys import TravelRules
 from routing.model.build import NothingToPlan
@@ -17,7 +17,7 @@ from routing.models import PlanningSettings
 
 
 def feed_for(date: datetime.date) -> Feed:
-    if feed := feed_to_plan(date):
+    if feed := feed_in_force(date):
         return feed
     current = current_feed()
     if current is None:

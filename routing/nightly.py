@@ -2,13 +2,16 @@
 
 import datetime
 
+from django.utils import timezone
+
 from agency.clock import service_seconds
-from agency.models import Feed
+from agency.models import Feed, Job
 from routing.models import Plan, PlanningSettings
 from routing.roster import duties_on
 
 _NOON = datetime.time(12)
 _ONE_DAY = datetime.timedelta(days=1)
+_PAUSE_AFTER_CRASH = datetime.timedelta(minutes=10)
 
 
 def due_date(now: datetime.datetime) -> datetime.date | None:
@@ -29,3 +32,11 @@ def due_date(now: datetime.datetime) -> datetime.date | None:
         return None
     under_way = any(duty.start <= elapsed for duty in duties)
     return None if under_way and Plan.objects.published().filter(date=date).exists() else date
+
+
+def deserves_another_try(job: Job) -> bool:
+    """Whether a failed job might succeed now: it crashed a while ago, or a new feed has come since."""
+    if job.status != Job.Status.FAILED or job.finished_at is None:
+        return False
+    rested = job.crashed and timezone.now() - job.finished_at >= _PAUSE_AFTER_CRASH
+    return rested or Feed.objects.filter(imported_at__gt=job.created_at).exists()

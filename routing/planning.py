@@ -11,6 +11,7 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
+from agency.feeds import current_feed
 from agency.jobs import hold
 from agency.models import Controller, Feed, Job
 from agency.progress import Progress, part, silent
@@ -84,6 +85,9 @@ def propose(
     seed = secrets.randbits(63) if options.seed is None else options.seed
     planned = plan_day(model, seconds=seconds, seed=seed, progress=part(progress, 0.25, 1))
     plan = _plan_row(planned, feed)
+    if (current := current_feed()) and current != feed and current.first_date <= date <= current.last_date:
+        notice = _("This day is planned on %(feed)s, which is in force for it. The Feeds page can override that.")
+        plan.notices.append(notice % {"feed": feed.name})
     plan.settings = {**asdict(model.inputs.rules), **asdict(model.inputs.travel), "solve_seconds": seconds}
     routes = [
         Route(

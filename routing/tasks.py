@@ -5,13 +5,16 @@ from celery import shared_task
 from django.contrib.auth.models import User
 from django.utils.translation import gettext_lazy as _
 
-from agency.feeds import local_now
+from agency.feeds import feed_in_force, local_now
 from agency.jobs import enqueue, job_task
 from agency.models import Job
 from agency.progress import Progress
 from agency.queues import SOLVES
 from routing.dates import nearest_covered_date
-from routing.nightly import due_date
+from routing.models import Plan
+from routing.nightly import deserves_another_try, due_date
+
+_ATTEMPTS = 3
 
 
 @job_task(label=_("Plan"), queue=SOLVES)
@@ -25,8 +28,16 @@ def plan_routes(job: Job, progress: Progress) -> dict[str, Any]:
 @shared_task(ignore_result=True)
 def tick() -> None:
     """Queue the nightly plan if it is due. The job's key keeps it to once a day."""
-    if date := due_date(local_now()):
-        enqueue(plan_routes, {"date": nearest_covered_date(date).isoformat()}, key=f"nightly:{date}")
+    due = due_date(local_now())
+    if due is None:
+        return
+    date = nearest_covered_date(due)
+    if date != due and Plan.objects.filter(date=date, feed=feed_in_force(date)).exists():
+        return  # an expired feed's last weekday is history by now
+    for attempt in range(_ATTEMPTS):
+        job = enqueue(plan_routes, {"date": date.isoformat()}, key=f"nightly:{due}:{attempt}")
+        if not deserves_another_try(job) or Plan.objects.filter(date=date, created_at__gt=job.created_at).exists():
+            return
 
 
 def request_plan(date: datetime.date, user: User | None = None) -> Job:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agency import geo
-from agency.clock import MINUTE
+from agency.clock import DAY, MINUTE
 from agency.errors import InputError
 from agency.gtfs.day import ServiceDay
 from agency.progress import Progress, silent
@@ -41,7 +41,7 @@ class DayModel:
 def build_model(inputs: DayInputs, progress: Progress = silent) -> DayModel:
     timetable = inputs.timetable
     progress(0, _("Finding the frequent lines"))
-    day = timetable.day(inputs.date, overnight=True)
+    day = timetable.day(inputs.date, overnight=True, until=max([DAY, *(duty.end for duty in inputs.duties)]))
     services = _services(inputs, day)
     lines = score_lines(inputs, day, services)
     lines_at = _lines_at_stops(inputs, services)

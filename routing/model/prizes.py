@@ -32,14 +32,14 @@ def score_lines(inputs: DayInputs, day: ServiceDay, services: Sequence[LineServi
     passengers = [inputs.passengers.get(line_id) for line_id in ids]
     weights = ridership_weights(passengers, [service.calls for service in frequent], rules.ridership_bands)
     metres = _metres_run(inputs, day, [service.line for service in frequent])
-    longest, fewest_runs = max(metres, default=0) or 1, min((service.runs for service in frequent), default=0)
+    longest, fewest_runs = max(metres, default=0) or 1, min((service.runs or 1 for service in frequent), default=0)
 
     scored = {}
     for service, line_id, count, weight, length in zip(frequent, ids, passengers, weights, metres, strict=True):
         score = (
             rules.ridership_weight * weight
             + rules.length_weight * length / longest
-            + rules.rarity_weight * fewest_runs / service.runs
+            + rules.rarity_weight * fewest_runs / max(service.runs, 1)
         )
         left = recency(inputs.history.lines.get(line_id), inputs.date) if rules.recency_discount else 1
         prize = 0 if rules.objective is Objective.COUNTING else round(PRIZE_SCALE * rules.line_prize * weight * left)
@@ -74,6 +74,7 @@ def _metres_run(inputs: DayInputs, day: ServiceDay, lines: Sequence[int]) -> lis
     """How far each line's buses travel that day, from stop to stop."""
     xy = geo.project(inputs.timetable.stop_lat, inputs.timetable.stop_lon)
     calls = hops(day, lines)
+    calls = calls[day.run_day[day.call_run[calls]] == 0]
     metres = np.hypot(*(xy[day.call_stop[calls + 1]] - xy[day.call_stop[calls]]).T)
     totals = np.bincount(day.run_line[day.call_run[calls]], metres, minlength=len(inputs.timetable.lines))
     return [float(totals[line]) for line in lines]

@@ -75,13 +75,14 @@ def _measure(
     counts = runs_there * rules.max_stop_headway_minutes >= minutes
     if not (frequent and counts.any()):
         frequent, counts = False, runs_there > 0
+    own = calls[day.run_day[day.call_run[calls]] == 0]  # the neighbouring days' night runs are theirs
     return LineService(
         line=line,
         frequent=frequent,
         headway=headway,
         check_minutes=math.ceil(min(round(rules.check_headways * headway, 6), max(rules.stays))),
-        runs=len(np.unique(day.call_run[calls])),
-        calls=len(calls),
+        runs=len(np.unique(day.call_run[own])),
+        calls=len(own),
         stops=stops[counts],
         runs_an_hour=runs_there[counts] * 60 / minutes,
     )

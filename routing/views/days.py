@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from agency.clock import service_seconds
-from agency.feeds import current_feed, feed_to_plan, local_now, timetable_of, today
+from agency.feeds import current_feed, feed_in_force, local_now, timetable_of, today
 from agency.models import Job, Office
 from agency.roles import Role, allow
 from routing.access import PLAN_READERS, Viewer, sees_every_route, visible_plans, visible_routes
@@ -117,13 +117,13 @@ def _office_context(date: datetime.date, plan: Plan | None, versions: list[Plan]
     is_in_use = plan == versions[0] and date >= min(today(), suggested)
     return context | {
         "office_is_missing": not Office.objects.exists(),
-        "feed_has_changed": is_in_use and feed_to_plan(date) != plan.feed,
+        "feed_has_changed": is_in_use and feed_in_force(date) != plan.feed,
     }
 
 
 def _obstacle(date: datetime.date) -> str:
     """What stands in the way of a plan for this date, if anything. plans/day/no_plan.html puts it in words."""
-    feed = feed_to_plan(date)
+    feed = feed_in_force(date)
     if feed is None:
         return "not_covered" if current_feed() else "no_feed"
     if date not in timetable_of(feed).service_dates():

@@ -192,3 +192,10 @@ def test_a_central_stop_stands_in_for_the_office():
 def test_a_day_without_service_gives_the_dates_that_the_feed_covers():
     with pytest.raises(NothingToPlan, match=r"no service on 2030-01-01.*2026-01-01 to 2027-12-31"):
         built(date=datetime.date(2030, 1, 1))
+
+
+def test_a_night_shift_sees_the_next_morning_but_counts_only_its_own_day():
+    feed = street(0, 2000).frequent("1", "A B", every=20, start="3:00", end="25:00", both_ways=False)
+    model = built(feed.read(), duties=(Duty("Night", 22 * HOUR, 30 * HOUR),))
+    assert len(model.day.calls_at(0, 27 * HOUR, 30 * HOUR)) == 9
+    assert model.lines[0].service.runs == 66

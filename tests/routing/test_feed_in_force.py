@@ -2,7 +2,7 @@ import datetime
 
 import pytest
 
-from agency.feeds import feed_in_force, feed_to_plan
+from agency.feeds import feed_in_force
 from agency.models import Feed, FeedOverride
 
 
@@ -26,11 +26,7 @@ def test_the_newest_feed_imported_by_then_is_in_force_or_else_the_earliest(feeds
     assert [feed_in_force(day(number)) for number in (3, 9, 10, 20, 21, 26)] == [old, old, new, new, old, None]
 
 
-def test_a_plan_for_a_past_date_uses_the_newest_feed_that_covers_it(feeds):
-    assert (feed_to_plan(day(1)), feed_to_plan(day(3))) == feeds
-
-
-def test_a_planner_can_override_both(feeds):
+def test_a_planner_can_override_that(feeds):
     old, new = feeds
     FeedOverride.objects.create(feed=old, first_date=day(12), last_date=day(13))
-    assert (feed_in_force(day(13)), feed_to_plan(day(13)), feed_in_force(day(14))) == (old, old, new)
+    assert (feed_in_force(day(13)), feed_in_force(day(14))) == (old, new)

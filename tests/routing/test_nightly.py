@@ -2,11 +2,15 @@ import datetime
 from zoneinfo import ZoneInfo
 
 import pytest
+from django.contrib.auth.models import AnonymousUser
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
-from agency.importing import import_feed
+from agency.feeds import today
+from agency.importing import import_feed, was_replaced
 from agency.models import Feed, Job, WeeklyShift
-from routing.dates import next_plan_date
+from agency.tasks import request_import
+from routing.dates import next_plan_date, why_not_tomorrow
 from routing.first_run import prepare_first_plan
 from routing.models import Plan, PlanningSettings
 from routing.planning import PlanOptions, make_plan
@@ -79,10 +83,46 @@ def test_nothing_is_queued_when_it_is_off_or_nobody_works(at):
     assert next_plan_date() == datetime.date(2026, 11, 18)
 
 
-def test_an_expired_feed_gets_its_nearest_weekday_each_night(at):
-    at("2028-02-01 22:00")
-    tick()
-    assert queued() == ["2027-12-31"]
+def test_an_expired_feed_gets_its_nearest_worked_weekday_once(at, run_jobs):
+    WeeklyShift.objects.filter(weekday=4).delete()
+    for night in ("2028-02-01 22:00", "2028-02-02 22:00"):
+        at(night)
+        tick()
+        run_jobs()
+    assert queued() == ["2027-12-30"]
+
+
+def test_a_stray_service_does_not_hide_that_a_feed_has_ended(db, tmp_path):
+    feed = town(first=datetime.date(2016, 7, 1), last=datetime.date(2016, 7, 31))
+    feed.service("stray", today() - datetime.timedelta(days=9), today() + datetime.timedelta(days=30))
+    import_feed(feed.trip("stray", "1", "X 8:00, E1 8:05", service_id="stray").write(tmp_path))
+    assert next_plan_date() == datetime.date(2016, 7, 29)
+    assert "no frequent line in the coming week" in why_not_tomorrow()
+
+
+def test_a_night_that_crashes_is_tried_three_times(at):
+    for minutes, jobs in [(0, 1), (5, 1), (10, 2), (20, 3), (60, 3)]:
+        at("2026-11-16 22:00", minutes)
+        tick()
+        assert len(queued()) == jobs
+        Job.objects.filter(finished_at=None).update(status="failed", crashed=True, finished_at=timezone.now())
+
+
+def test_a_first_upload_gets_controllers_and_a_plan(run_jobs, tmp_path):
+    PlanningSettings(solve_seconds=1).save()
+    with town().write(tmp_path).open("rb") as file:
+        request_import(SimpleUploadedFile("town.zip", file.read()), "", AnonymousUser())
+    run_jobs()
+    assert Plan.objects.get().routes.count() == 2
+
+
+def test_restarting_with_a_replaced_feed_is_recognised(db, tmp_path):
+    old, new = town().write(tmp_path / "old.zip"), town().stop("New", 9, 9).write(tmp_path / "new.zip")
+    import_feed(old)
+    assert not was_replaced(old)
+    assert not was_replaced(new)
+    import_feed(new)
+    assert was_replaced(old)
 
 
 def test_pressing_plan_now_twice_queues_one_job(town_site):

@@ -33,8 +33,11 @@ class Command(StopcheckCommand):
 
     def _load_network(self, path: Path | None) -> None:
         from agency.demo.site import start_demo
-        from agency.importing import import_feed
+        from agency.importing import import_feed, was_replaced
 
+        if path and was_replaced(path):  # restarting with yesterday's command must not undo an upload
+            self.notice(_("%(file)s has since been replaced. To go back to it, upload it again.") % {"file": path})
+            path = None
         with self.progress() as progress:
             feed = import_feed(path, progress=progress) if path else current_feed() or start_demo(progress)
         facts = {"name": feed.name, "lines": feed.line_count, "stops": feed.stop_count, "last": feed.last_date}
