@@ -9,6 +9,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError, OperationalError
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
+from django_stubs_ext import StrOrPromise
 
 from agency.database import migrate
 from agency.errors import InputError
@@ -22,6 +23,7 @@ class Error(CommandError):
 class StopcheckCommand(BaseCommand):
     """Implement `run`. Results go to `self.stdout`, and everything else to standard error."""
 
+    help: StrOrPromise  # type: ignore[assignment]
     help: StrOrPromise  # type: ignore[assignment]
     needs_database = True
     requires_system_checks: list[str] = []  # they import every view, which would slow every command

@@ -26,7 +26,8 @@ def test_an_upload_becomes_the_current_feed_and_leaves_no_file(network, planner,
     assert current_feed() == network
     assert "data-status-url" in planner.get("/feeds/").text
 
-    [job] = run_jobs()
+    job, first_plan = run_jobs()
+    assert first_plan.label == "Plan"
     assert response.url == job.get_absolute_url()
     assert (current_feed().name, current_feed().imported_by.username) == ("inverno è.zip", "planner")
     assert "is now the current feed" in planner.get(job.url).text
