@@ -22,10 +22,11 @@ def greedy(instance: Instance, *, seed: int = 0, seconds: float = math.inf) -> S
     deadline = time.monotonic() + seconds
     city = _City(instance, reach_of(instance))
     random = np.random.default_rng(seed % 2**64)
-    runs = []
+    runs: list[tuple[int, Solution]] = []
     while len(runs) < RUNS or (len(runs) < _MOST_RUNS and min(missed for missed, _solution in runs)):
         routes = _Day(city, random).routes()
-        runs.append((sum(map(len, unmet_requirements(instance, routes))), solution_of(instance, routes)))
+        stops, lines = unmet_requirements(instance, routes)
+        runs.append((len(stops) + len(lines), solution_of(instance, routes)))
         if time.monotonic() > deadline:
             break
     missed, best = min(runs, key=lambda run: (run[0], -run[1].prize))
@@ -101,9 +102,10 @@ class _Day:
         best, best_ratio = None, -1.0 if even_for_nothing else 0.0
         for node in nodes:
             for minutes, prize in self._city.reach.stays[node]:
-                ratio = prize + sum(self._instance.lines[line].prize for line in self._new_lines(node, minutes))
-                if minutes <= room[node] and ratio / max(legs[node] + minutes, 0.5) > best_ratio:
-                    best, best_ratio = (node, minutes), ratio / max(legs[node] + minutes, 0.5)
+                earned = prize + sum(self._instance.lines[line].prize for line in self._new_lines(node, minutes))
+                ratio = earned / max(int(legs[node]) + minutes, 0.5)
+                if minutes <= room[node] and ratio > best_ratio:
+                    best, best_ratio = (node, minutes), ratio
         return best
 
     def _duty(self, legs: np.ndarray, room: np.ndarray, possible: np.ndarray) -> Visit | None:

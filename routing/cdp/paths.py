@@ -57,7 +57,7 @@ def _neighbourhoods(first_arc: np.ndarray, heads: np.ndarray) -> Iterator[list[i
         yield batch
 
 
-@njit(cache=True, nogil=True, _nrt=False)  # type: ignore[call-overload]
+@njit(cache=True, nogil=True, _nrt=False)
 def _sweep(
     first_arc: np.ndarray,
     heads: np.ndarray,

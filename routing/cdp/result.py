@@ -66,11 +66,14 @@ class Logbook:
         self._progress(min(1.0, self.elapsed / self._seconds) if self._seconds else 1.0, message)
 
     def offer(self, solution: Solution) -> None:
-        """Keep a solution if it is the best so far. An invalid one is a solver's bug, and is never kept."""
-        if self.best is None or solution.prize > self.best.prize:
-            if found := faults(self.instance, solution):
-                raise RuntimeError(f"A solver made an invalid solution: {' '.join(found)}")
-            self.best = solution
+        """Keep a solution unless a better one is known. An invalid one is a solver's bug, and is never kept."""
+        before = self.best.prize if self.best else -1
+        if solution.prize < before or solution == self.best:
+            return
+        if found := faults(self.instance, solution):
+            raise RuntimeError(f"A solver made an invalid solution: {' '.join(found)}")
+        self.best = solution
+        if solution.prize > before:
             self._mark()
 
     def prove(self, bound: int) -> None:

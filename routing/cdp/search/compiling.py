@@ -5,12 +5,21 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from numba import njit, types
+from numba import types
 from numba.core import cgutils
+from numba.core.registry import CPUDispatcher
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
 
 Function = TypeVar("Function", bound=Callable[..., object])
+
+
+class _Kernel(CPUDispatcher):
+    """numba would compile a function again for each width of integer, and each constant, that it is called with."""
+
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        widened = tuple(types.int64 if isinstance(arg, types.Integer) else arg for arg in args)
+        return super().get_call_template(widened, kws)
 
 
 def kernel(function: Function) -> Function:
@@ -19,7 +28,7 @@ def kernel(function: Function) -> Function:
     Kernels never allocate, so they do without reference counting, which would cost more than their own work.
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, njit(**options)(function))  # type: ignore[call-overload]
+    return cast(Function, _Kernel(function, targetoptions={"nopython": True, **options}))
 
 
 def source_digest() -> int:

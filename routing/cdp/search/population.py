@@ -43,13 +43,18 @@ class Population:
         values = [chain.value for chain in self.chains]
         self.chains[values.index(min(values))] = self.chains[values.index(max(values))]
 
+    def gather(self, found: Found) -> None:
+        """Move half of the chains to one solution."""
+        self.chains[::2] = [found] * len(self.chains[::2])
+        self.widen()
+
     def narrow(self, size: int) -> None:
         """Work on the nodes in use and the `size` that were inserted most, since a step's cost grows with the nodes."""
         count = len(self._problem.times)
         self._picks = self._picks / 2 + self._whole.take_picks()
         favourites = np.argsort(-self._picks - self._random.random(count) / 100)[:size]
         in_use = [chain.record % count for chain in self.chains]
-        nodes = np.unique(np.concatenate([favourites, self._problem.open_nodes[:1], *in_use]))
+        nodes = np.unique(np.concatenate([[0], self._problem.open_nodes[:1], favourites, *in_use]))
         self._arena = _Arena(restricted(self._problem, nodes), nodes, count, len(self.chains), self._random)
 
     def widen(self) -> None:

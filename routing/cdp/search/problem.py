@@ -11,8 +11,6 @@ from routing.cdp.instance import Instance
 from routing.cdp.requirements import Reach, least_stays
 from routing.cdp.solution import Route, Routes
 
-K = np.array([0.1, 0.5, 0.3, 5, 5, 2, 0.25, 0.05, 2, 0.4, 1, 0.6, 0.03, 0.1, 0.003, 8, 0.25, 200, 0.3, 10, 0, 0])
-
 
 class Problem(NamedTuple):
     """A node's stay choices are numbered from the shortest. An *option* is `choice * node count + node`."""
@@ -24,14 +22,15 @@ class Problem(NamedTuple):
     prize: np.ndarray  # [choice, node]
     line_prize: np.ndarray
     line_stay: np.ndarray
-    lists: np.ndarray  # ragged lists, end to end: list i is lists[lists[i]:lists[i + 1]]
+    # Ragged lists, end to end, with list i at lists[lists[i] : lists[i + 1]]. First come each node's lines,
+    # then each node's incompatible nodes, then the options that check each line.
+    lists: np.ndarray
     open_nodes: np.ndarray  # those that have a choice
     previous: np.ndarray  # see Reach
     following: np.ndarray
     visit_prize: float  # what a good visit earns, which gives the scale of prizes
     visit_time: float  # what it takes, which gives the scale of times
     shortest_step: int  # a route with less time to spare is not scanned for another visit
-    K: np.ndarray
 
 
 def problem_of(instance: Instance, reach: Reach) -> Problem:
@@ -70,7 +69,6 @@ def problem_of(instance: Instance, reach: Reach) -> Problem:
         visit_prize=visit_prize,
         visit_time=visit_time,
         shortest_step=int(stay.min()),
-        K=K,
     )
 
 
@@ -101,7 +99,7 @@ def restricted(problem: Problem, nodes: np.ndarray) -> Problem:
 
 
 def blank_record(problem: Problem) -> np.ndarray:
-    """A *record* holds a solution: the options of each route in turn, with a 0 after each route."""
+    """Room for any *record*, which holds a solution: the options of each route in turn, with a 0 after each route."""
     return np.zeros(len(problem.times) + len(problem.shifts), dtype=np.int32)
 
 
@@ -143,7 +141,7 @@ def _scales(instance: Instance, stay: np.ndarray, prize: np.ndarray, nodes: np.n
     """Rough figures for one visit of a good solution, so that the search works alike in any units."""
     if not len(nodes):
         return 1.0, 1.0
-    legs = np.sort(instance.times[np.ix_(nodes[:: 1 + len(nodes) // 100], [0, *nodes])], axis=1)
+    legs = np.sort(instance.times[np.ix_(nodes[:: 1 + len(nodes) // 100], np.append(0, nodes))], axis=1)
     near = np.minimum(legs[:, max(1, len(nodes) // 30)], max(instance.shifts))
     visit_time = max(1.0, float(np.median(near) + stay[0, nodes].mean()))
     visits = int(np.clip(sum(instance.shifts) / visit_time, 1, len(nodes)))

@@ -53,7 +53,7 @@ def fill(problem: Problem, state: State, scratch: Scratch, overtime: int, blur: 
     leader, option = -1, 0
     while True:
         # A step in one route can only lower the others' offers, so only the highest needs a second look.
-        route = np.int64(0)
+        route = 0
         for other in range(len(offers)):
             if offers[other] > offers[route]:
                 route = other
@@ -203,7 +203,7 @@ def trim(problem: Problem, state: State, pinned: int) -> bool:
             if shorter == UNVISITED:
                 remove(problem, state, route, place)
             else:
-                choose(problem, state, np.int64(state.nodes[route, place]), shorter)
+                choose(problem, state, state.nodes[route, place], shorter)
                 measure(problem, state, route)
     return True
 

@@ -10,17 +10,14 @@ _LONGEST_MOVED = 3
 
 
 @kernel
-def tidy(problem: Problem, state: State) -> bool:
-    """Improve the order of the changed routes, and say whether that saved time."""
-    saved = False
+def tidy(problem: Problem, state: State) -> None:
+    """Improve the order of the changed routes."""
     for route in range(len(state.size)):
         if state.untidy[route]:
             nodes, size = state.nodes[route], state.size[route]
             while _reverse_parts(problem.times, nodes, size) or _move_parts(problem.times, nodes, size):
                 measure(problem, state, route)
-                saved = True
             state.untidy[route] = False
-    return saved
 
 
 @kernel
@@ -75,7 +72,7 @@ def cross(problem: Problem, state: State, spare: np.ndarray) -> None:
     first, second = state.nodes[one], state.nodes[other]
     first_size, second_size = state.size[one], state.size[other]
     if below(state.random, routes + 1) == 0:
-        _reverse(second, np.int64(1), second_size)
+        _reverse(second, 1, second_size)
     least, cut, other_cut = np.inf, 0, 0
     for _attempt in range(1 + below(state.random, first_size + second_size + 1)):
         i, j = below(state.random, first_size + 1), below(state.random, second_size + 1)

@@ -63,7 +63,7 @@ def drop_strings(problem: Problem, state: State, centre: int, strings: int, long
 def tempting_option(problem: Problem, state: State) -> int:
     """The option with the highest gain among a few random ones, or 0. Conflicts and distance do not count."""
     best_gain, best_option = -1.0, 0
-    for _draw in range(1 << below(state.random, np.int64(6))):
+    for _draw in range(1 << below(state.random, 6)):
         node = problem.open_nodes[below(state.random, len(problem.open_nodes))]
         choice = below(state.random, len(problem.stay))
         while problem.stay[choice, node] == UNREACHABLE:
@@ -80,7 +80,7 @@ def _make_way(problem: Problem, state: State, node: int) -> None:
     conflicts = len(state.choice) + node
     for i in range(problem.lists[conflicts], problem.lists[conflicts + 1]):
         if state.choice[problem.lists[i]] != UNVISITED:
-            drop(problem, state, np.int64(problem.lists[i]))
+            drop(problem, state, problem.lists[i])
 
 
 @kernel
@@ -99,14 +99,14 @@ def force(problem: Problem, state: State, node: int, choice: int) -> None:
 @kernel
 def restart_route(problem: Problem, state: State, node: int, choice: int) -> None:
     """Replace a route by the quickest round trip to a node, which may lead through other stops."""
-    route, first, shortest = below(state.random, len(state.size)), np.int64(1), np.int64(0)
+    route = below(state.random, len(state.size))
     while state.size[route]:
         remove(problem, state, route, state.size[route])
     _make_way(problem, state, node)
-    insert(problem, state, route, first, node, choice)
+    insert(problem, state, route, 1, node, choice)
     for homeward, onward in enumerate((problem.previous, problem.following)):
-        via = np.int64(onward[node])
+        via = onward[node]
         while via and problem.stay[0, via] < UNREACHABLE:
             _make_way(problem, state, via)
-            insert(problem, state, route, state.size[route] + 1 if homeward else first, via, shortest)
-            via = np.int64(onward[via])
+            insert(problem, state, route, state.size[route] + 1 if homeward else 1, via, 0)
+            via = onward[via]

@@ -1,27 +1,31 @@
 """The search from start to end: cooling, selection and when to stop."""
 
 import math
-import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from time import monotonic
 
 import numpy as np
 
-from routing.cdp.checker import faults, solution_of, unmet_requirements
+from routing.cdp.checker import duration_of, faults, prize_of, solution_of, unmet_requirements
 from routing.cdp.instance import Instance, Stop
 from routing.cdp.pool import Pool
 from routing.cdp.requirements import not_met_together, reach_of
+from routing.cdp.search.pace import Pace
 from routing.cdp.search.population import Found, Population
-from routing.cdp.search.problem import K, Problem, problem_of, record_of, routes_of
+from routing.cdp.search.problem import Problem, problem_of, record_of, routes_of
 from routing.cdp.solution import Solution
 from routing.cdp.threads import available_cores
 
 Watcher = Callable[[float, Solution | None], bool | None]
 """Takes the share done and the best valid solution so far. Returning True ends the search."""
 
-_ROUNDS = 100
-_LONGEST_ROUND = 0.25  # seconds: how long a watcher may have to wait
+_CHAINS = 8  # fewer are often all caught in the same local optimum
+_HOT, _COLD, _FROZEN = 0.15, 0.005, 0.0001  # temperatures, as shares of a visit's prize
+_QUENCH = 0.94  # the share of the search after which it goes from cold to frozen
+_FIRST_SELECTION, _SELECTIONS_PER_CHAIN = 0.1, 2
+_FOCUS_NODES, _FOCUS_TURNS, _WIDE_SHARE = 200, 10, 0.3
 _WARM_START = 0.4  # the share of the cooling that a given solution skips
 
 
@@ -44,22 +48,22 @@ def search(
         raise ValueError("The search needs a limit: seconds or iterations.")
     if start is not None and (found := faults(instance, start)):
         raise ValueError(f"The search cannot start from an invalid solution: {found[0]}")
-    began = time.monotonic()
+    began = monotonic()
     problem = problem_of(instance, reach_of(instance))
     routes = start.routes if start else [()] * len(instance.shifts)
     if not len(problem.open_nodes):
         return solution_of(instance, routes)
 
-    chains = int(K[15]) if seconds is None else max(int(K[15]), available_cores())
-    pace = _Pace(began, seconds, _enough(problem) if iterations is None else iterations, chains)
+    cores = available_cores()
+    chains = _CHAINS if seconds is None else cores * math.ceil(_CHAINS / cores)
+    seconds_left = None if seconds is None else seconds - (monotonic() - began)
+    pace = Pace(seconds_left, _enough(problem) if iterations is None else iterations, chains)
     population = Population(problem, record_of(problem, routes), chains, seed)
-    best = Found(-1, population.chains[0].record)
-    solution = None
-    selections = 0
-    with ThreadPoolExecutor(available_cores()) as threads:
-        while True:
-            cooled = pace.share if start is None else _WARM_START + (1 - _WARM_START) * pace.share
-            temperature = problem.visit_prize * K[13] * (K[14] / K[13]) ** cooled
+    best, solution = Found(-1, population.chains[0].record), None
+    with ThreadPoolExecutor(cores) as threads:
+        while pace.share < 1:
+            before = pace.share
+            temperature = problem.visit_prize * _temperature(before, _WARM_START if start else 0)
             for met in population.advance(threads, temperature, pace.next_round(population.is_narrowed)):
                 valid = _valid(instance, problem, met) if pool is not None or met.value > best.value else None
                 if met.value > best.value:
@@ -67,15 +71,12 @@ def search(
                 if pool is not None and valid:
                     pool.add(valid)
             pace.end_round()
-            if (watch and watch(pace.share, solution)) or pace.share >= 1:
+            if watch and watch(pace.share, solution):
                 break
-            while selections < (pace.share - 0.1) * chains / 2 / K[16]:
-                population.select()
-                selections += 1
-            _refocus(population, problem, pace.share)
+            _steer(population, problem, best, before, pace.share)
     if solution is None:
         raise not_met_together(instance, *unmet_requirements(instance, routes_of(problem, best.record)))
-    return solution
+    return _without_idle_visits(instance, solution)
 
 
 @cache
@@ -95,39 +96,37 @@ def _valid(instance: Instance, problem: Problem, found: Found) -> Solution | Non
     return None if any(unmet_requirements(instance, routes)) else solution_of(instance, routes)
 
 
-def _refocus(population: Population, problem: Problem, share: float) -> None:
-    """Take turns between the whole network, which finds the promising stops, and those stops alone."""
-    size = int(K[17])
-    if len(problem.times) < 2 * size or share * K[19] % 1 < K[18]:
+def _temperature(share: float, skipped: float) -> float:
+    hot = _HOT * (_COLD / _HOT) ** skipped
+    return float(np.exp(np.interp(share, [0, _QUENCH, 1], np.log([hot, _COLD, _FROZEN]))))
+
+
+def _steer(population: Population, problem: Problem, best: Found, before: float, share: float) -> None:
+    """Do what fell due while the search went from one share of its limit to the next."""
+
+    def selections(by: float) -> int:
+        return math.ceil(max(0, by - _FIRST_SELECTION) * _SELECTIONS_PER_CHAIN * len(population.chains))
+
+    for _selection in range(selections(before), selections(share)):
+        population.select()
+    if before < _QUENCH <= share:
+        population.gather(best)
+    # Take turns between the whole network, which finds the promising stops, and those stops alone.
+    elif len(problem.times) < 2 * _FOCUS_NODES or share * _FOCUS_TURNS % 1 < _WIDE_SHARE:
         population.widen()
     elif not population.is_narrowed:
-        population.narrow(size)
+        population.narrow(_FOCUS_NODES)
 
 
-class _Pace:
-    """Cuts the limit into rounds, and knows what share of it is used."""
-
-    def __init__(self, began: float, seconds: float | None, iterations: int, chains: int) -> None:
-        self.share = 0.0
-        self._began = self._round_began = time.monotonic()
-        self._seconds = None if seconds is None else max(1e-9, seconds - (self._began - began))
-        self._left = self._total = max(1, math.ceil(iterations / chains))
-        self._most = max(min(self._total, 25), self._total // _ROUNDS)
-        self._sizes = dict.fromkeys((False, True), self._most if seconds is None else 2)
-        self._narrowed = False
-
-    def next_round(self, narrowed: bool) -> int:
-        """The iterations for each chain. They are quicker on a narrowed problem, so its rounds are sized apart."""
-        self._narrowed, self._round_began = narrowed, time.monotonic()
-        return min(self._sizes[narrowed], self._left)
-
-    def end_round(self) -> None:
-        size = self._sizes[self._narrowed]
-        self._left -= size
-        self.share = min(1.0, 1 - self._left / self._total)
-        if self._seconds is not None:
-            now = time.monotonic()
-            wanted = min(self._seconds / _ROUNDS, _LONGEST_ROUND)
-            growth = min(8, wanted / max(now - self._round_began, 1e-6))
-            self._sizes[self._narrowed] = min(self._most, math.ceil(size * growth))
-            self.share = max(self.share, min(1.0, (now - self._began + wanted / 2) / self._seconds))
+def _without_idle_visits(instance: Instance, solution: Solution) -> Solution:
+    """Nobody is sent to a stop that earns nothing, unless it is required or lies on the only way."""
+    routes = [list(route) for route in solution.routes]
+    for index, shift in enumerate(instance.shifts):
+        for visit in solution.routes[index]:
+            if dict(instance.stops[visit[0] - 1].stays)[visit[1]]:
+                continue
+            fewer = [[other for other in route if other != visit] for route in routes]
+            fits = duration_of(instance, fewer[index]) <= shift and not any(unmet_requirements(instance, fewer))
+            if fits and prize_of(instance, fewer) == solution.prize:
+                routes = fewer
+    return solution_of(instance, routes)

@@ -7,7 +7,7 @@ import numpy as np
 from routing.cdp.search.compiling import kernel
 from routing.cdp.search.problem import Problem
 
-UNVISITED = np.int64(-1)
+UNVISITED = -1
 
 
 class State(NamedTuple):
@@ -117,7 +117,7 @@ def insert(problem: Problem, state: State, route: int, position: int, node: int,
 
 @kernel
 def remove(problem: Problem, state: State, route: int, position: int) -> None:
-    choose(problem, state, np.int64(state.nodes[route, position]), UNVISITED)
+    choose(problem, state, state.nodes[route, position], UNVISITED)
     for i in range(position, state.size[route] + 1):
         state.nodes[route, i] = state.nodes[route, i + 1]
     state.size[route] -= 1
@@ -141,7 +141,7 @@ def restore(problem: Problem, state: State, record: np.ndarray, kept: np.ndarray
     i = 0
     for _route in range(routes):
         while record[i]:
-            choice, node = divmod(np.int64(record[i]), count)
+            choice, node = divmod(record[i], count)
             kept[node] = True
             if state.choice[node] != choice:
                 choose(problem, state, node, choice)
@@ -149,7 +149,7 @@ def restore(problem: Problem, state: State, record: np.ndarray, kept: np.ndarray
         i += 1
     for route in range(routes):
         for position in range(1, state.size[route] + 1):
-            node = np.int64(state.nodes[route, position])
+            node = state.nodes[route, position]
             if not kept[node]:
                 choose(problem, state, node, UNVISITED)
     i = 0

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy
 from agency.commands import StopcheckCommand
 from agency.errors import InputError
 from routing import cdp
+from routing.management.options import check_seconds, read_shifts
 
 
 class Command(StopcheckCommand):
@@ -23,7 +24,9 @@ class Command(StopcheckCommand):
         parser.add_argument("--method", choices=cdp.METHODS, default="auto", help=_("default: auto"))
 
     def run(self, **options: Any) -> None:
-        out, shifts = options["out"], options["shifts"] and _read_shifts(" ".join(options["shifts"]))
+        out = options["out"]
+        shifts = read_shifts(",".join(options["shifts"])) if options["shifts"] else None
+        seconds = check_seconds(options["seconds"])
         _check_out(out, options["instance"])
         with self.progress() as progress:
             progress(0.0, _("Reading the instance"))
@@ -31,7 +34,7 @@ class Command(StopcheckCommand):
             solution = cdp.solve(
                 instance.with_shifts(shifts) if shifts else instance,
                 method=options["method"],
-                seconds=options["seconds"],
+                seconds=seconds,
                 seed=options["seed"],
                 progress=progress,
             ).solution
@@ -40,17 +43,6 @@ class Command(StopcheckCommand):
         if solution.bound is not None:
             summary = _("Prize %(prize)s of at most %(bound)s, written to %(out)s.")
         self.stdout.write(summary % {"prize": solution.prize, "bound": solution.bound, "out": out})
-
-
-def _read_shifts(text: str) -> list[int]:
-    """Unlike a roster's, these have no upper limit: an instance may use a finer unit than minutes."""
-    try:
-        shifts = [int(part) for part in text.replace(",", " ").split()]
-    except ValueError:
-        shifts = []
-    if not shifts or min(shifts) < 0:
-        raise InputError(_("--shifts takes whole minutes, such as 180,360, not “%(text)s”.") % {"text": text})
-    return shifts
 
 
 def _check_out(out: Path, instance: Path) -> None:
