@@ -1,5 +1,6 @@
 """The `stopcheck` command."""
 
+import gc
 import os
 import sys
 from importlib import metadata
@@ -15,6 +16,7 @@ _INTERRUPTED = 130
 def main() -> None:
     # Not setdefault: the shell may hold the settings of some other Django project.
     os.environ["DJANGO_SETTINGS_MODULE"] = "stopcheck.settings"
+    gc.set_threshold(50_000)  # start-up makes many objects that live for ever, and the default rescans them
     arguments = sys.argv[1:]
     if arguments in (["--version"], ["version"]):
         print(f"Stopcheck {metadata.version('stopcheck')}")
