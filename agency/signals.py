@@ -5,3 +5,9 @@ demo_ending = Signal()
 
 feed_uploaded = Signal()
 """Sent once a feed uploaded to a running site has become the current one."""
+
+demo_started = Signal()
+"""Sent once the demo city, its office and its controllers exist."""
+
+visit_reported = Signal()
+"""Sent with `visit` and `user`, in the transaction that changes a visit's status or its observations."""

@@ -59,7 +59,7 @@ def gather_inputs(
 
 def history_before(date: datetime.date) -> History:
     """Visits that were made, and published ones that nobody has reported on."""
-    visits = Visit.objects.filter(date__lt=date).exclude(status=Visit.Status.SKIPPED).order_by()
+    visits = Visit.objects.filter(date__lt=date).history().order_by()
     return History(
         stops=dict(visits.values_list("stop__gtfs_id").annotate(last=Max("date"))),
         lines=dict(visits.filter(lines__isnull=False).values_list("lines__gtfs_id").annotate(last=Max("date"))),

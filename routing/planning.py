@@ -81,9 +81,10 @@ def propose(
     date: datetime.date, options: PlanOptions, history: History | None = None, progress: Progress = silent
 ) -> Proposal:
     feed, model = model_for(date, options.duties, history, part(progress, 0, 0.25))
-    seconds = PlanningSettings.load().solve_seconds if options.seconds is None else options.seconds
+    settings = PlanningSettings.load()
+    seconds = settings.solve_seconds if options.seconds is None else options.seconds
     seed = secrets.randbits(63) if options.seed is None else options.seed
-    planned = plan_day(model, seconds=seconds, seed=seed, progress=part(progress, 0.25, 1))
+    planned = plan_day(model, seconds=seconds, seed=seed, method=settings.method, progress=part(progress, 0.25, 1))
     plan = _plan_row(planned, feed)
     if (current := current_feed()) and current != feed and current.first_date <= date <= current.last_date:
         notice = _("This day is planned on %(feed)s, which is in force for it. The Feeds page can override that.")
@@ -156,6 +157,8 @@ def _plan_row(planned: DayPlan, feed: Feed) -> Plan:
         office_lat=model.office[0],
         office_lon=model.office[1],
         solution=solution.to_json(),
+        stages=[asdict(stage) for stage in planned.result.stages],
+        trace=[list(moment) for moment in planned.result.trace],
         lines=lines,
         notices=list(model.notices),
         prize=solution.prize,

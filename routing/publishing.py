@@ -29,5 +29,6 @@ def publish(plan: Plan) -> None:
             controller_id=route.controller_id,
             start=step["start"],
             end=step["end"],
+            expected=step["expected"],
         )
         visit.lines.add(*(line_keys[line["id"]] for line in step["lines"]))

@@ -28,4 +28,5 @@ urlpatterns = [
     path("api/", include("stopcheck.api")),
     path("", include("agency.urls")),
     path("", include("routing.urls")),
+    path("", include("contracts.urls")),
 ]

@@ -8,9 +8,9 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from agency.feeds import today
-from agency.models import Controller, Feed, Line, Office, Operator, Stop, Visit, WeeklyShift
+from agency.models import AuditEntry, Controller, Feed, Line, Office, Operator, Stop, Visit, WeeklyShift
 from agency.progress import Progress, part, silent
-from agency.signals import demo_ending
+from agency.signals import demo_ending, demo_started
 
 _SHIFTS = [(7, 13), (9, 15), (13, 19)]
 
@@ -31,6 +31,7 @@ def start_demo(progress: Progress = silent) -> Feed:
             Office(name=_("Demo office"), lat=OFFICE[0], lon=OFFICE[1]).save()
         if not Controller.objects.exists():
             _hire_controllers()
+    demo_started.send(sender=Feed)
     return feed
 
 
@@ -41,7 +42,7 @@ def end_demo() -> None:
     if not demo_feeds.exists():
         return
     demo_ending.send(sender=Feed)
-    for model in (Visit, Controller, Office, Line, Stop, Operator):
+    for model in (AuditEntry, Visit, Controller, Office, Line, Stop, Operator):
         model._default_manager.all().delete()
     demo_feeds.delete()
 

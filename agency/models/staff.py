@@ -50,6 +50,12 @@ class WeeklyShift(models.Model):
     weekday = models.PositiveSmallIntegerField(_("weekday"), choices=WEEKDAYS)
     start = models.TimeField(_("start"))
     end = models.TimeField(_("end"))
+    latest_start = models.TimeField(
+        _("may start as late as"),
+        null=True,
+        blank=True,
+        help_text=_("Each plan then draws a start up to this time, and the shift keeps its length."),
+    )
 
     class Meta:
         ordering = ["controller_id", "weekday"]

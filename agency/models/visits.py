@@ -5,6 +5,12 @@ from agency.models.network import Line, Stop
 from agency.models.staff import Controller
 
 
+class VisitQuerySet(models.QuerySet["Visit"]):
+    def history(self) -> "VisitQuerySet":
+        """The visits that were made, and the published ones that nobody has reported on."""
+        return self.exclude(status__in=[Visit.Status.SKIPPED, Visit.Status.WITHDRAWN])
+
+
 class Visit(models.Model):
     """A controller's stay at a stop, from the moment that its plan is published. Visits are the history."""
 
@@ -13,6 +19,7 @@ class Visit(models.Model):
         STARTED = "started", _("Under way")
         MADE = "made", _("Made")
         SKIPPED = "skipped", _("Skipped")
+        WITHDRAWN = "withdrawn", _("Withdrawn")  # by a replan; kept, since a phone may hold taps for it
 
     date = models.DateField(_("date"), db_index=True)
     stop = models.ForeignKey(Stop, models.CASCADE, related_name="visits", verbose_name=_("stop"))
@@ -23,6 +30,12 @@ class Visit(models.Model):
     start = models.IntegerField(_("planned start"))  # seconds of the service day
     end = models.IntegerField(_("planned end"))
     lines = models.ManyToManyField(Line, related_name="visits", blank=True, verbose_name=_("lines checked"))
+    expected = models.JSONField(default=list, blank=True)  # the runs due, each a routing.steps.DueRun
+    actual_start = models.IntegerField(_("arrived"), null=True, blank=True)
+    actual_end = models.IntegerField(_("left"), null=True, blank=True)
+    skip_reason = models.TextField(_("why it was skipped"), blank=True)
+
+    objects = VisitQuerySet.as_manager()
 
     class Meta:
         ordering = ["-date", "start", "pk"]

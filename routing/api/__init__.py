@@ -1,5 +1,6 @@
 from rest_framework.routers import BaseRouter
 
+from routing.api import coverage, street
 from routing.api.views import PlanJobViewSet, PlanViewSet
 
 
@@ -7,3 +8,5 @@ def register(router: BaseRouter) -> None:
     """Add this app's views to the API."""
     router.register("plans", PlanViewSet, basename="api-plan")
     router.register("plan-jobs", PlanJobViewSet, basename="api-plan-job")
+    street.register(router)
+    coverage.register(router)

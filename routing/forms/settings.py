@@ -15,7 +15,7 @@ _GROUPS = [
     (
         _("Nightly plan"),
         _("A plan is made by itself once a day."),
-        ["nightly", "nightly_time", "solve_seconds"],
+        ["nightly", "nightly_time", "publish_automatically", "method", "solve_seconds"],
     ),
     (
         _("Lines to check"),

@@ -9,3 +9,4 @@ class Duty:
     start: int
     end: int
     controller_id: int | None = None
+    latest_start: int | None = None  # the start may be drawn up to here, and the end moves with it

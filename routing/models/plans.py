@@ -34,6 +34,8 @@ class Plan(models.Model):
     office_lat = models.FloatField()
     office_lon = models.FloatField()
     solution = models.JSONField(default=dict)  # of the instance, before fitting
+    stages = models.JSONField(default=list, blank=True)  # each a routing.cdp.Stage
+    trace = models.JSONField(default=list, blank=True)  # [seconds, prize, bound] at each improvement
     lines = models.JSONField(default=list)  # of routing.steps.LineInPlan
     notices = models.JSONField(_("notices"), default=list, blank=True)
 

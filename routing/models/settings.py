@@ -133,6 +133,23 @@ class PlanningSettings(Singleton):
         default=datetime.time(22),
         help_text=_("Local time. From noon on it plans the next day, and before noon the same day."),
     )
+    publish_automatically = models.BooleanField(
+        _("publish plans automatically"),
+        default=True,
+        help_text=_("Otherwise a new plan is a draft, which controllers do not see until a planner publishes it."),
+    )
+    method = models.CharField(
+        _("method"),
+        max_length=20,
+        default="auto",
+        choices=[
+            ("auto", _("Automatic: search, then prove how good the plan is")),
+            ("search", _("Search only")),
+            ("cpsat", _("CP-SAT")),
+            ("mip", _("The paper's MIP")),
+            ("greedy", _("Greedy")),
+        ],
+    )
     solve_seconds = models.PositiveSmallIntegerField(
         _("time to look for routes, in seconds"), default=10, validators=_between(1, 1800)
     )

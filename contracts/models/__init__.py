@@ -1,0 +1,1 @@
+from contracts.models import calibration, contract, findings, reports, statements  # noqa: F401

@@ -1,0 +1,1 @@
+from contracts.tasks import calibration, reports  # noqa: F401
