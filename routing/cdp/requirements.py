@@ -11,6 +11,8 @@ from routing.cdp.fields import UNREACHABLE
 from routing.cdp.instance import Instance
 from routing.cdp.solution import Visit
 
+_BLOCK = 128  # rows of the leg matrix at a time
+
 
 class Infeasible(InputError):
     """Requirements that were not met. `stops` holds their nodes and `lines` their indexes."""
@@ -44,8 +46,9 @@ def reach_of(instance: Instance) -> Reach:
         stays.append([] if node in barred else sorted(stay for stay in stop.stays if stay[0] >= least.get(node, 0)))
     shortest = np.array([choices[0][0] if choices else UNREACHABLE for choices in stays], dtype=np.int64)
     longest_shift = max(instance.shifts, default=-1)
-    outward, previous = _from_office(instance.times, shortest, longest_shift)
-    homeward, following = _from_office(instance.times.T, shortest, longest_shift)
+    horizon = -1 if instance.travel is None else longest_shift  # no stop on the way can shorten a shortest path
+    outward, previous = _from_office(instance.times, shortest, horizon)
+    homeward, following = _from_office(instance.times.T, shortest, horizon)
     room = (longest_shift - outward - homeward).tolist()
     stays = [[stay for stay in choices if stay[0] <= room[node]] for node, choices in enumerate(stays)]
     _require_each(instance, stays, least)
@@ -85,19 +88,20 @@ def _barred(instance: Instance, required: dict[int, int]) -> set[int]:
 
 
 def _from_office(times: np.ndarray, stay: np.ndarray, horizon: int) -> tuple[np.ndarray, np.ndarray]:
-    """Dijkstra's algorithm, where passing through a stop costs its shortest stay. Exact up to the horizon."""
+    """Bellman-Ford, where passing through a stop costs its shortest stay. Exact up to the horizon."""
     arrival = times[0].astype(np.int64)
     previous = np.zeros(len(times), dtype=np.int32)
-    wait = stay.copy()
-    while True:
-        node = int((arrival + wait).argmin())
-        departure = arrival[node] + wait[node]
-        if departure > horizon or departure >= arrival.max(initial=0, where=wait < UNREACHABLE):
-            return arrival, previous
-        wait[node] = UNREACHABLE
-        through = times[node] + departure
-        previous[through < arrival] = node
-        np.minimum(arrival, through, out=arrival)
+    improved = np.ones(len(times), dtype=np.bool_)
+    while (waiting := improved & (arrival + stay <= horizon)).any():
+        first = int(waiting.argmax())
+        block = slice(first, first + _BLOCK)
+        improved[block] = False
+        departure = np.minimum(arrival[block] + stay[block], UNREACHABLE).astype(np.int32)
+        through = times[block] + departure[:, np.newaxis]
+        sooner = np.flatnonzero(through.min(axis=0) < arrival)
+        via = through[:, sooner].argmin(axis=0)
+        arrival[sooner], previous[sooner], improved[sooner] = through[via, sooner], first + via, True
+    return arrival, previous
 
 
 def _require_each(instance: Instance, stays: list[list[tuple[int, int]]], least: dict[int, int]) -> None:

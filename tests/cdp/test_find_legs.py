@@ -1,7 +1,10 @@
 import numpy as np
 import pytest
+from scipy.sparse.csgraph import dijkstra
 
 from routing.cdp import UNREACHABLE, Instance, Stop
+from routing.cdp.requirements import reach_of
+from tests.cdp.instances import plain
 
 
 def with_arcs(arcs, count, **more):
@@ -32,3 +35,11 @@ def test_legs_agree_with_floyd_and_warshall(seed, longest):
     for via in range(150):
         seconds = np.minimum(seconds, seconds[:, [via]] + seconds[via])
     assert (with_arcs(arcs, 149).times == np.minimum(np.ceil(seconds / 60), UNREACHABLE)).all()
+
+
+def test_the_quickest_ways_out_and_home_may_stay_at_other_stops():
+    travel = np.random.default_rng(0).integers(1, 2000, (300, 300))
+    reach = reach_of(plain(travel, [10**6], stays=((3, 1),)))
+    with_stays = travel + 3.0
+    for found, graph in ((reach.outward, with_stays), (reach.homeward, with_stays.T)):
+        assert (found[1:] == dijkstra(graph, indices=0)[1:] - 3).all()

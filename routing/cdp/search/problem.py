@@ -1,7 +1,7 @@
 """An instance as the flat arrays that the compiled search reads."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, product
 from typing import NamedTuple
 
 import numpy as np
@@ -151,10 +151,11 @@ def _scales(instance: Instance, stay: np.ndarray, prize: np.ndarray, nodes: np.n
 
 
 def _transposed(times: np.ndarray) -> np.ndarray:
-    """Copied in strips that fit the processor's cache."""
+    """Copied in squares that fit the processor's cache."""
     transposed = np.empty(times.shape, dtype=np.int32)
-    for first in range(0, len(times), 64):
-        transposed[:, first : first + 64] = times[first : first + 64].T
+    strips = [slice(first, first + 256) for first in range(0, len(times), 256)]
+    for rows, columns in product(strips, strips):
+        transposed[rows, columns] = times[columns, rows].T
     return transposed
 
 
