@@ -1,0 +1,1 @@
+"""A report and sightings in, findings and fines out. Nothing here uses Django."""
