@@ -1,0 +1,177 @@
+"""The contract's terms, and the fines that a manager is weighing for the next one."""
+
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from agency.models import Line
+from agency.models.singleton import Singleton
+from contracts.game import Assumptions, Equilibrium, InvalidParameter, Limits, PaperGame, equilibrium
+from contracts.game.parameters import check_fines
+
+_BOLOGNA = Assumptions()
+_CENT = Decimal("0.01")
+
+CAUSES = {"staff": _("Staff"), "mechanical": _("Mechanical"), "traffic": _("Traffic"), "other": _("Other")}
+
+
+def _money(label: StrOrPromise, **options: Any) -> "models.DecimalField[Any, Any]":
+    return models.DecimalField(label, max_digits=15, decimal_places=2, validators=[MinValueValidator(_CENT)], **options)
+
+
+def _share(label: StrOrPromise, default: str, least: str) -> "models.DecimalField[Any, Any]":
+    limits = [MinValueValidator(Decimal(least)), MaxValueValidator(Decimal(1))]
+    return models.DecimalField(label, max_digits=7, decimal_places=6, default=Decimal(default), validators=limits)
+
+
+class Contract(Singleton):
+    """It holds Bologna's figures until a manager enters the agency's own. Shares run from 0 to 1."""
+
+    class FineRule(models.TextChoices):
+        PER_SERVICE = "per_service", _("A fine for each reported miss")
+        THRESHOLD = "threshold", _("A fine for each step below a required share of services")
+
+    currency = models.CharField(
+        _("currency"),
+        max_length=3,
+        default=_BOLOGNA.currency,
+        validators=[RegexValidator(r"\A[A-Z]{3}\Z", _("Give a code of three capital letters, such as EUR."))],
+    )
+    line_ids = models.JSONField(_("lines covered"), default=list, blank=True)  # none: all of its operators' lines
+
+    reported_fine = _money(_("fine for a reported miss"), default=Decimal(150))
+    hidden_fine = _money(_("fine for a hidden miss"), default=Decimal(10_000))
+    fine_rule = models.CharField(
+        _("how reported misses are fined"), max_length=20, choices=FineRule, default=FineRule.PER_SERVICE
+    )
+    threshold_share = _share(_("required share of services"), default="0.994", least="0")
+    threshold_step = _share(_("size of a step"), default="0.0001", least="0.000001")
+    threshold_fine = _money(_("fine for each step"), default=Decimal(150))
+    early_minutes = models.PositiveSmallIntegerField(
+        _("minutes that a bus may be early"), default=2, validators=[MaxValueValidator(60)]
+    )
+    late_minutes = models.PositiveSmallIntegerField(
+        _("minutes that a bus may be late"), default=5, validators=[MaxValueValidator(120)]
+    )
+    excused_causes = models.JSONField(_("causes that excuse a reported miss"), default=list, blank=True)
+
+    # The fields of contracts.game.Assumptions, which checks their ranges.
+    service_cost = models.FloatField(_("basic cost of a service"), default=_BOLOGNA.service_cost)
+    reliability = models.FloatField(_("share of services that run at that cost"), default=_BOLOGNA.reliability)
+    people_per_stop = models.FloatField(_("people waiting at a stop"), default=_BOLOGNA.people_per_stop)
+    stops_per_service = models.FloatField(_("stops of a service"), default=_BOLOGNA.stops_per_service)
+    headway_minutes = models.FloatField(_("minutes until the next bus"), default=_BOLOGNA.headway_minutes)
+    value_of_time = models.FloatField(_("value of a passenger's hour"), default=_BOLOGNA.value_of_time)
+    retender_cost = models.FloatField(_("cost of tendering again"), default=_BOLOGNA.retender_cost)
+    risk_exponent = models.FloatField(_("steepness of the bankruptcy curve"), default=_BOLOGNA.risk_exponent)
+    safe_fine = models.FloatField(_("fine that the operator can always pay"), default=_BOLOGNA.safe_fine)
+    control_hour_cost = models.FloatField(_("cost of a control hour"), default=_BOLOGNA.control_hour_cost)
+    services_per_day = models.PositiveIntegerField(_("services a day"), default=_BOLOGNA.services_per_day)
+    days_per_year = models.PositiveSmallIntegerField(_("such days in a year"), default=_BOLOGNA.days_per_year)
+    curve_scale = models.FloatField(_("services seen in the first hour"), default=_BOLOGNA.curve_scale)
+    curve_exponent = models.FloatField(_("measured return on more hours"), default=_BOLOGNA.curve_exponent)
+    curve_least_hours = models.FloatField(_("fewest hours measured"), default=_BOLOGNA.curve_least_hours)
+    curve_most_hours = models.FloatField(_("most hours measured"), default=_BOLOGNA.curve_most_hours)
+    alpha = models.FloatField(_("return on more control (α)"), null=True, blank=True)
+    k = models.FloatField(_("reach of control (k)"), null=True, blank=True)
+    beta = models.FloatField(_("return on the operator's spending (β)"), null=True, blank=True)
+    welfare_loss = models.FloatField(_("passengers' loss from one miss (η)"), null=True, blank=True)
+
+    calibration = models.ForeignKey(
+        "contracts.Calibration", models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("calibration")
+    )
+
+    max_hidden_fine = _money(_("largest fine for a hidden miss"), null=True, blank=True)
+    max_risk = models.FloatField(_("largest risk of bankruptcy"), null=True, blank=True)
+    max_control_hours = models.FloatField(_("most control hours a day"), null=True, blank=True)
+    min_quality = models.FloatField(_("least share of services run"), null=True, blank=True)
+
+    class Meta:
+        verbose_name = _("contract")
+
+    def __str__(self) -> str:
+        return str(_("Contract"))
+
+    def clean(self) -> None:
+        for name, allowed in (("excused_causes", CAUSES), ("line_ids", None)):
+            values = getattr(self, name)
+            if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
+                raise ValidationError({name: _("This must be a list of texts.")})
+            if allowed and not set(values) <= allowed.keys():
+                raise ValidationError({name: _("Choose among %(causes)s.") % {"causes": ", ".join(allowed)}})
+        try:
+            check_fines(float(self.reported_fine), float(self.hidden_fine), self.assumptions().retender_cost)
+            self.limits()
+        except InvalidParameter as error:
+            field = "max_control_hours" if error.field == "max_budget" else error.field
+            raise ValidationError({field: error.cause}) from error
+
+    def assumptions(self) -> Assumptions:
+        return Assumptions(**{field.name: getattr(self, field.name) for field in fields(Assumptions)})
+
+    def limits(self) -> Limits:
+        hours = self.max_control_hours
+        return Limits(
+            max_hidden_fine=None if self.max_hidden_fine is None else float(self.max_hidden_fine),
+            max_risk=self.max_risk,
+            max_budget=None if hours is None else self.assumptions().budget_of(hours),
+            min_quality=self.min_quality,
+        )
+
+    def equilibrium(self) -> Equilibrium:
+        game = PaperGame(self.assumptions().parameters())
+        return equilibrium(game, float(self.reported_fine), float(self.hidden_fine))
+
+    def predicted_quality(self) -> float:
+        """The share of services that the game expects to run under these fines."""
+        return self.equilibrium().quality
+
+    def covered_line_ids(self) -> set[str]:
+        """By GTFS id: the lines of its operators, or those of them that it names. Retired lines count, for the past."""
+        of_operators = set(Line.objects.filter(operator__in_contract=True).values_list("gtfs_id", flat=True))
+        return of_operators.intersection(self.line_ids) if self.line_ids else of_operators
+
+
+class Scenario(models.Model):
+    """A pair of fines under a name, with the figures that held when it was saved."""
+
+    name = models.CharField(_("name"), max_length=80, unique=True)
+    note = models.CharField(_("note"), max_length=300, blank=True)
+    reported_fine = _money(_("fine for a reported miss"))
+    hidden_fine = _money(_("fine for a hidden miss"))
+    parameters = models.JSONField(editable=False)  # Assumptions.to_json()
+    is_demo = models.BooleanField(default=False, editable=False)
+    created_at = models.DateTimeField(_("saved at"), default=timezone.now, editable=False)
+    created_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.SET_NULL, null=True, editable=False, related_name="+"
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name = _("scenario")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def clean(self) -> None:
+        if self.reported_fine is None or self.hidden_fine is None:
+            return
+        try:
+            self.equilibrium()
+        except InvalidParameter as error:
+            raise ValidationError({error.field: error.cause}) from error
+
+    def assumptions(self) -> Assumptions:
+        return Assumptions.from_json(self.parameters)
+
+    def equilibrium(self) -> Equilibrium:
+        game = PaperGame(self.assumptions().parameters())
+        return equilibrium(game, float(self.reported_fine), float(self.hidden_fine))

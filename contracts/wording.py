@@ -1,0 +1,77 @@
+"""How the contract's figures are put to a manager."""
+
+import math
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.template.defaultfilters import floatformat
+from django.utils.translation import gettext, gettext_lazy
+from django_stubs_ext import StrOrPromise
+
+from contracts.game import Regime
+
+_SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$", "INR": "₹", "JPY": "¥"}
+
+
+class RegimeWords(NamedTuple):
+    name: StrOrPromise
+    tone: str
+    meaning: StrOrPromise
+
+
+REGIMES = {
+    Regime.INTERIOR: RegimeWords(
+        gettext_lazy("Invests and reports"),
+        "success",
+        gettext_lazy("The fines make the operator spend on reliability, and the checks keep hiding from paying."),
+    ),
+    Regime.NO_INVESTMENT: RegimeWords(
+        gettext_lazy("Prefers the fines"),
+        "warning",
+        gettext_lazy("The fine for a reported miss is so low that paying it is cheaper than running the buses."),
+    ),
+    Regime.HIDES_ALL: RegimeWords(
+        gettext_lazy("Hides every miss"),
+        "error",
+        gettext_lazy(
+            "Checking often enough to deter hiding would cost the agency more than it brings in. "
+            "The operator knows this, and reports nothing."
+        ),
+    ),
+}
+
+
+def figure(value: float, places: int | None = None) -> str:
+    """Grouped, and by default to three significant digits or else whole: 1,104 and 52.6 and 0.0644."""
+    if places is None:
+        places = 0 if abs(value) < 5e-7 else min(6, max(0, 2 - math.floor(math.log10(abs(value)))))
+        return floatformat(round(value, places), f"{_needed(value, places)}g").replace("-", "−")
+    return floatformat(value, f"{places}g").replace("-", "−")
+
+
+def money(amount: float | Decimal, currency: str, *, exact: bool = False) -> str:
+    """An amount with its cents where they matter: always if it is `exact`, as a fine is."""
+    size = abs(float(amount))
+    if 5e-7 < size < 0.1 and not exact:
+        digits = figure(size, max(2, _needed(size, min(6, 1 - math.floor(math.log10(size))))))
+    else:
+        digits = figure(size, 2 if (exact or size < 100) and round(size, 2) % 1 else 0)
+    written = f"{_SYMBOLS[currency]}{digits}" if currency in _SYMBOLS else f"{currency}\N{NO-BREAK SPACE}{digits}"
+    return f"−{written}" if amount < -5e-7 else written
+
+
+def rounded_money(amount: float, currency: str) -> str:
+    """A forecast, to four significant digits: more would claim too much."""
+    return money(float(f"{amount:.4g}"), currency)
+
+
+def share(value: float) -> str:
+    """A share as a percentage, with enough digits to tell it from 0% and from 100%."""
+    nearest = 100 * min(abs(value), abs(1 - value))
+    places = 2 if nearest >= 0.1 or not nearest else min(5, 1 - math.floor(math.log10(nearest)))
+    return gettext("%(number)s%%") % {"number": figure(100 * value, _needed(100 * value, places))}
+
+
+def _needed(value: float, places: int) -> int:
+    """The places left once trailing zeros are dropped."""
+    return len(f"{value:.{places}f}".partition(".")[2].rstrip("0"))
