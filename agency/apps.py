@@ -9,3 +9,4 @@ class AgencyConfig(AppConfig):
 
     def ready(self) -> None:
         translate_with(gettext)
+        import agency.complaints.receivers  # noqa: F401

@@ -1,0 +1,74 @@
+"""Complaints as planning sees them."""
+
+import datetime
+from collections.abc import Mapping
+
+from django.db import transaction
+from django.utils import timezone
+
+from agency.audit import audit
+from agency.clock import HOUR, moment
+from agency.complaints.checking import local_zone
+from agency.complaints.states import locked, move, put_back
+from agency.models import Visit
+from agency.models.complaints import Complaint
+
+_PATIENCE = HOUR  # for a controller who runs late. A report that comes later still checks the complaint.
+
+
+def to_plan(date: datetime.date) -> list[Complaint]:
+    """The complaints that the plan for `date` should meet, most pressing first. This changes nothing."""
+    zone = local_zone()
+    return [
+        complaint
+        for complaint in Complaint.objects.waiting().with_places().pressing_first()
+        if complaint.visit is None
+        or _lapse(complaint.visit, zone)
+        or (complaint.visit.date == date and complaint.visit.status == Visit.Status.PLANNED)
+    ]
+
+
+@transaction.atomic
+def record_planning(date: datetime.date, scheduled: Mapping[int, Visit], left_out: Mapping[int, str]) -> None:
+    """Note what a plan that is being published does for each complaint, by id. Call it after withdrawing visits."""
+    zone = local_zone()
+    for complaint in locked().waiting().filter(pk__in=[*scheduled, *left_out]):
+        held = complaint.visit if complaint.visit and not _lapse(complaint.visit, zone) else None
+        if visit := scheduled.get(complaint.pk):
+            moved_meanwhile = complaint.stop_id not in (None, visit.stop_id)
+            if not moved_meanwhile and visit != held and (held is None or held.date >= date):
+                move(complaint, Complaint.State.SCHEDULED, visit)
+        elif held is None:
+            if complaint.state == Complaint.State.SCHEDULED:
+                put_back(complaint, _lapse(complaint.visit, zone))
+            _leave_out(complaint, date, Complaint.Reason(left_out[complaint.pk]))
+    reopen_lapsed()
+
+
+def reopen_lapsed() -> None:
+    """Open the scheduled complaints whose visit was called off, or has passed with no word from the controller."""
+    zone = local_zone()
+    scheduled = Complaint.objects.filter(state=Complaint.State.SCHEDULED).select_related("visit")
+    if lapsed := [complaint.pk for complaint in scheduled if _lapse(complaint.visit, zone)]:
+        with transaction.atomic():
+            for complaint in locked().filter(pk__in=lapsed, state=Complaint.State.SCHEDULED):
+                if cause := _lapse(complaint.visit, zone):
+                    put_back(complaint, cause)
+
+
+def _leave_out(complaint: Complaint, date: datetime.date, reason: Complaint.Reason) -> None:
+    if (complaint.left_out_on, complaint.left_out_reason) != (date, reason):
+        complaint.left_out_on, complaint.left_out_reason = date, reason
+        complaint.save(update_fields=["left_out_on", "left_out_reason"])
+        audit(None, "left out", complaint, date=date, reason=reason.value)
+
+
+def _lapse(visit: Visit | None, zone: str) -> str:
+    """Why a scheduled visit can no longer be waited for, if so."""
+    if visit is None:
+        return Visit.Status.WITHDRAWN.value
+    if visit.status in (Visit.Status.SKIPPED, Visit.Status.WITHDRAWN):
+        return str(visit.status)
+    delay = 0 if visit.actual_start is None else max(0, visit.actual_start - visit.start)
+    given_up = moment(visit.date, visit.end + delay + _PATIENCE, zone)
+    return "unreported" if timezone.now() > given_up else ""
