@@ -1,0 +1,37 @@
+from collections.abc import Sequence
+
+from agency.errors import InputError
+from agency.text import _
+
+_LONGEST_QUOTE = 60
+
+
+class SheetError(InputError):
+    """A spreadsheet that cannot be taken. The message names the file and, where there is one, the line."""
+
+    @classmethod
+    def at(cls, name: str, line: int | None, cause: str) -> "SheetError":
+        if line is None:
+            return cls(_("%(file)s: %(cause)s") % {"file": name, "cause": cause})
+        return cls(_("%(file)s, line %(line)d: %(cause)s") % {"file": name, "line": line, "cause": cause})
+
+
+class Ambiguous(SheetError):
+    """A file with two readings. Read it again with the `option` of Choices set to one of the `alternatives`."""
+
+    def __init__(self, message: str, option: str, alternatives: Sequence[tuple[str, str]]) -> None:
+        super().__init__(message)
+        self.option = option
+        self.alternatives = list(alternatives)  # (value, label)
+
+
+class BadCell(Exception):
+    """What a column's reader raises. The sheet adds the file, the line and the value."""
+
+    def __init__(self, row: int, cause: str, option: str = "", alternatives: Sequence[tuple[str, str]] = ()) -> None:
+        self.row, self.cause, self.option, self.alternatives = row, cause, option, alternatives
+
+
+def shortened(text: str) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= _LONGEST_QUOTE else text[: _LONGEST_QUOTE - 1] + "…"

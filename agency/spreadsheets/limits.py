@@ -1,0 +1,9 @@
+"""How large a spreadsheet may be. A month of every run in a large city fits."""
+
+MEGABYTE = 1_000_000
+
+FILE_BYTES = 50 * MEGABYTE
+UNPACKED_BYTES = 250 * MEGABYTE
+ROWS = 500_000
+CELLS = 20_000_000
+ROWS_ABOVE_HEADER = 50
