@@ -30,8 +30,19 @@ _GROUPS = [
     (
         _("Prizes"),
         _("The plan looks for the routes that earn the most. Prizes say what matters to you: only their ratios count."),
-        ["line_prize", "terminal_value", "ridership_bands", "ridership_weight", "length_weight", "rarity_weight",
-         "recency_discount"],
+        ["line_prize", "terminal_value", "ridership_bands", "ridership_weight", "length_weight", "rarity_weight"],
+    ),
+    (
+        _("Coverage"),
+        _("A check covers its stop and those too close to visit on the same day. For the paper's plain rule, "
+          "keep only the first discount and set both bonuses to 0."),
+        ["recency_discount", "wider_discount", "neglect_days", "neglect_weight", "line_neglect_weight",
+         "neglect_growth", "remoteness_weight"],
+    ),
+    (
+        _("Surprise"),
+        _("An operator with the same program and timetable must not be able to work out where controllers will be."),
+        ["surprise_percent"],
     ),
     (
         _("Spreading"),

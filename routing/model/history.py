@@ -1,24 +1,41 @@
 """When stops and lines were last checked, and what that takes off their prizes."""
 
 import datetime
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+
+Dates = Mapping[str, datetime.date]
 
 
 @dataclass(frozen=True)
 class History:
-    """The last date, before the planned day, on which each stop and line was checked, by GTFS id."""
+    """The last dates before the planned day, by GTFS id."""
 
-    stops: Mapping[str, datetime.date] = field(default_factory=dict)
-    lines: Mapping[str, datetime.date] = field(default_factory=dict)
+    stops: Dates = field(default_factory=dict)  # of any visit
+    lines: Dates = field(default_factory=dict)
+    checks: Dates = field(default_factory=dict)  # of a visit to the stop that checked a line
+    began: datetime.date | None = None  # the date of the first visit on record
+
+    def with_visits(self, date: datetime.date, visits: Iterable[tuple[str | None, Collection[str]]]) -> "History":
+        """The history after a day's visits, each a stop and the lines checked there."""
+        made = [(stop, lines) for stop, lines in visits if stop is not None]
+        return History(
+            stops={**self.stops, **{stop: date for stop, _lines in made}},
+            lines={**self.lines, **{line: date for _stop, lines in made for line in lines}},
+            checks={**self.checks, **{stop: date for stop, lines in made if lines}},
+            began=self.began or (date if made else None),
+        )
 
     def after(self, date: datetime.date, stops: Iterable[str], lines: Iterable[str]) -> "History":
-        """The history once these have been checked on `date`."""
-        return History({**self.stops, **dict.fromkeys(stops, date)}, {**self.lines, **dict.fromkeys(lines, date)})
+        checked = list(lines)
+        return self.with_visits(date, [(stop, checked) for stop in stops])
 
 
-def recency(last_checked: datetime.date | None, date: datetime.date) -> float:
-    """The share of a prize that is left on `date`."""
-    if last_checked is None or last_checked >= date:
-        return 1.0
-    return 1 - 1 / (1 + (date - last_checked).days)
+def days_since(last: datetime.date | None, date: datetime.date) -> int | None:
+    """None stands for never. Only dates before the planned day count."""
+    return None if last is None or last >= date else (date - last).days
+
+
+def recency(days: int | None) -> float:
+    """The share of a prize that is left, so many days after a check."""
+    return 1.0 if days is None else 1 - 1 / (1 + days)

@@ -1,6 +1,6 @@
 """The thresholds and weights that turn a timetable into an instance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from agency.clock import HOUR
@@ -39,8 +39,21 @@ class Rules:
     length_weight: float = 1
     rarity_weight: float = 1
     terminal_value: float = 2
+
     recency_discount: bool = True
+    wider_discount: bool = True
+    neglect_weight: float = 1
+    neglect_days: int = 20
+    neglect_growth: float = 3
+    remoteness_weight: float = 1
+    line_neglect_weight: float = 1
+
+    surprise_percent: float = 2
 
     spreading: Spreading = Spreading.SHARED_LINE
     spreading_metres: int = 1000
     spreading_minutes: int = 10
+
+    def plain(self) -> "Rules":
+        """With the paper's discount alone: no wider discount, no neglect bonus and no draw."""
+        return replace(self, wider_discount=False, neglect_weight=0, line_neglect_weight=0, surprise_percent=0)

@@ -92,6 +92,47 @@ class PlanningSettings(Singleton):
         default=_USUAL.recency_discount,
         help_text=_("What was checked yesterday is worth a half, the day before two thirds, and so on."),
     )
+    wider_discount = models.BooleanField(
+        _("discount the stops around a visit too"),
+        default=_USUAL.wider_discount,
+        help_text=_("Otherwise the plan escapes the discount by moving one stop along."),
+    )
+    neglect_weight = models.FloatField(
+        _("bonus for a neglected area"),
+        default=_USUAL.neglect_weight,
+        validators=_between(0, 20),
+        help_text=_("In usual visits, once it has waited the target period. More covers more, but sees fewer buses."),
+    )
+    line_neglect_weight = models.FloatField(
+        _("bonus for a neglected line"),
+        default=_USUAL.line_neglect_weight,
+        validators=_between(0, 20),
+        help_text=_("Added to the line's ridership weight, once it has waited the target period."),
+    )
+    neglect_days = models.PositiveSmallIntegerField(
+        _("target period, in days"),
+        default=_USUAL.neglect_days,
+        validators=_between(1, 365),
+        help_text=_("Every stop should be covered, and every line checked, this often."),
+    )
+    neglect_growth = models.FloatField(
+        _("growth of the bonus"),
+        default=_USUAL.neglect_growth,
+        validators=_between(0.5, 6),
+        help_text=_("At 1 it grows evenly with the wait. With more, it starts slowly and then climbs."),
+    )
+    remoteness_weight = models.FloatField(
+        _("weight of remoteness"),
+        default=_USUAL.remoteness_weight,
+        validators=_between(0, 3),
+        help_text=_("At 1, a stop that takes twice as long to reach gets twice the bonus. At 0, the same."),
+    )
+    surprise_percent = models.FloatField(
+        _("prize to give up for surprise, in percent"),
+        default=_USUAL.surprise_percent,
+        validators=_between(0, 20),
+        help_text=_("The plan is drawn among those this close to the best. At 0, it is always the best found."),
+    )
 
     spreading = models.CharField(
         _("keep visits apart when the stops"),
@@ -187,6 +228,13 @@ class PlanningSettings(Singleton):
             rarity_weight=self.rarity_weight,
             terminal_value=self.terminal_value,
             recency_discount=self.recency_discount,
+            wider_discount=self.wider_discount,
+            neglect_weight=self.neglect_weight,
+            line_neglect_weight=self.line_neglect_weight,
+            neglect_days=self.neglect_days,
+            neglect_growth=self.neglect_growth,
+            remoteness_weight=self.remoteness_weight,
+            surprise_percent=self.surprise_percent,
             spreading=Spreading(self.spreading),
             spreading_metres=self.spreading_metres,
             spreading_minutes=self.spreading_minutes,

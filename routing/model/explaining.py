@@ -1,0 +1,31 @@
+"""What history did to a plan's prizes."""
+
+from typing import TypedDict
+
+from routing import cdp
+from routing.cdp.solution import Routes
+from routing.model.build import DayModel
+
+
+class Explanation(TypedDict):
+    days_since_covered: int | None  # None is never
+    days_since_visited: int | None
+    undiscounted_prize: int
+    neglect_bonus: int
+
+
+def explain(model: DayModel, node: int, minutes: int) -> Explanation:
+    """Why a stay has its prize."""
+    prizes = model.prizes[node - 1]
+    return {
+        "days_since_covered": prizes.days_since_covered,
+        "days_since_visited": prizes.days_since_visited,
+        "undiscounted_prize": dict(prizes.undiscounted)[minutes],
+        "neglect_bonus": dict(prizes.bonuses)[minutes],
+    }
+
+
+def undiscounted_prize(model: DayModel, routes: Routes) -> int:
+    """What the routes would earn with no history: the one prize that can be compared from day to day."""
+    stays = sum(dict(model.prizes[node - 1].undiscounted)[minutes] for route in routes for node, minutes in route)
+    return stays + sum(model.lines[line].undiscounted_prize for line in cdp.lines_checked(model.instance, routes))
