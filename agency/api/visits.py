@@ -19,11 +19,16 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
     stop_name = serializers.CharField(source="stop.name")
     start = ServiceTimeField(help_text=_("A service-day time, which may pass 24:00:00."))
     end = ServiceTimeField()
+    actual_start = ServiceTimeField(allow_null=True, help_text=_("When the controller really arrived."))
+    actual_end = ServiceTimeField(allow_null=True)
     lines = serializers.SerializerMethodField(help_text=_("The ids of the lines checked."))
 
     class Meta:
         model = Visit
-        fields = ["id", "date", "start", "end", "stop", "stop_name", "lines", "controller", "status"]
+        fields = [
+            *("id", "date", "start", "end", "stop", "stop_name", "lines", "controller"),
+            *("status", "actual_start", "actual_end", "skip_reason"),
+        ]
 
     def get_lines(self, visit: Visit) -> list[str]:
         return [line.gtfs_id for line in visit.lines.all()]

@@ -1,4 +1,5 @@
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from agency.models.network import Line, Stop
@@ -35,6 +36,10 @@ class Visit(models.Model):
     actual_end = models.IntegerField(_("left"), null=True, blank=True)
     skip_reason = models.TextField(_("why it was skipped"), blank=True)
 
+    # What the plan said, kept at the first report so that an undo can go back to it.
+    check_minutes = models.JSONField(null=True, blank=True)  # by line id, the stay that checks each planned line
+    was_withdrawn = models.BooleanField(default=False)
+
     objects = VisitQuerySet.as_manager()
 
     class Meta:
@@ -44,3 +49,10 @@ class Visit(models.Model):
 
     def __str__(self) -> str:
         return f"{self.date}: {self.stop}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("visit", args=[self.pk])
+
+    @property
+    def seconds_stayed(self) -> int | None:
+        return None if self.actual_start is None or self.actual_end is None else self.actual_end - self.actual_start

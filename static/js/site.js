@@ -22,6 +22,8 @@ document.addEventListener("keydown", ({ key }) => {
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;
   if (question && !window.confirm(question)) event.preventDefault();
+  // A shared phone must not show one controller's route to the next. Unsent taps stay, for their owner to send.
+  else if (event.target.closest("[data-changes-user]")) localStorage.removeItem("street/1/day");
 });
 
 document.addEventListener("change", ({ target }) => {

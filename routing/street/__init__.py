@@ -1,0 +1,1 @@
+"""What controllers report from the street, by phone or on paper."""

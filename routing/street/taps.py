@@ -1,0 +1,189 @@
+"""Take in a batch of taps. Each gets its own answer, and sending one again changes nothing."""
+
+import datetime
+import json
+import logging
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+from uuid import UUID
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from rest_framework import serializers
+
+from agency.clock import DAY, HOUR, service_seconds
+from agency.errors import InputError
+from agency.models import Line, Observation, Visit
+from agency.models.observations import Tap
+from routing.street.access import reportable_visits
+from routing.street.day import OVERTIME, zone_on
+from routing.street.replay import DETAILS, replay
+
+logger = logging.getLogger(__name__)
+
+LONGEST_NOTE = 2000
+_CLOCK_SLACK = datetime.timedelta(minutes=2)
+_LARGEST_ID = 2**63 - 1
+
+
+class TapSerializer(serializers.Serializer[Any]):
+    key = serializers.UUIDField(help_text=gettext_lazy("Made by the sender, and the same at every attempt."))
+    visit = serializers.IntegerField(min_value=1, max_value=_LARGEST_ID)
+    kind = serializers.ChoiceField(Tap.Kind.choices)
+    at = serializers.DateTimeField(help_text=gettext_lazy("When it was tapped."))
+    clock_checked = serializers.BooleanField(
+        default=False, help_text=gettext_lazy("`at` is already by the server's clock, so `sent_at` does not shift it.")
+    )
+    target = serializers.UUIDField(required=False, help_text=gettext_lazy("The key of the tap to amend or undo."))
+    reason = serializers.CharField(required=False, allow_blank=True, max_length=LONGEST_NOTE)
+    line = serializers.CharField(required=False, allow_null=True, trim_whitespace=False)
+    direction = serializers.IntegerField(required=False, min_value=-1, max_value=1)
+    trip_id = serializers.CharField(required=False, allow_blank=True, trim_whitespace=False)
+    trip_start = serializers.IntegerField(
+        required=False, allow_null=True, min_value=0, max_value=1000 * HOUR, help_text=gettext_lazy("In seconds.")
+    )
+    did_not_stop = serializers.BooleanField(required=False)
+    left_early = serializers.BooleanField(required=False)
+    turned_short = serializers.BooleanField(required=False)
+    vehicle = serializers.CharField(required=False, allow_blank=True, max_length=40)
+    cleanliness = serializers.IntegerField(required=False, allow_null=True, min_value=1, max_value=5)
+    courtesy = serializers.IntegerField(required=False, allow_null=True, min_value=1, max_value=5)
+    note = serializers.CharField(required=False, allow_blank=True, max_length=LONGEST_NOTE)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """Only a tap that "failed" is worth sending again."""
+
+    key: str | None
+    outcome: Literal["stored", "refused", "failed"]
+    reason: str = ""
+
+
+def receive(user: User, sent: Sequence[Any], sent_at: datetime.datetime | None = None) -> list[Receipt]:
+    """A receipt for each of `sent`, in its order. `sent_at` is now, by the sender's clock."""
+    clock_error = sent_at - timezone.now() if sent_at else datetime.timedelta()
+    by_visit = defaultdict(list)
+    for position, tap in enumerate(sent):
+        by_visit[_field(tap, "visit")].append(position)
+
+    receipts = {}
+    for visit_id, positions in by_visit.items():
+        try:
+            answers = _receive_for_visit(user, visit_id, [sent[position] for position in positions], clock_error)
+        except Exception:  # the other visits' taps must still get through
+            logger.exception("Could not store the taps of visit %s", visit_id)
+            reason = _("The server could not store it.")
+            answers = [Receipt(_key_text(sent[position]), "failed", reason) for position in positions]
+        receipts.update(zip(positions, answers, strict=True))
+    return [receipts[position] for position in range(len(sent))]
+
+
+@transaction.atomic
+def _receive_for_visit(
+    user: User, visit_id: int | None, sent: Sequence[Any], clock_error: datetime.timedelta
+) -> list[Receipt]:
+    visit = reportable_visits(user).select_for_update(of=["self"]).filter(pk=visit_id or 0).first()
+    receipts = [_store(user, visit, tap, clock_error) for tap in sent]
+    if visit:
+        replay(visit, user)
+    return receipts
+
+
+def _store(user: User, visit: Visit | None, sent: Any, clock_error: datetime.timedelta) -> Receipt:
+    key: UUID | None = _field(sent, "key")
+    if key is None:
+        return Receipt(_key_text(sent), "refused", _("It needs a UUID as its key."))
+    tap = Tap.objects.filter(key=key).first()
+    if tap is None:
+        try:
+            tap = _read(sent, visit, clock_error)
+        except InputError as error:
+            tap = Tap(refusal=str(error), as_sent=json.dumps(sent)[: 5 * LONGEST_NOTE])
+        tap.key, tap.visit, tap.user = key, visit, user
+        tap.save()
+    elif tap.user_id != user.pk or (visit and tap.visit_id not in (visit.pk, None)):
+        return Receipt(_key_text(sent), "refused", _("Another tap has this key."))
+    return Receipt(_key_text(sent), "refused" if tap.refusal else "stored", tap.refusal)
+
+
+def _read(sent: dict[str, Any], visit: Visit | None, clock_error: datetime.timedelta) -> Tap:
+    reader = TapSerializer(data=sent)
+    if not reader.is_valid():
+        raise InputError(" ".join(f"{name}: {errors[0]}" for name, errors in reader.errors.items()))
+    if visit is None:
+        raise InputError(_("There is no such visit on your routes."))
+    data = reader.validated_data
+    tap = Tap(kind=data["kind"], at=_true_moment(data, clock_error))
+    if Observation.objects.filter(key=data["key"]).exists():
+        raise InputError(_("Another tap has this key."))
+
+    if tap.kind in (Tap.Kind.AMEND, Tap.Kind.UNDO):
+        if "target" not in data:
+            raise InputError(_("It does not say which tap it changes."))
+        tap.target = data["target"]
+    elif tap.kind == Tap.Kind.SKIP:
+        tap.values["reason"] = data.get("reason", "")
+    else:
+        tap.values["time"] = _time_of_day(visit, tap.at)
+    if tap.kind in (Tap.Kind.BUS, Tap.Kind.AMEND):
+        tap.values |= {name: data[name] for name in DETAILS if name in data} | _run(visit, data)
+    return tap
+
+
+def _true_moment(data: dict[str, Any], clock_error: datetime.timedelta) -> datetime.datetime:
+    at: datetime.datetime = data["at"]
+    latest = timezone.now() + _CLOCK_SLACK
+    try:
+        # A checked clock that yields a time to come was changed after its check.
+        if not data["clock_checked"] or at > latest:
+            at -= clock_error
+        at = at.astimezone(datetime.UTC)
+    except OverflowError:
+        raise InputError(_("Its time is impossible. Check the phone's clock.")) from None
+    if at > latest:
+        raise InputError(_("Its time is in the future. Check the phone's clock."))
+    return at
+
+
+def _time_of_day(visit: Visit, at: datetime.datetime) -> int:
+    time = service_seconds(visit.date, at, zone_on(visit.date))
+    if not 0 <= time <= max(DAY, visit.end + OVERTIME):
+        raise InputError(_("It was not made on the day of its visit. Enter it on the visit's sheet."))
+    return time
+
+
+def _run(visit: Visit, data: dict[str, Any]) -> dict[str, Any]:
+    """A listed run brings its own line and direction. Any other bus is what the controller says."""
+    line_id, values = data.get("line"), {name: data[name] for name in ("direction",) if name in data}
+    if data.get("trip_id"):
+        runs = (run for run in visit.expected if run["trip_id"] == data["trip_id"])
+        run = next((run for run in runs if run["trip_start"] == data.get("trip_start")), None)
+        if run is None:
+            raise InputError(_("Its run is not on the visit's list."))
+        line_id, values = run["line"]["id"], {name: run[name] for name in ("direction", "trip_id", "trip_start")}
+    elif "line" in data:
+        values |= {"line_id": None, "trip_id": "", "trip_start": None}
+    if line_id is not None:
+        values["line_id"] = Line.objects.filter(gtfs_id=line_id).values_list("pk", flat=True).first()
+        if values["line_id"] is None:
+            raise InputError(_("There is no line “%(line)s”.") % {"line": line_id[:100]})
+    return values
+
+
+def _field(sent: Any, name: str) -> Any:
+    """One field of a tap whose others may be broken, or None."""
+    try:
+        return TapSerializer._declared_fields[name].run_validation(sent.get(name)) if isinstance(sent, dict) else None
+    except serializers.ValidationError:
+        return None
+
+
+def _key_text(sent: Any) -> str | None:
+    key = sent.get("key") if isinstance(sent, dict) else None
+    return key if isinstance(key, str) and key.isascii() else None
