@@ -1,16 +1,42 @@
 """Put a planned day into the form that is stored."""
 
+from collections.abc import Mapping
+
 from agency.text import _
 from routing import cdp, journeys, steps
 from routing.model.build import DayModel
+from routing.model.explaining import explain
+from routing.model.requests import Request
+
+Met = Mapping[Request, journeys.Stay]
 
 
-def describe_route(model: DayModel, route: tuple[journeys.Step, ...]) -> list[steps.Step]:
-    return [_step(model, step) for step in route]
+def describe_routes(model: DayModel, itinerary: journeys.Itinerary, met: Met) -> list[list[steps.Step]]:
+    """A line's prize goes to the day's first visit that checks it."""
+    visits, paid = {}, set[int]()
+    for stay in sorted(_stays(itinerary), key=lambda stay: stay.start):
+        first_checked = cdp.lines_checked(model.instance, [[(stay.node, stay.minutes)]]) - paid
+        paid |= first_checked
+        visits[stay] = _visit(model, stay, sum(model.instance.lines[line].prize for line in first_checked), met)
+    return [
+        [visits[step] if isinstance(step, journeys.Stay) else _move(model, step) for step in route]
+        for route in itinerary.routes
+    ]
+
+
+def describe_request(request: Request) -> steps.RequestLabel:
+    return {"kind": request.kind, "id": request.id, "label": request.label}
+
+
+def runs_of(model: DayModel, itinerary: journeys.Itinerary) -> set[tuple[str, int, int]]:
+    """The distinct runs due during the visits, each as its trip, start and day."""
+    runs = (_run(model, int(model.day.call_run[call])) for stay in _stays(itinerary) for call in stay.calls)
+    return {(run["trip_id"], run["trip_start"], run["day"]) for run in runs}
 
 
 def describe_lines(model: DayModel, solution: cdp.Solution) -> list[steps.LineInPlan]:
     checked = cdp.lines_checked(model.instance, solution.routes)
+    done = model.inputs.done.lines if model.inputs.done else frozenset()
     return [
         {
             **_label(model, line.service.line),
@@ -20,16 +46,18 @@ def describe_lines(model: DayModel, solution: cdp.Solution) -> list[steps.LineIn
             "estimated": line.estimated,
             "score": round(line.score, 2),
             "prize": line.prize,
-            "checked": position in checked,
+            "checked": position in checked or model.instance.lines[position].id in done,
         }
         for position, line in enumerate(model.lines)
         if line.service.frequent
     ]
 
 
-def _step(model: DayModel, step: journeys.Step) -> steps.Step:
-    if isinstance(step, journeys.Stay):
-        return _visit(model, step)
+def _stays(itinerary: journeys.Itinerary) -> list[journeys.Stay]:
+    return [step for route in itinerary.routes for step in route if isinstance(step, journeys.Stay)]
+
+
+def _move(model: DayModel, step: journeys.Walk | journeys.Ride) -> steps.Step:
     start, end = int(step.start), int(step.end)
     origin, target = _place(model, step.origin), _place(model, step.target)
     if isinstance(step, journeys.Walk):
@@ -51,9 +79,11 @@ def _step(model: DayModel, step: journeys.Step) -> steps.Step:
     }
 
 
-def _visit(model: DayModel, stay: journeys.Stay) -> steps.VisitStep:
+def _visit(model: DayModel, stay: journeys.Stay, line_prize: int, met: Met) -> steps.VisitStep:
     day, stop = model.day, model.instance.stops[stay.node - 1]
-    services = [model.lines[position].service for position in stop.lines]
+    due = day.run_line[day.call_run[list(stay.calls)]].tolist()
+    # An infrequent line has no run in most stays, however long.
+    services = [own for at in stop.lines if (own := model.lines[at].service).frequent or own.line in due]
     return {
         "kind": "visit",
         "start": int(stay.start),
@@ -70,6 +100,8 @@ def _visit(model: DayModel, stay: journeys.Stay) -> steps.VisitStep:
             }
             for call in stay.calls
         ],
+        "why": {**explain(model, stay.node, stay.minutes), "line_prize": line_prize},
+        "requests": [describe_request(request) for request, own in met.items() if own == stay],
     }
 
 

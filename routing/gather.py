@@ -1,19 +1,33 @@
 """Read from the database what a day's plan is made from."""
 
 import datetime
+from collections.abc import Collection
+from dataclasses import dataclass
 
-from django.db.models import Max
 from django.utils.translation import gettext as _
 
+from agency.complaints import to_plan
 from agency.errors import InputError
 from agency.feeds import current_feed, feed_in_force, timetable_of
-from agency.models import Feed, Line, Office, Operator, Stop, Visit
+from agency.models import Feed, Line, Office, Operator, Stop
+from agency.models.complaints import Complaint
+from routing.coverage.history import history_before
 from routing.journeys import TravelRules
 from routing.model.build import NothingToPlan
 from routing.model.duty import Duty
 from routing.model.history import History
 from routing.model.inputs import DayInputs
-from routing.models import PlanningSettings
+from routing.model.requests import PIN_URGENCY, Request
+from routing.models import Pin, PlanningSettings
+from routing.pins import pins_on
+
+
+@dataclass(frozen=True)
+class Orders:
+    """What complaints and planners ask of a day."""
+
+    requests: tuple[Request, ...] = ()
+    banned_stops: frozenset[str] = frozenset()
 
 
 def feed_for(date: datetime.date) -> Feed:
@@ -34,8 +48,9 @@ def gather_inputs(
     settings: PlanningSettings,
     duties: tuple[Duty, ...],
     history: History | None = None,
+    orders: Orders | None = None,
 ) -> DayInputs:
-    office = Office.objects.first()
+    office, orders = Office.objects.first(), orders or Orders()
     return DayInputs(
         timetable=timetable_of(feed),
         date=date,
@@ -54,13 +69,33 @@ def gather_inputs(
         own_values={
             stop.gtfs_id: stop.own_value for stop in Stop.objects.exclude(own_value=None) if stop.own_value is not None
         },
+        requests=orders.requests,
+        banned_stops=orders.banned_stops,
     )
 
 
-def history_before(date: datetime.date) -> History:
-    """Visits that were made, and published ones that nobody has reported on."""
-    visits = Visit.objects.filter(date__lt=date).history().order_by()
-    return History(
-        stops=dict(visits.values_list("stop__gtfs_id").annotate(last=Max("date"))),
-        lines=dict(visits.filter(lines__isnull=False).values_list("lines__gtfs_id").annotate(last=Max("date"))),
+def orders_for(date: datetime.date, without_complaints: Collection[int] = ()) -> Orders:
+    pins = pins_on(date)
+    complaints = (complaint for complaint in to_plan(date) if complaint.pk not in without_complaints)
+    return Orders(
+        requests=(*(_pinned(pin) for pin in pins if pin.kind == Pin.Kind.PIN), *map(_complained_of, complaints)),
+        banned_stops=frozenset(pin.stop.gtfs_id for pin in pins if pin.kind == Pin.Kind.BAN),
+    )
+
+
+def _pinned(pin: Pin) -> Request:
+    return Request("pin", pin.pk, pin.stop.gtfs_id, None, pin.least_stay, PIN_URGENCY, place=pin.stop.name)
+
+
+def _complained_of(complaint: Complaint) -> Request:
+    return Request(
+        kind="complaint",
+        id=complaint.pk,
+        stop=complaint.stop.gtfs_id if complaint.stop else None,
+        line=complaint.line.gtfs_id if complaint.line else None,
+        least_stay=complaint.least_stay,
+        urgency=complaint.urgency,
+        due_date=complaint.due_date,
+        label=complaint.title,
+        place=complaint.place,
     )

@@ -28,7 +28,7 @@ def due_date(now: datetime.datetime) -> datetime.date | None:
 
     duties = duties_on(date)
     elapsed = service_seconds(date, now, str(now.tzinfo))
-    if all(duty.end <= elapsed for duty in duties):
+    if all(duty.end + duty.window <= elapsed for duty in duties):
         return None
     under_way = any(duty.start <= elapsed for duty in duties)
     return None if under_way and Plan.objects.published().filter(date=date).exists() else date

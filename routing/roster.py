@@ -4,11 +4,14 @@ import datetime
 from collections.abc import Sequence
 
 from django.db import transaction
+from django.db.models import Exists
 from django.utils.translation import gettext as _
 
 from agency.clock import HOUR, MINUTE, service_seconds
 from agency.feeds import local_now
 from agency.models import Controller, WeeklyShift
+from agency.models.absences import Absence, Holiday, OneOffShift
+from agency.roster import Hours
 from routing.model.duty import Duty
 
 STAND_IN_START = 9 * HOUR
@@ -16,23 +19,30 @@ STAND_IN_MINUTES = (360, 360)
 
 
 def duties_on(date: datetime.date) -> tuple[Duty, ...]:
-    shifts = WeeklyShift.objects.filter(weekday=date.weekday(), controller__active=True).select_related("controller")
-    zone = local_now().tzinfo
+    """The weekly shifts unless it is a holiday, with one-off shifts in their place, less the absences."""
+    covers = {"first_date__lte": date, "last_date__gte": date}
+    weekly = WeeklyShift.objects.filter(~Exists(Holiday.objects.filter(**covers)), weekday=date.weekday())
+    shifts: dict[int, WeeklyShift | OneOffShift] = {}
+    for rows in (weekly, OneOffShift.objects.filter(date=date)):
+        shifts |= {row.controller_id: row for row in rows.filter(controller__active=True).select_related("controller")}
+    absences, zone = list(Absence.objects.filter(**covers)), local_now().tzinfo
 
     def seconds(time: datetime.time, days_later: int = 0) -> int:
         # A roster is in wall-clock time, which is not service-day time on the night that clocks change.
         when = datetime.datetime.combine(date + datetime.timedelta(days=days_later), time, zone)
         return max(0, service_seconds(date, when, str(zone)))
 
-    duties = (
-        Duty(
-            shift.controller.name,
-            seconds(shift.start),
-            seconds(shift.end, shift.end <= shift.start),
-            shift.controller_id,
-        )
-        for shift in shifts.order_by("controller__name")
-    )
+    def duty_of(shift: WeeklyShift | OneOffShift) -> Duty:
+        start, end = seconds(shift.start), seconds(shift.end, shift.end <= shift.start)
+        window = Hours.of(shift).window
+        for absence in (absence for absence in absences if absence.controller_id == shift.controller_id):
+            leaves = 0
+            if absence.first_date == date and absence.from_time is not None:
+                leaves = seconds(absence.from_time, absence.from_time < shift.end <= shift.start)
+            end, window = min(end, leaves), min(window, leaves - end)
+        return Duty(shift.controller.name, start, end, shift.controller_id, start + window if window > 0 else None)
+
+    duties = sorted(map(duty_of, shifts.values()), key=lambda duty: duty.controller)
     return tuple(duty for duty in duties if duty.start < duty.end)
 
 

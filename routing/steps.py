@@ -3,7 +3,7 @@
 Times are seconds of the service day. Stops, lines and trips go by their GTFS ids.
 """
 
-from typing import Literal, TypedDict
+from typing import Literal, NotRequired, TypedDict
 
 
 class Place(TypedDict):
@@ -29,6 +29,28 @@ class LineInPlan(LineLabel):
     score: float
     prize: int
     checked: bool
+
+
+class RequestLabel(TypedDict):
+    kind: Literal["complaint", "pin"]
+    id: int
+    label: str
+
+
+class RequestInPlan(RequestLabel):
+    place: str
+    urgency: int
+    reason: str  # why it was left out, as a routing.model.requests.Reason; empty if it is met
+
+
+class Why(TypedDict):
+    """What lies behind a visit's prize. Days are None for never."""
+
+    days_since_covered: int | None
+    days_since_visited: int | None
+    undiscounted_prize: int
+    neglect_bonus: int
+    line_prize: int  # of the lines that no earlier visit of the day checks
 
 
 class Run(TypedDict):
@@ -74,6 +96,9 @@ class VisitStep(TypedDict):
     prize: int
     lines: list[LineLabel]  # the lines that it checks
     expected: list[DueRun]
+    why: NotRequired[Why]
+    requests: NotRequired[list[RequestLabel]]
+    visit: NotRequired[int]  # its row, once it is published
 
 
 Step = WalkStep | RideStep | VisitStep

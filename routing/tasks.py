@@ -5,6 +5,7 @@ from celery import shared_task
 from django.contrib.auth.models import User
 from django.utils.translation import gettext_lazy as _
 
+from agency.complaints import reopen_lapsed
 from agency.feeds import feed_in_force, local_now
 from agency.jobs import enqueue, job_task
 from agency.models import Job
@@ -19,15 +20,17 @@ _ATTEMPTS = 3
 
 @job_task(label=_("Plan"), queue=SOLVES)
 def plan_routes(job: Job, progress: Progress) -> dict[str, Any]:
-    from routing.planning import make_plan
+    from routing.planning import PlanOptions, make_plan
 
-    plan = make_plan(datetime.date.fromisoformat(job.params["date"]), user=job.user, job=job, progress=progress)
+    date = datetime.date.fromisoformat(job.params["date"])
+    plan = make_plan(date, PlanOptions(from_now=True), user=job.user, job=job, progress=progress)
     return {"plan": plan.pk, "url": plan.get_absolute_url()}
 
 
 @shared_task(ignore_result=True)
 def tick() -> None:
-    """Queue the nightly plan if it is due. The job's key keeps it to once a day."""
+    """Reopen lapsed complaints, and queue the nightly plan if it is due. The job's key keeps it to once a day."""
+    reopen_lapsed()
     due = due_date(local_now())
     if due is None:
         return

@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from agency.api.common import FiniteField, NetworkViewSet
 from agency.models import Controller, Office, WeeklyShift
 from agency.office import check_office_place
-from agency.roster import Week, accounts_for, set_week, week_faults
+from agency.roster import Hours, Week, accounts_for, set_week, week_faults
 
 
 class OfficeSerializer(serializers.ModelSerializer[Office]):
@@ -32,11 +32,11 @@ class WeeklyShiftSerializer(serializers.ModelSerializer[WeeklyShift]):
 
     class Meta:
         model = WeeklyShift
-        fields = ["weekday", "start", "end"]
+        fields = ["weekday", "start", "end", "latest_start"]
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         # A PATCH makes every nested field optional.
-        if len(attrs) < len(self.fields):
+        if not attrs.keys() >= {"weekday", "start", "end"}:
             raise serializers.ValidationError(_("A shift needs a weekday, a start and an end."))
         return attrs
 
@@ -57,7 +57,7 @@ class ControllerSerializer(serializers.ModelSerializer[Controller]):
         fields = ["id", "name", "active", "account", "shifts"]
 
     def validate_shifts(self, shifts: list[dict[str, Any]]) -> Week:
-        week = {shift["weekday"]: (shift["start"], shift["end"]) for shift in shifts}
+        week = {shift["weekday"]: Hours(shift["start"], shift["end"], shift.get("latest_start")) for shift in shifts}
         if len(week) < len(shifts):
             raise serializers.ValidationError(_("A controller has at most one shift on a weekday."))
         if faults := week_faults(week):

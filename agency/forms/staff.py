@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from agency.errors import InputError
 from agency.models import Controller, Office
 from agency.office import check_office_place
-from agency.roster import Week, accounts_for, set_week, week_faults
+from agency.roster import Hours, Week, accounts_for, set_week, week_faults
 
 
 class DegreesField(forms.FloatField):
@@ -55,17 +55,17 @@ class ControllerForm(forms.ModelForm[Controller]):
         account = cast("forms.ModelChoiceField[User]", self.fields["user"])
         account.queryset, account.empty_label = accounts_for(self.instance), _("No account")
         for weekday, day in WEEKDAYS.items():
-            for edge, label in (("start", _("from")), ("end", _("until"))):
+            for edge, label in (("start", _("from")), ("end", _("until")), ("latest", _("may start as late as"))):
                 self.fields[f"{edge}_{weekday}"] = forms.TimeField(
                     label=format_lazy("{} {}", day, label),
                     required=False,
                     widget=forms.TimeInput(format="%H:%M", attrs={"type": "time"}),
                 )
         for shift in self.instance.shifts.all() if self.instance.pk else ():
-            self.initial.update({f"start_{shift.weekday}": shift.start, f"end_{shift.weekday}": shift.end})
+            self.initial.update(zip(_names(shift.weekday), Hours.of(shift), strict=True))
 
-    def days(self) -> list[tuple[Any, forms.BoundField, forms.BoundField]]:
-        return [(day, self[f"start_{weekday}"], self[f"end_{weekday}"]) for weekday, day in WEEKDAYS.items()]
+    def days(self) -> list[tuple[Any, list[forms.BoundField]]]:
+        return [(day, [self[name] for name in _names(weekday)]) for weekday, day in WEEKDAYS.items()]
 
     def clean(self) -> None:
         super().clean()
@@ -85,5 +85,9 @@ class ControllerForm(forms.ModelForm[Controller]):
 
     def _week(self) -> Week:
         typed = self.cleaned_data
-        days = {weekday: (typed.get(f"start_{weekday}"), typed.get(f"end_{weekday}")) for weekday in WEEKDAYS}
-        return {weekday: (start, end) for weekday, (start, end) in days.items() if start and end}
+        days = {weekday: [typed.get(name) for name in _names(weekday)] for weekday in WEEKDAYS}
+        return {weekday: Hours(start, end, latest) for weekday, (start, end, latest) in days.items() if start and end}
+
+
+def _names(weekday: int) -> list[str]:
+    return [f"{edge}_{weekday}" for edge in ("start", "end", "latest")]

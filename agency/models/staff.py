@@ -43,11 +43,9 @@ class Controller(models.Model):
         return self.name
 
 
-class WeeklyShift(models.Model):
-    """The hours that a controller works on one weekday. An end at or before the start is on the next day."""
+class ShiftHours(models.Model):
+    """An end at or before the start is on the next day."""
 
-    controller = models.ForeignKey(Controller, models.CASCADE, related_name="shifts")
-    weekday = models.PositiveSmallIntegerField(_("weekday"), choices=WEEKDAYS)
     start = models.TimeField(_("start"))
     end = models.TimeField(_("end"))
     latest_start = models.TimeField(
@@ -56,6 +54,16 @@ class WeeklyShift(models.Model):
         blank=True,
         help_text=_("Each plan then draws a start up to this time, and the shift keeps its length."),
     )
+
+    class Meta:
+        abstract = True
+
+
+class WeeklyShift(ShiftHours):
+    """The hours that a controller works on one weekday."""
+
+    controller = models.ForeignKey(Controller, models.CASCADE, related_name="shifts")
+    weekday = models.PositiveSmallIntegerField(_("weekday"), choices=WEEKDAYS)
 
     class Meta:
         ordering = ["controller_id", "weekday"]

@@ -10,7 +10,7 @@ from agency.forms.staff import ControllerForm, OfficeForm
 from agency.models import Controller, Office
 from agency.office import FARTHEST_METRES, nearest_stop
 from agency.roles import OFFICE_STAFF, Role, allow
-from agency.roster import shift_seconds
+from agency.roster import Hours
 from agency.views.editing import planners_post
 
 
@@ -63,5 +63,5 @@ def _week_row(controller: Controller) -> dict[str, Any]:
     return {
         "controller": controller,
         "shifts": [(day, shifts.get(weekday)) for weekday, day in WEEKDAYS_ABBR.items()],
-        "seconds": sum(shift_seconds(shift.start, shift.end) for shift in shifts.values()),
+        "seconds": sum(Hours.of(shift).seconds for shift in shifts.values()),
     }

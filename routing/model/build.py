@@ -1,7 +1,7 @@
 """Build a day's instance."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,10 +14,14 @@ from agency.progress import Progress, silent
 from agency.text import _
 from routing import cdp
 from routing.journeys import Network
+from routing.model.agenda import Agenda, make_agenda
 from routing.model.graph import incompatible_pairs, sparse_arcs
 from routing.model.inputs import DayInputs
-from routing.model.prizes import ScoredLine, score_lines, stay_prizes
+from routing.model.obligations import Obligations, oblige
+from routing.model.prizes import ScoredLine, Stays, StopPrizes, price_stops, score_lines
 from routing.model.scope import LineService, headway_window, lines_in_scope
+from routing.model.travel_times import TravelTimes
+from routing.model.ways import Openings
 
 
 class NothingToPlan(InputError):
@@ -31,100 +35,132 @@ class DayModel:
     inputs: DayInputs
     day: ServiceDay
     network: Network
-    instance: cdp.Instance
     node_stops: tuple[int, ...]  # node n is the timetable's stop node_stops[n - 1]
     lines: tuple[ScoredLine, ...]  # in the instance's order
+    prizes: tuple[StopPrizes, ...]  # in the nodes' order
     office: tuple[float, float]
     notices: tuple[str, ...]
+    agenda: Agenda
+    obligations: Obligations
+
+    @property
+    def instance(self) -> cdp.Instance:
+        return self.obligations.instance
 
 
-def build_model(inputs: DayInputs, progress: Progress = silent) -> DayModel:
+def build_model(inputs: DayInputs, progress: Progress = silent, travel_times: TravelTimes | None = None) -> DayModel:
     timetable = inputs.timetable
     progress(0, _("Finding the frequent lines"))
     day = timetable.day(inputs.date, overnight=True, until=max([DAY, *(duty.end for duty in inputs.duties)]))
     services = _services(inputs, day)
-    lines = score_lines(inputs, day, services)
     lines_at = _lines_at_stops(inputs, services)
+    if not lines_at:
+        raise _no_frequent_line(inputs)
     node_stops = sorted(lines_at)
-
-    notices = []
-    office = inputs.office
-    if office is None:
-        central = timetable.stops[_central_stop(inputs, services)]
-        office = central.lat, central.lon
-        notices.append(
-            _("No office is set, so the routes start and end at a central stop, %(stop)s.") % {"stop": central.name}
-        )
+    office, notices = _office(inputs, services, node_stops)
 
     xy = geo.project([office[0], *timetable.stop_lat[node_stops]], [office[1], *timetable.stop_lon[node_stops]])
     arcs = sparse_arcs(day, [service.line for service in services], node_stops, xy, inputs.travel)
     pairs = incompatible_pairs(xy, arcs, [frozenset(lines_at[stop]) for stop in node_stops], inputs.rules)
-    node_of = {timetable.stops[stop].id: node for node, stop in enumerate(node_stops, 1)}
-    required_stops = sorted((node_of[stop], least) for stop, least in inputs.required_stops.items())
-    both_required = np.isin(pairs, [node for node, _least in required_stops]).all(axis=1)
+    stop_pairs = np.array([-1, *node_stops])[pairs]
+    network, openings = (
+        Network(timetable, day, office, inputs.travel),
+        Openings(inputs, day, services, office, stop_pairs),
+    )
+    if inputs.requests:
+        progress(0, _("Fitting in the complaints and pins"))
+    agenda = make_agenda(inputs, network, openings)
+    if not agenda.errands and not any(service.frequent for service in services):
+        raise _no_frequent_line(inputs)
 
-    network = Network(timetable, day, office, inputs.travel)
-    line_ids = [timetable.lines[service.line].id for service in services]
+    lines = score_lines(inputs, day, services)
+    travel = (travel_times or TravelTimes()).between(network, node_stops, inputs.windows, progress)
+    prizes = price_stops(
+        inputs, node_stops, [[lines[at] for at in lines_at[stop]] for stop in node_stops], pairs, travel
+    )
+    stays = _stays(node_stops, prizes, agenda, openings.closed)
+    on_the_agenda = np.isin(stop_pairs, [errand[0].stop for errand in agenda.errands]).all(axis=1)
     instance = cdp.Instance(
         name=inputs.date.isoformat(),
         office=office,
-        lines=[
-            cdp.Line(line_id, line.prize, line.service.check_minutes)
-            for line_id, line in zip(line_ids, lines, strict=True)
-        ],
-        stops=[_stop(inputs, stop, lines_at[stop], lines) for stop in node_stops],
-        shifts=tuple((duty.end - duty.start) // MINUTE for duty in inputs.duties),
+        lines=[_line(inputs, line) for line in lines],
+        stops=[_stop(inputs, stop, lines_at[stop], stays[stop]) for stop in node_stops],
+        shifts=tuple(max(0, duty.end - duty.start) // MINUTE for duty in inputs.duties),
         arcs=arcs,
-        travel=network.mean_minutes(node_stops, inputs.windows, progress=progress),
-        incompatible=pairs[~both_required],
-        required_stops=tuple(required_stops),
-        required_lines=tuple(index for index, line_id in enumerate(line_ids) if line_id in inputs.required_lines),
+        travel=travel,
+        incompatible=pairs[~on_the_agenda],
     )
-    return DayModel(inputs, day, network, instance, tuple(node_stops), tuple(lines), office, tuple(notices))
+    obligations = oblige(instance, node_stops, agenda)
+    return DayModel(inputs, day, network, tuple(node_stops), tuple(lines), prizes, office, notices, agenda, obligations)
 
 
 def _services(inputs: DayInputs, day: ServiceDay) -> list[LineService]:
     timetable, rules = inputs.timetable, inputs.rules
     if not inputs.duties:
         raise NothingToPlan(_("No controller has a shift on %(date)s.") % {"date": inputs.date})
-    window = headway_window(rules, inputs.windows)
-    services = lines_in_scope(
-        timetable, day, rules, window, other_operators=inputs.other_operators, required=inputs.required_lines
-    )
-    facts = {"date": inputs.date, "first": timetable.first_date, "last": timetable.last_date}
     if not (day.run_day == 0).any():
+        facts = {"date": inputs.date, "first": timetable.first_date, "last": timetable.last_date}
         raise NothingToPlan(_("The feed has no service on %(date)s. It covers %(first)s to %(last)s.") % facts)
-    if absent := inputs.required_lines - {timetable.lines[service.line].id for service in services}:
-        raise InputError(
-            _("These required lines do not run during the shifts of %(date)s: %(lines)s.")
-            % {"date": inputs.date, "lines": ", ".join(sorted(absent))}
+    window = headway_window(rules, [*inputs.windows, *(inputs.done.shifts if inputs.done else ())])
+    asked = {request.line for request in inputs.requests if request.stop is None and request.line is not None}
+    return lines_in_scope(timetable, day, rules, window, other_operators=inputs.other_operators, required=asked)
+
+
+def _no_frequent_line(inputs: DayInputs) -> NothingToPlan:
+    timetable, rules = inputs.timetable, inputs.rules
+    facts = {"date": inputs.date, "first": timetable.first_date, "last": timetable.last_date}
+    return NothingToPlan(
+        _(
+            "There is no frequent line on %(date)s: none of the contract's lines (modes: %(modes)s) runs every "
+            "%(minutes)s minutes or more often. The feed covers %(first)s to %(last)s."
         )
-    if not services and not inputs.required_stops:
-        raise NothingToPlan(
-            _(
-                "There is no frequent line on %(date)s: none of the contract's lines (modes: %(modes)s) runs every "
-                "%(minutes)s minutes or more often. The feed covers %(first)s to %(last)s."
-            )
-            % {**facts, "minutes": rules.max_headway_minutes, "modes": ", ".join(rules.modes)}
-        )
-    return services
+        % {**facts, "minutes": rules.max_headway_minutes, "modes": ", ".join(rules.modes)}
+    )
 
 
 def _lines_at_stops(inputs: DayInputs, services: Sequence[LineService]) -> dict[int, list[int]]:
-    """For each stop in scope, the positions in `services` of the lines that count there."""
-    if unknown := inputs.required_stops.keys() - inputs.timetable.stop_index.keys():
-        raise InputError(_("These required stops are not in the feed: %(ids)s.") % {"ids": ", ".join(sorted(unknown))})
-    lines_at = defaultdict(list, {inputs.timetable.stop_index[stop]: list[int]() for stop in inputs.required_stops})
+    """For each stop in scope or asked for, the positions in `services` of the lines that count there."""
+    index = inputs.timetable.stop_index
+    asked = [index[request.stop] for request in inputs.requests if request.stop is not None and request.stop in index]
+    lines_at = defaultdict(list, {stop: list[int]() for stop in asked})
     for position, service in enumerate(services):
         for stop in service.stops.tolist():
             lines_at[stop].append(position)
     return dict(lines_at)
 
 
-def _stop(inputs: DayInputs, stop: int, positions: Sequence[int], lines: Sequence[ScoredLine]) -> cdp.Stop:
+def _stays(
+    node_stops: Sequence[int], prizes: Sequence[StopPrizes], agenda: Agenda, closed: Collection[int]
+) -> dict[int, Stays]:
+    """A closed stop offers no stay. A requested stay longer than the usual ones earns what the longest of them does."""
+    usual = {stop: own.stays for stop, own in zip(node_stops, prizes, strict=True)}
+    stays = {stop: () if stop in closed else own for stop, own in usual.items()}
+    for errand in agenda.errands:
+        own = usual[errand[0].stop]
+        stays[errand[0].stop] = tuple(sorted(({way.minutes: max(own)[1] for way in errand} | dict(own)).items()))
+    return stays
+
+
+def _line(inputs: DayInputs, line: ScoredLine) -> cdp.Line:
+    line_id = inputs.timetable.lines[line.service.line].id
+    is_earned = inputs.done is not None and line_id in inputs.done.lines
+    return cdp.Line(line_id, 0 if is_earned else line.prize, line.service.check_minutes)
+
+
+def _stop(inputs: DayInputs, stop: int, positions: Sequence[int], stays: Stays) -> cdp.Stop:
     record = inputs.timetable.stops[stop]
-    stays = stay_prizes(inputs, stop, [lines[position] for position in positions])
     return cdp.Stop(record.id, tuple(positions), stays, record.lat, record.lon)
+
+
+def _office(
+    inputs: DayInputs, services: Sequence[LineService], node_stops: Sequence[int]
+) -> tuple[tuple[float, float], tuple[str, ...]]:
+    """Where the routes start, and what to say if a stop stands in."""
+    if inputs.office is not None:
+        return inputs.office, ()
+    central = inputs.timetable.stops[_central_stop(inputs, services) if services else node_stops[0]]
+    notice = _("No office is set, so the routes start and end at a central stop, %(stop)s.") % {"stop": central.name}
+    return (central.lat, central.lon), (notice,)
 
 
 def _central_stop(inputs: DayInputs, services: Sequence[LineService]) -> int:
@@ -134,8 +170,6 @@ def _central_stop(inputs: DayInputs, services: Sequence[LineService]) -> int:
     for service in services:
         buses[service.stops] += service.runs_an_hour
     served = np.flatnonzero(buses)
-    if not len(served):
-        return timetable.stop_index[min(inputs.required_stops)]
     xy = geo.project(timetable.stop_lat[served], timetable.stop_lon[served])
     busiest = np.argsort(-buses[served], kind="stable")[: len(served) // 10 + 1]
     remoteness = [np.hypot(*(xy - xy[candidate]).T) @ buses[served] for candidate in busiest]

@@ -1,13 +1,16 @@
 """From a day's instance to routes on the timetable, beside the greedy baseline."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from agency.errors import InputError
 from agency.progress import Progress, part, silent
 from agency.text import _
 from routing import cdp
-from routing.journeys import Itinerary, Shift, fit
+from routing.journeys import Itinerary, Stay, fit
+from routing.model import surprise
 from routing.model.build import DayModel
+from routing.model.obligations import requests_met
+from routing.model.requests import Request
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,26 +22,70 @@ class DayPlan:
     greedy: cdp.Solution
     greedy_itinerary: Itinerary
 
+    def requests_met(self) -> dict[Request, Stay]:
+        return _met(self.model, self.itinerary)
+
 
 def plan_day(
     model: DayModel, *, seconds: float, seed: int, method: str = "auto", progress: Progress = silent
 ) -> DayPlan:
-    instance = model.instance
-    shifts = [Shift(duty.start, duty.end) for duty in model.inputs.duties]
-
-    def on_timetable(solution: cdp.Solution, *, improve: bool, progress: Progress = silent) -> Itinerary:
-        return fit(
-            model.network, instance, solution, model.node_stops, shifts, seed=seed, improve=improve, progress=progress
-        )
-
-    result = cdp.solve(instance, method=method, seconds=seconds, seed=seed, progress=part(progress, 0, 0.75))
+    instance, shifts, must_see = model.instance, model.inputs.shifts, model.obligations.must_see
+    result = _solve(model, method, seconds, seed, part(progress, 0, 0.7))
     if faults := cdp.faults(instance, result.solution):
         raise RuntimeError(f"the solver's routes are not valid: {'; '.join(faults)}")
-    itinerary = on_timetable(result.solution, improve=True, progress=part(progress, 0.75, 0.95))
-    if not any(itinerary.solution.routes):
+
+    progress(0.7, _("Comparing with the greedy routes"))
+    greedy = _solve(model, "greedy", seconds, seed, silent).solution
+    baseline = fit(model.network, instance, greedy, model.node_stops, shifts, improve=False, must_see=must_see)
+
+    progress(0.75, _("Drawing among the best plans"))
+    drawn = surprise.draw(
+        instance,
+        result.solution,
+        rules=model.inputs.rules,
+        seed=seed,
+        seconds=seconds,
+        method=method,
+        floor=greedy.prize,
+    )
+    fitted = drawn.fit(model.network, model.node_stops, shifts, must_see=must_see, progress=part(progress, 0.8, 0.95))
+    itinerary = _with_the_whole_agenda(model, fitted, seed, part(progress, 0.95, 1))
+    if not any(itinerary.solution.routes) and not model.inputs.done:
         raise InputError(
             _("No visit fits a shift, with the journeys from and to the office. Check the office and the shifts.")
         )
-    progress(0.95, _("Comparing with the greedy routes"))
-    greedy = cdp.solve(instance, method="greedy", seconds=seconds, seed=seed).solution
-    return DayPlan(model, seed, result, itinerary, greedy, on_timetable(greedy, improve=False))
+    return DayPlan(model, seed, replace(result, solution=drawn.solution), itinerary, greedy, baseline)
+
+
+def _solve(model: DayModel, method: str, seconds: float, seed: int, progress: Progress) -> cdp.Result:
+    """A method may fail to meet tight requirements. The agenda's own routes meet them, so go on from those."""
+    try:
+        return cdp.solve(model.instance, method=method, seconds=seconds, seed=seed, progress=progress)
+    except cdp.Infeasible:
+        solution = model.obligations.backup
+    if method != "greedy":
+        from routing.cdp.search import search
+
+        solution = search(model.instance, seconds=seconds / 2, seed=seed, start=solution)
+    return cdp.Result(solution, stages=(), trace=())
+
+
+def _with_the_whole_agenda(model: DayModel, fitted: Itinerary, seed: int, progress: Progress) -> Itinerary:
+    """If real departures cost the solver's routes a request, fill in the agenda's routes, which keep them all."""
+    if {way.request for errand in model.agenda.errands for way in errand} <= _met(model, fitted).keys():
+        return fitted
+    fixed = model.obligations
+    return fit(
+        model.network,
+        fixed.fixed_instance,
+        fixed.fixed_routes,
+        model.node_stops,
+        model.inputs.shifts,
+        seed=seed,
+        must_see=fixed.fixed_must_see,
+        progress=progress,
+    )
+
+
+def _met(model: DayModel, itinerary: Itinerary) -> dict[Request, Stay]:
+    return requests_met(model.inputs.requests, model.network, model.instance, itinerary)

@@ -3,10 +3,16 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Duty:
-    """One controller's shift, in seconds of the service day."""
+    """One controller's shift, or what is left of it, in seconds of the service day."""
 
     controller: str
     start: int
     end: int
     controller_id: int | None = None
     latest_start: int | None = None  # the start may be drawn up to here, and the end moves with it
+    origin: str | None = None  # the stop from which a controller in the street goes on
+
+    @property
+    def window(self) -> int:
+        """By how many seconds the shift may move."""
+        return 0 if self.latest_start is None else max(0, self.latest_start - self.start)

@@ -5,10 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from agency.gtfs import Timetable
-from routing.journeys import TravelRules
+from routing.journeys import Shift, TravelRules
 from routing.model.duty import Duty
 from routing.model.history import History
+from routing.model.requests import Request
 from routing.model.rules import Rules
+
+
+@dataclass(frozen=True)
+class Done:
+    """What a day under way has behind it, by GTFS id."""
+
+    stops: frozenset[str] = frozenset()
+    skipped: frozenset[str] = frozenset()  # not tried again, though their neighbours may be
+    lines: frozenset[str] = frozenset()
+    shifts: tuple[tuple[int, int], ...] = ()  # the whole ones, of which the duties are what is left
 
 
 @dataclass(frozen=True)
@@ -25,9 +36,16 @@ class DayInputs:
     other_operators: frozenset[str] = frozenset()  # those outside the contract
     passengers: Mapping[str, int] = field(default_factory=dict)
     own_values: Mapping[str, float] = field(default_factory=dict)
-    required_stops: Mapping[str, int] = field(default_factory=dict)  # the least stay at each
-    required_lines: frozenset[str] = frozenset()
+    requests: tuple[Request, ...] = ()
+    banned_stops: frozenset[str] = frozenset()
+    choosing_seconds: float = 5  # for choosing among the requests, when not all of them fit
+    done: Done | None = None
 
     @property
     def windows(self) -> list[tuple[int, int]]:
         return [(duty.start, duty.end) for duty in self.duties]
+
+    @property
+    def shifts(self) -> list[Shift]:
+        index = self.timetable.stop_index
+        return [Shift(duty.start, duty.end, index.get(duty.origin) if duty.origin else None) for duty in self.duties]

@@ -1,5 +1,5 @@
-from routing.models import pins  # noqa: F401
+from routing.models.pins import Pin
 from routing.models.plans import Plan, Route, StoredInstance
 from routing.models.settings import PlanningSettings
 
-__all__ = ["Plan", "PlanningSettings", "Route", "StoredInstance"]
+__all__ = ["Pin", "Plan", "PlanningSettings", "Route", "StoredInstance"]

@@ -28,6 +28,12 @@ class Plan(models.Model):
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
     job = models.OneToOneField("agency.Job", models.SET_NULL, null=True, blank=True, related_name="+")
 
+    # The version that was published when this one was made. If the day was under way: when the new routes take
+    # over, and the visits that had been reported.
+    based_on = models.ForeignKey("self", models.SET_NULL, null=True, blank=True, related_name="+")
+    resumes_at = models.IntegerField(null=True, blank=True)
+    reported_visits = models.JSONField(default=list, blank=True)
+
     feed = models.ForeignKey(Feed, models.PROTECT, related_name="plans")
     settings = models.JSONField(default=dict)
     seed = models.BigIntegerField()  # secret: with it, the operator could compute the plan
@@ -37,11 +43,13 @@ class Plan(models.Model):
     stages = models.JSONField(default=list, blank=True)  # each a routing.cdp.Stage
     trace = models.JSONField(default=list, blank=True)  # [seconds, prize, bound] at each improvement
     lines = models.JSONField(default=list)  # of routing.steps.LineInPlan
+    requests = models.JSONField(default=list, blank=True)  # of routing.steps.RequestInPlan
     notices = models.JSONField(_("notices"), default=list, blank=True)
 
     prize = models.BigIntegerField(_("prize"))
     bound = models.BigIntegerField(_("proved bound"), null=True, blank=True)
     scheduled_prize = models.BigIntegerField(_("prize on the timetable"))
+    undiscounted_prize = models.BigIntegerField(_("prize with no history"), default=0)
     services_checked = models.PositiveIntegerField(_("services checked"))
     services_in_scope = models.PositiveIntegerField(_("services of the frequent lines"))
     lines_checked = models.PositiveIntegerField(_("lines checked"))
@@ -80,6 +88,7 @@ class StoredInstance(models.Model):
 
     plan = models.OneToOneField(Plan, models.CASCADE, primary_key=True, related_name="stored_instance")
     data = models.BinaryField()
+    journey_times = models.JSONField(null=True, blank=True)  # how to work them out, where `data` leaves them out
 
     def __str__(self) -> str:
         return str(self.plan)

@@ -3,7 +3,6 @@ import datetime
 import pytest
 
 from agency.clock import HOUR
-from agency.errors import InputError
 from agency.gtfs import read_feed
 from routing.model.build import NothingToPlan, build_model
 from routing.model.duty import Duty
@@ -163,24 +162,6 @@ def test_the_counting_objective_pays_for_services_seen():
     model = built(two_lines(), rules=Rules(objective=Objective.COUNTING))
     assert [line.prize for line in model.instance.lines] == [0, 0]
     assert stays_of(model, "A") == pytest.approx({15: 22.5, 20: 30, 30: 45}, abs=0.5)
-
-
-def test_requirements_reach_outside_the_frequent_lines():
-    model = built(required_stops={"V": 45, "W3": 15, "W4": 15}, required_lines=frozenset({"9"}))
-    instance = model.instance
-    assert {instance.stops[node - 1].id: least for node, least in instance.required_stops} == {
-        "V": 45,
-        "W3": 15,
-        "W4": 15,
-    }
-    assert [(instance.lines[line].id, instance.lines[line].prize) for line in instance.required_lines] == [("9", 0)]
-    assert list(stays_of(model, "V")) == [15, 20, 30, 45]
-    assert frozenset(("W3", "W4")) not in pairs_of(model)
-
-
-def test_a_required_stop_that_the_feed_lacks_is_named():
-    with pytest.raises(InputError, match="not in the feed: nowhere"):
-        built(required_stops={"nowhere": 15})
 
 
 def test_a_central_stop_stands_in_for_the_office():

@@ -9,7 +9,7 @@ from django.core.management import CommandError, call_command
 from agency.importing import import_feed
 from agency.models import Controller, Office, Visit
 from routing import cdp
-from routing.gather import history_before
+from routing.coverage.history import history_before
 from routing.models import Plan
 from tests.feeds import TUESDAY, town
 
@@ -42,7 +42,7 @@ def test_planning_again_adds_a_version_and_replaces_the_planned_visits(town_site
     plan()
     plan("--shifts", "60")
     assert list(Plan.objects.values_list("version", "status")) == [(2, "published"), (1, "replaced")]
-    assert Visit.objects.count() == len(Plan.objects.published().get().routes.get().visits)
+    assert Visit.objects.history().count() == len(Plan.objects.published().get().routes.get().visits)
     assert len(set(Plan.objects.values_list("seed", flat=True))) == 2
 
 

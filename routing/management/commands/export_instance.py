@@ -6,8 +6,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from routing import cdp
+from routing.instances import stored_instance
 from routing.management.planning import PlanningCommand
-from routing.planning import model_for, stored_instance
+from routing.planning import model_for
 
 
 class Command(PlanningCommand):
@@ -19,7 +20,8 @@ class Command(PlanningCommand):
 
     def run(self, **options: Any) -> None:
         date, out = self.date(options), Path(options["out"])
-        instance = stored_instance(date) if options["shifts"] is None else None
+        with self.progress() as progress:
+            instance = stored_instance(date, progress) if options["shifts"] is None else None
         if instance is None:
             with self.progress() as progress:
                 _feed, model = model_for(date, self.duties(options), progress=progress)

@@ -19,7 +19,7 @@ MOST_DAYS = 366
 
 
 class Command(PlanningCommand):
-    help = gettext_lazy("Plan a day now, without a worker, and publish it. With --days, only preview.")
+    help = gettext_lazy("Plan a day now, without a worker, and store it. With --days, only preview.")
 
     def add_arguments(self, parser: CommandParser) -> None:
         super().add_arguments(parser)
@@ -44,6 +44,8 @@ class Command(PlanningCommand):
             with self.progress() as progress:
                 plans = [make_plan(date, plan_options, progress=progress)]
             self._report(plans[0], list(plans[0].routes.all()), out)
+            if plans[0].status == Plan.Status.DRAFT:
+                self.notice(_("The plan is a draft until a planner publishes it."))
         else:
             plans = self._preview(date, days, plan_options, out)
         self.mention_stand_ins(options)
@@ -80,3 +82,6 @@ class Command(PlanningCommand):
                 "prize": plan.scheduled_prize,
             }
         )
+        if left_out := sum(bool(asked["reason"]) for asked in plan.requests):
+            words = {"date": plan.date, "count": left_out, "all": len(plan.requests)}
+            self.notice(_("%(date)s leaves out %(count)s of %(all)s complaints and pins.") % words)

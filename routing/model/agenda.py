@@ -1,0 +1,125 @@
+"""Which requests a day takes on, why it leaves the others, and routes that prove that its own can all be met."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from routing.journeys import Network
+from routing.journeys.drafts import GRACE
+from routing.journeys.tables import Clock
+from routing.model.errands import Errand, Round, Streets, Way, weight_of
+from routing.model.inputs import DayInputs
+from routing.model.requests import Reason, Request
+from routing.model.ways import Openings
+
+_MOST_STOPS = 200  # exact journey times are worked out between so many; a day holds far fewer visits
+_MOST_STOPS_FOR_CP_SAT = 70
+
+
+@dataclass(frozen=True)
+class Agenda:
+    rounds: tuple[Round, ...] = ()  # one for each shift, or none at all; they fit the real departures
+    left_out: Mapping[Request, Reason] = field(default_factory=dict)
+    lines_to_see: Mapping[int, frozenset[int]] = field(default_factory=dict)  # at each stop of the rounds
+
+    @property
+    def errands(self) -> list[Errand]:
+        return [errand for errands in self.rounds for errand in errands]
+
+
+def make_agenda(inputs: DayInputs, network: Network, openings: Openings) -> Agenda:
+    """Take on as many requests as the shifts can hold, the most urgent first."""
+    ways: dict[Request, list[Way]] = {}
+    left_out: dict[Request, Reason] = {}
+    stops: set[int] = set()
+    for request in sorted(inputs.requests, key=lambda request: (-request.weight(inputs.date), request.id)):
+        found = openings.ways_to_meet(request)
+        if isinstance(found, Reason):
+            left_out[request] = found
+        elif len(wider := stops.union(way.stop for way in found)) > _MOST_STOPS:
+            left_out[request] = Reason.NO_TIME
+        else:
+            ways[request], stops = found, wider
+    if not ways:
+        return Agenda(left_out=left_out)
+
+    streets = Streets(network, inputs.shifts, sorted(stops))
+    possible = {request: own for request in ways if (own := list(filter(streets.fits_alone, ways[request])))}
+    for request in ways.keys() - possible.keys():
+        in_reach = any(streets.fits_alone(replace(way, minutes=1)) for way in ways[request])
+        left_out[request] = Reason.NO_TIME if in_reach or inputs.done else Reason.UNREACHABLE
+
+    rounds = _choose(streets, openings, possible, inputs.choosing_seconds)
+    left_out |= dict.fromkeys(possible.keys() - _met(rounds), Reason.NO_TIME)
+    return Agenda(tuple(rounds), left_out, _lines_to_see(inputs, network, streets, rounds))
+
+
+def _choose(streets: Streets, openings: Openings, ways: dict[Request, list[Way]], seconds: float) -> list[Round]:
+    first = _topped_up(streets, openings, [() for _shift in streets.shifts], ways)
+    if len(_met(first)) == len(ways):
+        return first
+    from routing.model.best_set import best_rounds  # OR-Tools is slow to load
+
+    stops = {errand[0].stop for errands in first for errand in errands}
+    for way in (way for own in ways.values() for way in own):
+        if len(stops) < _MOST_STOPS_FOR_CP_SAT:
+            stops.add(way.stop)
+    chosen = best_rounds(streets, [way for own in ways.values() for way in own if way.stop in stops], first, seconds)
+    retimed = list(map(streets.trimmed, streets.shifts, chosen))
+    return max(first, _topped_up(streets, openings, retimed, ways), key=weight_of)
+
+
+def _topped_up(
+    streets: Streets, openings: Openings, rounds: list[Round], ways: dict[Request, list[Way]]
+) -> list[Round]:
+    """Add each missing request in turn, where it takes least time and, if it can, keeps visits apart."""
+    rounds, met = list(rounds), _met(rounds)
+    for own in (own for request, own in ways.items() if request not in met):
+        stops = {errand[0].stop for errands in rounds for errand in errands}
+        choices = []
+        for number, (shift, errands) in enumerate(zip(streets.shifts, rounds, strict=True)):
+            before = streets.time(shift, errands)
+            assert before is not None
+            for way in own:
+                crowds = way.stop not in stops and not stops.isdisjoint(openings.neighbours(way.stop))
+                for longer in _with(errands, way, is_visited=way.stop in stops):
+                    if timed := streets.time(shift, longer):
+                        choices.append(((crowds, timed.back - before.back), number, longer))
+        if choices:
+            _cost, number, longer = min(choices, key=lambda choice: choice[0])
+            rounds[number] = longer
+    return rounds
+
+
+def _with(errands: Round, way: Way, *, is_visited: bool) -> Iterator[Round]:
+    if not is_visited:
+        yield from ((*errands[:position], (way,), *errands[position:]) for position in range(len(errands) + 1))
+    for position, errand in enumerate(errands):
+        if errand[0].stop == way.stop:
+            yield (*errands[:position], (*errand, way), *errands[position + 1 :])
+
+
+def _met(rounds: Sequence[Round]) -> set[Request]:
+    return {way.request for errands in rounds for errand in errands for way in errand}
+
+
+def _lines_to_see(
+    inputs: DayInputs, network: Network, streets: Streets, rounds: Sequence[Round]
+) -> dict[int, frozenset[int]]:
+    """The lines asked for. Where any run will do, the most frequent line of those that the round sees there."""
+    day, clock = network.day, Clock.covering(inputs.shifts)
+
+    def lines_due(stop: int, first: int, end: int) -> list[int]:
+        calls = day.calls_at(stop, clock.seconds(first), clock.seconds(end))
+        return list(day.run_line[day.call_run[calls]].tolist())
+
+    lines = {}
+    for shift, errands in zip(streets.shifts, rounds, strict=True):
+        timed = streets.time(shift, errands)
+        assert timed is not None
+        for errand, (arrive, leave) in zip(errands, timed.visits, strict=True):
+            stop = errand[0].stop
+            asked = {inputs.timetable.line_index[way.request.line] for way in errand if way.request.line is not None}
+            runs = Counter(lines_due(stop, 0, clock.length))
+            lines[stop] = frozenset(asked or {max(lines_due(stop, arrive, leave - GRACE + 1), key=runs.__getitem__)})
+    return lines
