@@ -11,9 +11,9 @@ from routing.model.inputs import DayInputs
 
 Floats = NDArray[np.float64]
 
-_HEAD_START = 0.5  # of the target period: a stop that was never covered has waited for longer than the records show
-_MOST_OVERDUE = 1.5  # target periods. Where the hours cannot cover the network, the bonus must not take over the plan
-_DENSITY = 0.5
+_HEAD_START = 0.75  # of the target period: a stop that was never covered has waited for longer than the records show
+_MOST_OVERDUE = 1.3  # target periods. Where the hours cannot cover the network, the bonus must not take over the plan
+_DENSITY = 0.5  # at 0 an area's bonus grows with its number of stops, and at 1 not at all
 _REMOTENESS_RANGE = (0.25, 3.0)
 
 

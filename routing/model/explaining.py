@@ -5,6 +5,7 @@ from typing import TypedDict
 from routing import cdp
 from routing.cdp.solution import Routes
 from routing.model.build import DayModel
+from routing.model.prizes import Stays
 
 
 class Explanation(TypedDict):
@@ -20,12 +21,17 @@ def explain(model: DayModel, node: int, minutes: int) -> Explanation:
     return {
         "days_since_covered": prizes.days_since_covered,
         "days_since_visited": prizes.days_since_visited,
-        "undiscounted_prize": dict(prizes.undiscounted)[minutes],
-        "neglect_bonus": dict(prizes.bonuses)[minutes],
+        "undiscounted_prize": _prize(prizes.undiscounted, minutes),
+        "neglect_bonus": _prize(prizes.bonuses, minutes),
     }
 
 
 def undiscounted_prize(model: DayModel, routes: Routes) -> int:
     """What the routes would earn with no history: the one prize that can be compared from day to day."""
-    stays = sum(dict(model.prizes[node - 1].undiscounted)[minutes] for route in routes for node, minutes in route)
+    stays = sum(_prize(model.prizes[node - 1].undiscounted, minutes) for route in routes for node, minutes in route)
     return stays + sum(model.lines[line].undiscounted_prize for line in cdp.lines_checked(model.instance, routes))
+
+
+def _prize(stays: Stays, minutes: int) -> int:
+    """A requested stay of an unusual length earns what the longest usual one within it does."""
+    return max((prize for stay, prize in stays if stay <= minutes), default=0)

@@ -26,10 +26,6 @@ class History:
             began=self.began or (date if made else None),
         )
 
-    def after(self, date: datetime.date, stops: Iterable[str], lines: Iterable[str]) -> "History":
-        checked = list(lines)
-        return self.with_visits(date, [(stop, checked) for stop in stops])
-
 
 def days_since(last: datetime.date | None, date: datetime.date) -> int | None:
     """None stands for never. Only dates before the planned day count."""

@@ -105,10 +105,6 @@ def price_stops(
     return tuple(map(price, range(len(stops))))
 
 
-def stay_prizes(inputs: DayInputs, stop: int, lines: Sequence[ScoredLine]) -> Stays:
-    return price_stops(inputs, [stop], [lines], np.empty((0, 2), np.int64), np.zeros((2, 2), np.int32))[0].stays
-
-
 def _stay_worths(inputs: DayInputs, stop: int, lines: Sequence[ScoredLine]) -> dict[int, float]:
     """The stays on offer at a stop where these lines count, and what each is worth before any discount."""
     rules, record = inputs.rules, inputs.timetable.stops[stop]

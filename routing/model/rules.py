@@ -42,9 +42,9 @@ class Rules:
 
     recency_discount: bool = True
     wider_discount: bool = True
-    neglect_weight: float = 1
+    neglect_weight: float = 0.7
     neglect_days: int = 20
-    neglect_growth: float = 3
+    neglect_growth: float = 4
     remoteness_weight: float = 1
     line_neglect_weight: float = 1
 

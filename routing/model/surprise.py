@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import logging
 import math
 import random
 from collections.abc import Collection, Mapping, Sequence
@@ -17,6 +18,8 @@ from routing import cdp
 from routing.journeys import Itinerary, Network, Shift, fit
 from routing.model.duty import Duty
 from routing.model.rules import Rules
+
+logger = logging.getLogger(__name__)
 
 _START_STEP = 5 * MINUTE
 _TIME_SHARE = 0.2  # of the time to look for routes
@@ -93,7 +96,10 @@ def draw(
     if method != "greedy":
         least = min(best.prize, max(floor, math.ceil(best.prize * (1 - tolerance))))
         limit = None if seconds is None else seconds * _TIME_SHARE / len(_STRENGTHS)
-        tilted, routes = _draw_places(instance, best, tolerance, least, seed, limit)
+        try:
+            tilted, routes = _draw_places(instance, best, tolerance, least, seed, limit)
+        except Exception:
+            logger.exception("The draw failed, so the best solution stands.")
 
     generator = _generator(seed, "order")
     valid, start = [], []

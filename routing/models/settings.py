@@ -1,7 +1,7 @@
 """What a planner may change about how plans are made."""
 
 import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -11,6 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from agency.clock import seconds_of
 from agency.models.singleton import Singleton
 from routing.model.rules import Rules, Spreading
+
+if TYPE_CHECKING:
+    from routing.journeys import TravelRules
 
 _USUAL = Rules()
 
@@ -238,6 +241,16 @@ class PlanningSettings(Singleton):
             spreading=Spreading(self.spreading),
             spreading_metres=self.spreading_metres,
             spreading_minutes=self.spreading_minutes,
+        )
+
+    def travel(self) -> "TravelRules":
+        from routing.journeys import TravelRules  # it loads numba
+
+        return TravelRules(
+            walk_speed=self.walk_speed,
+            detour=self.detour,
+            max_walk_minutes=self.max_walk_minutes,
+            change_margin_seconds=self.change_margin_seconds,
         )
 
 

@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from routing.views.coverage import coverage
+
+urlpatterns = [path("coverage/", coverage, name="coverage")]

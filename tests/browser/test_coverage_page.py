@@ -1,0 +1,45 @@
+"""From a published plan to the coverage page, in a real browser."""
+
+import datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.feeds import town
+from tests.live import PATIENCE, Site, browser_page
+
+TODAY = datetime.datetime.now(datetime.UTC).date()
+MARKUP = " <i>& Co</i>"  # must stay text
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_published_plan_colours_the_map(tmp_path):
+    feed = town(first=TODAY - datetime.timedelta(days=30), last=TODAY + datetime.timedelta(days=30))
+    for stop in feed.rows["stops.txt"]:
+        stop["stop_name"] += MARKUP
+    site = Site(tmp_path)
+    site.run("migrate")
+    site.python("from routing.models import PlanningSettings as S; S(method='greedy', nightly=False).save()")
+    with site.up(feed.write(tmp_path)), browser_page(site) as page:
+        expect(page.locator(".visit-marker").first).to_be_visible(timeout=PATIENCE * 1000)
+        page.get_by_role("link", name="Coverage").click()
+        expect(page.get_by_text("There is no visit up to this date")).to_be_visible(timeout=PATIENCE * 1000)
+        expect(page.get_by_label("Never (24)")).to_be_checked()
+
+        page.get_by_label("Up to").fill(str(TODAY + datetime.timedelta(days=6)))
+        page.get_by_role("button", name="Show", exact=True).click()
+        expect(page.locator(".stat", has_text="Frequent lines checked")).to_contain_text("4 of 4")
+        expect(page.locator("table.hours .shade-4").first).to_be_visible()
+        the_map = page.locator("#map")
+        expect(the_map).to_have_attribute("data-drawn", "24")
+        assert page.evaluate("() => Chart.getChart('trend').data.datasets[1].data.at(-1)") == 1
+
+        the_map.click()  # stop X is in the middle of the town
+        expect(page.locator(".leaflet-popup")).to_contain_text(MARKUP)
+        page.get_by_label("3 to 9 days").uncheck()
+        expect(the_map).not_to_have_attribute("data-drawn", "24")
+
+        page.set_viewport_size({"width": 360, "height": 740})
+        page.reload()
+        assert page.evaluate("() => document.documentElement.scrollWidth") == 360
