@@ -22,6 +22,7 @@ class DueCall(NamedTuple):
     trip_id: str
     trip_start: int
     headsign: str
+    exact: bool  # false where the feed gives only a headway
 
 
 @transaction.atomic
@@ -70,14 +71,14 @@ def stay_of(visit: Visit) -> tuple[int, int]:
 def calls_due(complaint: Complaint, visit: Visit, start: int, end: int) -> list[DueCall]:
     """The runs of a complaint's line, or with no line of any, that were due at a visit's stop from `start` to `end`."""
     calls = {
-        DueCall(run["time"], run["line"]["id"], run["trip_id"], run["trip_start"], run["headsign"])
+        DueCall(run["time"], run["line"]["id"], run["trip_id"], run["trip_start"], run["headsign"], run["exact"])
         for run in visit.expected
     }
     if start < visit.start or end > visit.end:  # the visit's own list holds only its planned stay
         calls.update(call for call in _in_timetable(visit, start, end) if not visit.start <= call.time < visit.end)
     line = complaint.line
     wanted = (call for call in calls if start <= call.time <= end and (not line or call.line_id == line.gtfs_id))
-    return sorted({call[:4]: call for call in wanted}.values())
+    return sorted(wanted)
 
 
 def local_zone() -> str:
@@ -98,5 +99,6 @@ def _in_timetable(visit: Visit, start: int, end: int) -> list[DueCall]:
         run = day.call_run[call]
         trip, line = day.run_trip[run], timetable.lines[day.run_line[run]]
         time, trip_start = int(day.call_departure[call]), int(day.run_start[run])
-        calls.append(DueCall(time, line.id, timetable.trip_ids[trip], trip_start, timetable.trip_headsigns[trip]))
+        headsign, exact = timetable.trip_headsigns[trip], bool(day.run_exact[run])
+        calls.append(DueCall(time, line.id, timetable.trip_ids[trip], trip_start, headsign, exact))
     return calls

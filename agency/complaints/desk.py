@@ -16,6 +16,10 @@ from agency.errors import InputError
 from agency.folding import fold
 from agency.models import Line, LineStop, Stop
 from agency.models.complaints import Complaint, ComplaintQuerySet
+from agency.roles import Role
+
+HANDLERS = (Role.COMPLAINTS, Role.PLANNER)
+"""Who may log and change complaints. All office staff may read them."""
 
 
 def check_place(stop: Stop | None, line: Line | None) -> None:
@@ -33,7 +37,8 @@ def check_place(stop: Stop | None, line: Line | None) -> None:
 @transaction.atomic
 def log(user: Actor, *, file: str = "", **fields: Any) -> Complaint:
     """Open a complaint with these model fields. `file` names the spreadsheet that it came from."""
-    complaint = Complaint(**fields)
+    logged_at = fields.pop("logged_at", None) or timezone.now()
+    complaint = Complaint(logged_at=logged_at, counts_from=logged_at, **fields)
     check_place(complaint.stop, complaint.line)
     _save(complaint)
     if file:

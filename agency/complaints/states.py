@@ -12,7 +12,9 @@ def locked() -> ComplaintQuerySet:
     return Complaint.objects.select_for_update(of=["self"]).with_places().order_by("pk")
 
 
-def move(complaint: Complaint, state: Complaint.State, visit: Visit | None, user: Actor = None, **detail: Any) -> None:
+def move(
+    complaint: Complaint, state: Complaint.State, visit: Visit | None, user: Actor = None, /, **detail: Any
+) -> None:
     complaint.state, complaint.visit = state, visit
     if state != Complaint.State.OPEN:
         complaint.left_out_on, complaint.left_out_reason = None, ""

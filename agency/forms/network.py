@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from agency.models import Line, Operator, Stop
+from agency.models import Operator, Stop
 
 
 class SearchForm(forms.Form):
@@ -61,24 +61,3 @@ class OwnValueForm(forms.ModelForm[Stop]):
         model = Stop
         fields = ["own_value"]
         widgets = {"own_value": forms.NumberInput(attrs={"min": 0, "max": 1000})}
-
-
-class RidershipForm(forms.ModelForm[Line]):
-    passengers = forms.RegexField(
-        # A point may be a decimal point, so that 1.200 has two readings. It is refused, not guessed at.
-        r"^([0-9]{1,10}|[0-9]{1,3}([, ][0-9]{3}){1,2})$",
-        label=_("Passengers a year"),
-        required=False,
-        strip=True,
-        help_text=_("Leave it empty to go on with the estimate."),
-        error_messages={"invalid": _("Enter a whole number of passengers, such as 1200000.")},
-        widget=forms.TextInput(attrs={"inputmode": "numeric"}),
-    )
-
-    class Meta:
-        model = Line
-        fields = ["passengers"]
-
-    def clean_passengers(self) -> int | None:
-        digits = "".join(filter(str.isdigit, self.cleaned_data["passengers"]))
-        return int(digits) if digits else None

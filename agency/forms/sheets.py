@@ -62,7 +62,7 @@ class SheetUploadForm(forms.Form):
                 self._ask(question)
                 return None
         except InputError as error:
-            self.add_error(None, str(error))
+            self.add_error(None, forms.ValidationError(str(error).splitlines()))
             result = None
         self._discard()
         return result

@@ -4,6 +4,7 @@ from agency.errors import InputError
 from agency.text import _
 
 _LONGEST_QUOTE = 60
+_MOST_FAULTS = 10
 
 
 class SheetError(InputError):
@@ -14,6 +15,14 @@ class SheetError(InputError):
         if line is None:
             return cls(_("%(file)s: %(cause)s") % {"file": name, "cause": cause})
         return cls(_("%(file)s, line %(line)d: %(cause)s") % {"file": name, "line": line, "cause": cause})
+
+    @classmethod
+    def of_all(cls, faults: Sequence["SheetError"]) -> "SheetError":
+        """Several faults, one a line, so that a file is mended in one go."""
+        lines = [str(fault) for fault in faults[:_MOST_FAULTS]]
+        if len(faults) > _MOST_FAULTS:
+            lines.append(_("Other rows with a fault: %(count)d.") % {"count": len(faults) - _MOST_FAULTS})
+        return cls("\n".join([*lines, _("Nothing was imported.")]))
 
 
 class Ambiguous(SheetError):

@@ -22,7 +22,7 @@ class Header:
 
     @property
     def merit(self) -> tuple[bool, int, int]:
-        return self.complete, len(self.places), len(self.titles)
+        return self.complete, len(self.places), len(self.cells)
 
     @property
     def titles(self) -> list[str]:

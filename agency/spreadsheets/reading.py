@@ -102,7 +102,7 @@ def _no_wider_than(header: Header, rows: Iterator[Row], name: str) -> Iterator[R
     """A row that outruns its header has been split inside a value, so its cells are in the wrong columns."""
     width = max(place for place, cell in enumerate(header.cells, 1) if cell != "")
     for line, cells in rows:
-        if line > header.line and any(cells[width:]):
+        if line > header.line and len(cells) > len(header.cells) and any(cells[width:]):
             cause = _(
                 "this row has %(count)d values, but the header has %(width)d. "
                 "Give every column a title, and put quotation marks around a value that holds the separator."

@@ -1,3 +1,15 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from agency.views import complaint_list, complaints
+
+urlpatterns = [
+    path("complaints/", complaint_list.complaint_list, name="complaints"),
+    path("complaints/import/", complaint_list.complaint_import, name="complaint-import"),
+    path("complaints/import/template.xlsx", complaint_list.complaint_template, name="complaint-template"),
+    path("complaints/add/", complaints.complaint_add, name="complaint-add"),
+    path("complaints/add/place/", complaints.place_chosen, name="complaint-place"),
+    path("complaints/suggestions/", complaints.place_suggestions, name="complaint-suggestions"),
+    path("complaints/<int:pk>/", complaints.complaint_detail, name="complaint"),
+    path("complaints/<int:pk>/edit/", complaints.complaint_edit, name="complaint-edit"),
+    path("complaints/<int:pk>/edit/place/", complaints.place_chosen, name="complaint-place"),
+]

@@ -9,9 +9,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from agency.features import as_geojson
-from agency.forms.network import LineSearchForm, RidershipForm
+from agency.forms.network import LineSearchForm
+from agency.forms.ridership import RidershipForm
 from agency.gtfs.modes import MODES, mode_of
 from agency.models import Line, LineStop
+from agency.ridership import set_passengers
 from agency.roles import OFFICE_STAFF, allow
 from agency.search import search_lines
 from agency.views.editing import planners_post
@@ -42,9 +44,9 @@ def line_list(request: HttpRequest) -> HttpResponse:
 @allow(*OFFICE_STAFF)
 def line_detail(request: HttpRequest, gtfs_id: str) -> HttpResponse:
     line = get_object_or_404(Line.objects.select_related("operator"), gtfs_id=gtfs_id)
-    form = RidershipForm(planners_post(request), instance=line)
+    form = RidershipForm(planners_post(request), initial={"passengers": line.passengers})
     if form.is_valid():
-        line.save(update_fields=["passengers"])
+        set_passengers({line.pk: form.cleaned_data["passengers"]}, request.user)
         messages.success(request, _("The ridership is saved. It counts from the next plan."))
         return redirect("line", gtfs_id)
     calls = list(line.line_stops.select_related("stop"))
@@ -56,6 +58,7 @@ def line_detail(request: HttpRequest, gtfs_id: str) -> HttpResponse:
         "directions": _directions(calls),
         "stop_count": len(stops),
         "visits": line.visits.select_related("stop", "controller")[:RECENT_VISITS],
+        "complaints": line.complaints.waiting().with_places().pressing_first(),
         "features": as_geojson([line], stops.values()),
     }
     return render(request, "network/line.html", context)

@@ -58,6 +58,7 @@ def stop_detail(request: HttpRequest, gtfs_id: str) -> HttpResponse:
         "form": form,
         "nearby": nearby,
         "visits": stop.visits.select_related("controller").prefetch_related("lines")[:RECENT_VISITS],
+        "complaints": stop.complaints.waiting().with_places().pressing_first(),
         "features": as_geojson(lines, [*nearby, stop]),
     }
     return render(request, "network/stop.html", context)

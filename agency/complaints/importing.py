@@ -1,0 +1,75 @@
+"""Complaints from a spreadsheet: all of them or none, and none twice."""
+
+import hashlib
+import json
+from collections import Counter
+from typing import Any, NamedTuple
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from agency.audit import Actor
+from agency.complaints.desk import log
+from agency.complaints.rows import COLUMNS, REQUIRED, ComplaintRows
+from agency.errors import InputError
+from agency.models.complaints import Complaint
+from agency.spreadsheets import Choices, Sheet, SheetError, read_sheet
+
+MOST_ROWS = 2000
+
+
+class ImportedComplaints(NamedTuple):
+    added: int
+    known: int  # rows that were imported before
+    closed: int  # rows that the file itself calls closed
+    ignored_columns: list[str]
+
+
+def import_complaints(data: bytes, name: str, choices: Choices, user: Actor) -> ImportedComplaints:
+    sheet = read_sheet(data, name, COLUMNS, REQUIRED, choices)
+    if not sheet.lines:
+        raise SheetError.at(sheet.name, None, _("there is no row under the header."))
+    if len(sheet) > MOST_ROWS:
+        cause = _("one import takes up to %(limit)d complaints. Split the file.")
+        raise SheetError.at(sheet.name, None, cause % {"limit": MOST_ROWS})
+    rows = ComplaintRows(sheet)
+    wanted = [row for row in range(len(sheet)) if not rows.is_closed(row)]
+    try:
+        added = _add(sheet, rows, wanted, user)
+    except IntegrityError:
+        raise InputError(_("Someone imported these complaints at the same moment. Look at the list.")) from None
+    return ImportedComplaints(added, len(wanted) - added, len(sheet) - len(wanted), sheet.ignored)
+
+
+def source_key(*facts: Any) -> str:
+    return "1:" + hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()
+
+
+@transaction.atomic
+def _add(sheet: Sheet, rows: ComplaintRows, wanted: list[int], user: Actor) -> int:
+    references = sheet.texts("reference")
+    known = set(Complaint.objects.filter(reference__in=set(references) - {""}).values_list("reference", flat=True))
+    first_rows: dict[str, int] = {}
+    alike: Counter[str] = Counter()
+    added, faults = 0, []
+    for row in wanted:
+        reference = references[row]
+        try:
+            if reference and (first := first_rows.setdefault(reference, row)) != row:
+                raise sheet.error(row, "reference", _("line %(line)d has it too.") % {"line": sheet.lines[first]})
+            if reference in known:
+                continue
+            fields = rows.fields(row)
+            content = source_key(*rows.identity(row, fields))
+            alike[content] += 1  # two callers may say the very same thing
+            key = source_key(reference) if reference else source_key(content, alike[content])
+            if not Complaint.objects.filter(source_key=key).exists():
+                log(user, file=sheet.name, source_key=key, **fields)
+                added += 1
+        except SheetError as fault:
+            faults.append(fault)
+        except InputError as fault:
+            faults.append(SheetError.at(sheet.name, sheet.lines[row], str(fault)))
+    if faults:
+        raise SheetError.of_all(faults)
+    return added

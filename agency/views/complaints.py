@@ -1,0 +1,113 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db import IntegrityError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
+
+from agency.complaints import close, edit, log, reopen
+from agency.complaints.checking import stay_of
+from agency.complaints.desk import HANDLERS, waiting_at
+from agency.complaints.finding import suggest_places
+from agency.complaints.history import history_of
+from agency.complaints.sightings import sightings_of
+from agency.errors import InputError
+from agency.features import as_geojson
+from agency.feeds import today
+from agency.forms.complaints import ComplaintForm, PlaceForm, RemarkForm
+from agency.models import Stop
+from agency.models.complaints import Complaint
+from agency.roles import OFFICE_STAFF, allow, has_role
+from agency.search import with_lines
+
+MOST_ALIKE = 5
+
+
+@allow(*HANDLERS)
+def complaint_add(request: HttpRequest) -> HttpResponse:
+    form = ComplaintForm(request.POST or None, initial={name: request.GET.get(name) for name in ("stop", "line")})
+    if not form.is_valid():
+        return _form_page(request, form)
+    try:
+        complaint = log(request.user, source_key=form.source_key(), **form.values())
+    except IntegrityError:  # the button was pressed twice
+        complaint = Complaint.objects.get(source_key=form.source_key())
+    messages.success(request, _("Complaint #%(number)d is logged.") % {"number": complaint.pk})
+    return redirect("complaint-add") if "another" in request.POST else redirect(complaint)
+
+
+@allow(*HANDLERS)
+def complaint_edit(request: HttpRequest, pk: int) -> HttpResponse:
+    complaint = get_object_or_404(Complaint.objects.with_places(), pk=pk)
+    form = ComplaintForm(request.POST or None, complaint=complaint)
+    if form.is_valid():
+        try:
+            edit(complaint, request.user, **form.values())
+        except InputError as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, _("The complaint is saved."))
+            return redirect(complaint)
+    return _form_page(request, form, complaint)
+
+
+@allow(*OFFICE_STAFF)
+def complaint_detail(request: HttpRequest, pk: int) -> HttpResponse:
+    complaint = get_object_or_404(Complaint.objects.with_places(), pk=pk)
+    form = RemarkForm(request.POST or None)
+    if form.is_bound and not has_role(request.user, *HANDLERS):
+        raise PermissionDenied
+    if form.is_valid():
+        act = reopen if "reopen" in request.POST else close
+        try:
+            act(complaint, request.user, form.cleaned_data["note"])
+        except InputError as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, _("The complaint is closed.") if act is close else _("The complaint is open."))
+            return redirect(complaint)
+    stop = with_lines(Stop.objects.filter(pk=complaint.stop_id or 0)).first()
+    context = {
+        "complaint": complaint,
+        "stop": stop,
+        "form": form,
+        "stay": stay_of(complaint.visit) if complaint.visit else None,
+        "sightings": sightings_of(complaint),
+        "history": history_of(complaint),
+        "alike": waiting_at(complaint.stop, complaint.line).exclude(pk=pk)[:MOST_ALIKE],
+        "features": as_geojson([complaint.line] if complaint.line else [], [stop] if stop else []),
+        "today": today(),
+    }
+    return render(request, "complaints/detail.html", context)
+
+
+@require_safe
+@allow(*HANDLERS)
+def place_suggestions(request: HttpRequest) -> HttpResponse:
+    """The options under the form's search box."""
+    suggestions, more = suggest_places(request.GET.get("q", "").replace("\0", " ")[:200])
+    return render(request, "complaints/suggestions.html", {"suggestions": suggestions, "more": more})
+
+
+@require_safe
+@allow(*HANDLERS)
+def place_chosen(request: HttpRequest, pk: int | None = None) -> HttpResponse:
+    """The parts of the form that depend on its place. `pk` is the complaint being edited."""
+    stop, line = request.GET.get("stop"), request.GET.get("line")
+    form = PlaceForm(initial={"stop": stop, "line": line})
+    if form.chosen_stop and not form.line_calls_there:
+        form = PlaceForm(initial={"stop": stop})
+    return render(request, "complaints/place.html", _about_place(form, pk))
+
+
+def _form_page(request: HttpRequest, form: ComplaintForm, complaint: Complaint | None = None) -> HttpResponse:
+    context = {"complaint": complaint, "has_network": Stop.objects.exists()}
+    return render(request, "complaints/form.html", context | _about_place(form, complaint.pk if complaint else None))
+
+
+def _about_place(form: PlaceForm, edited: int | None) -> dict[str, Any]:
+    alike = waiting_at(form.chosen_stop, form.chosen_line).exclude(pk=edited or 0)
+    return {"form": form, "alike": alike[:MOST_ALIKE], "alike_count": alike.count()}
