@@ -59,7 +59,8 @@ class UncheckedTapField(serializers.Field[Any, Any, Any, Any]):
 
 class BatchSerializer(serializers.Serializer[Any]):
     sent_at = serializers.DateTimeField(
-        required=False, help_text=_("Now, by the sender's clock. If that clock is wrong, each `at` is shifted to match.")
+        required=False,
+        help_text=_("Now, by the sender's clock. If that clock is wrong, each `at` is shifted to match."),
     )
     taps = serializers.ListField(child=UncheckedTapField(allow_null=True), max_length=500)
 

@@ -40,7 +40,9 @@ class ClockField(forms.CharField):
 
 
 def _rating(label: Any) -> forms.TypedChoiceField:
-    return forms.TypedChoiceField(label=label, choices=[("", ""), *RATINGS], coerce=int, empty_value=None, required=False)
+    return forms.TypedChoiceField(
+        label=label, choices=[("", ""), *RATINGS], coerce=int, empty_value=None, required=False
+    )
 
 
 class RowForm(forms.Form):

@@ -62,7 +62,9 @@ def visit(request: HttpRequest, pk: int) -> HttpResponse:
         "seen": sum(row.bus is not None for row in rows),
         "checked": checked,
         "cut_short": Line.objects.filter(gtfs_id__in=visit.check_minutes or []).exclude(visits=visit),
-        "trail": [(entry, None if entry.subject_type == "agency.visit" else buses[entry.subject_id]) for entry in trail],
+        "trail": [
+            (entry, None if entry.subject_type == "agency.visit" else buses[entry.subject_id]) for entry in trail
+        ],
         "refused": visit.taps.exclude(refusal="").select_related("user", "visit__stop"),
         "can_report": visit.date <= today() and reportable_visits(request.user).filter(pk=pk).exists(),
     }

@@ -1,0 +1,153 @@
+"""A month's service quality, line by line, from the visits that were made."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import groupby
+
+from agency.clock import MINUTE
+from agency.models import Line, LineStop, Observation, Stop, Visit
+from agency.models.visits import VisitQuerySet
+from contracts.checking.tallies import LineTally
+from contracts.findings import month_tallies
+from contracts.models.contract import Contract
+from contracts.months import days_of, months_with_records
+from contracts.quality.shares import Share
+from contracts.quality.stays import Bus, Measures, Service, Standards, measure_stay, schedules_at
+from contracts.timetables import Timetables
+from routing.models import PlanningSettings
+
+_TREND_MONTHS = 12
+
+
+@dataclass(frozen=True)
+class Running:
+    """The share of services that ran, as the controllers saw it and as the operator has it."""
+
+    seen: Share
+    scheduled: int
+    claimed: float | None  # None without a report
+
+    @classmethod
+    def of(cls, tallies: Iterable[LineTally]) -> "Running":
+        seen, claimed, scheduled = Share(), Share(), 0
+        for tally in tallies:
+            seen += Share(tally.seen, tally.seen + tally.missed)
+            scheduled += tally.scheduled
+            if tally.reported is not None:
+                claimed += Share(tally.scheduled - tally.reported, tally.scheduled)
+        return cls(seen, scheduled, claimed.value)
+
+    @property
+    def claim_is_above_interval(self) -> bool:
+        return self.claimed is not None and self.seen.high is not None and self.claimed > self.seen.high
+
+
+@dataclass
+class PlaceQuality:
+    stop: Stop
+    direction: int
+    headsign: str
+    measures: Measures = field(default_factory=Measures)
+
+
+@dataclass(frozen=True)
+class LineQuality:
+    line: Line
+    running: Running
+    measures: Measures
+    places: list[PlaceQuality]
+
+
+@dataclass(frozen=True)
+class MonthQuality:
+    month: datetime.date
+    visits: int
+    predicted: float  # by the game, under the contract's present fines
+    early_minutes: int
+    late_minutes: int
+    running: Running
+    measures: Measures
+    lines: list[LineQuality]
+
+
+def month_quality(month: datetime.date, only: Line | None = None) -> MonthQuality:
+    """Of the contract's lines, or of one of them."""
+    contract, tallies = Contract.load(), _tallies(month, only)
+    standards = Standards(
+        contract.early_minutes * MINUTE,
+        contract.late_minutes * MINUTE,
+        PlanningSettings.load().max_headway_minutes * MINUTE,
+    )
+    calls = LineStop.objects.filter(stop__in=_made(month).values("stop"), direction__gte=0)
+    headsigns = {row[:3]: row[3] for row in calls.values_list("line__gtfs_id", "stop", "direction", "headsign")}
+    places: defaultdict[str, dict[tuple[int, int], PlaceQuality]] = defaultdict(dict)
+    visits = set()
+    for visit, (line_id, direction), measures in _measure_visits(month, standards):
+        if line_id in tallies:
+            visits.add(visit.pk)
+            place = PlaceQuality(visit.stop, direction, headsigns.get((line_id, visit.stop_id, direction), ""))
+            places[line_id].setdefault((visit.stop_id, direction), place).measures += measures
+
+    lines = [
+        _line_quality(line, tallies[line.gtfs_id], places[line.gtfs_id].values())
+        for line in Line.objects.defer("geometry")
+        if line.gtfs_id in tallies
+    ]
+    return MonthQuality(
+        month=month,
+        visits=len(visits),
+        predicted=contract.predicted_quality(),
+        early_minutes=contract.early_minutes,
+        late_minutes=contract.late_minutes,
+        running=Running.of(tallies.values()),
+        measures=sum((line.measures for line in lines), Measures()),
+        lines=lines,
+    )
+
+
+def trend(month: datetime.date, only: Line | None = None) -> list[tuple[datetime.date, Running]]:
+    """The latest months on record, up to this one."""
+    months = [other for other in months_with_records() if other <= month][:_TREND_MONTHS]
+    return [(other, Running.of(_tallies(other, only).values())) for other in reversed(months)]
+
+
+def _tallies(month: datetime.date, only: Line | None) -> dict[str, LineTally]:
+    tallies = month_tallies(month.year, month.month)
+    return {line_id: tally for line_id, tally in tallies.items() if only is None or line_id == only.gtfs_id}
+
+
+def _line_quality(line: Line, tally: LineTally, places: Iterable[PlaceQuality]) -> LineQuality:
+    places = sorted(places, key=lambda place: (not place.measures.waits.stays, place.stop.name, place.direction))
+    return LineQuality(line, Running.of([tally]), sum((place.measures for place in places), Measures()), places)
+
+
+def _made(month: datetime.date) -> VisitQuerySet:
+    return Visit.objects.filter(date__range=(month, days_of(month)[-1]), status=Visit.Status.MADE)
+
+
+def _measure_visits(month: datetime.date, standards: Standards) -> Iterator[tuple[Visit, Service, Measures]]:
+    buses, timetable_on = _buses(month), Timetables()
+    made = _made(month).select_related("stop").defer("expected").order_by("date", "pk")
+    # A visit with no record is no evidence.
+    for date, visits in groupby((visit for visit in made if visit.pk in buses), key=lambda visit: visit.date):
+        if (timetable := timetable_on(date)) is None:
+            continue
+        day = timetable.day(date, overnight=True)
+        for visit in visits:
+            if visit.actual_start is not None and visit.actual_end is not None:
+                schedules = schedules_at(timetable, day, visit.stop.gtfs_id)
+                for found in measure_stay(schedules, buses[visit.pk], visit.actual_start, visit.actual_end, standards):
+                    yield visit, *found
+
+
+def _buses(month: datetime.date) -> dict[int, list[Bus]]:
+    rows = Observation.objects.filter(visit__in=_made(month), undone=False, line__isnull=False).values_list(
+        *("visit_id", "line__gtfs_id", "direction", "time", "trip_id", "trip_start"),
+        *("time_estimated", "did_not_stop", "left_early", "turned_short"),
+    )
+    buses = defaultdict(list)
+    for visit_id, line_id, direction, time, trip_id, trip_start, *flags in rows:
+        buses[visit_id].append(Bus(Service(line_id, direction), time, (trip_id, trip_start), *flags))
+    return dict(buses)

@@ -1,0 +1,155 @@
+// What the page shows. A screen is { heading, content, dock }, and a button names its action in data-do.
+
+import { isFinished, rowsOf, serviceOf } from "./day.js";
+import { format, h, hhmm, icon, lineBadge } from "./dom.js";
+
+const DUE_BEFORE = 120;
+const DUE_AFTER = 300;
+
+const span = ({ start, end }) => `${hhmm(start)}–${hhmm(end)}`;
+const heading = (over, title, under) => [h("p", {}, over), h("h1", {}, title), under && h("p", { class: "timing" }, under)];
+const words = (title, detail) => h("span", { class: "words" }, h("b", {}, title), " ", detail && h("small", {}, detail));
+
+export function button(action, label, style = "", attributes = {}) {
+  return h("button", { type: "button", class: `big ${style}`, "data-do": action, ...attributes }, label);
+}
+
+function longDate(day) {
+  const options = { weekday: "long", day: "numeric", month: "long", timeZone: "UTC" };
+  return new Date(day.date).toLocaleDateString(document.documentElement.lang, options);
+}
+
+export function messageScreen(title, text, ...more) {
+  return { heading: heading(gettext("In the street"), title), content: [h("p", { class: "message" }, text), ...more] };
+}
+
+export function controllerLinks(controllers) {
+  return controllers.map(({ id, name }) => h("a", { class: "big", href: `?controller=${id}` }, icon("user"), name));
+}
+
+export function wayBackScreen(day, now) {
+  const missed = day.visits.filter((visit) => !isFinished(visit));
+  const title = missed.length ? gettext("Back to the office") : gettext("That is all for today");
+  const left = h("p", { class: "message" }, gettext("These visits were neither made nor skipped:"));
+  return {
+    heading: heading(longDate(day), title),
+    content: [...day.wayBack.map((leg) => legRow(leg, now)), missed.length > 0 && left, ...missed.map(visitRow)],
+    dock: [button("menu", gettext("See the day's route"))],
+  };
+}
+
+export function visitScreen(day, visit, now) {
+  const position = { number: day.visits.indexOf(visit) + 1, count: day.visits.length };
+  const over = [now < 0 && longDate(day), format(gettext("Visit %(number)s of %(count)s"), position), span(visit)];
+  const title = [visit.stop_name, visit.stop_code && h("small", {}, ` ${visit.stop_code}`)].filter(Boolean);
+  const screen = visit.status === "planned" ? onTheWay(day, visit, now) : atTheStop(day, visit, now);
+  return { ...screen, heading: heading(over.filter(Boolean).join(" · "), title, timing(visit, now)) };
+}
+
+function timing(visit, now) {
+  if (visit.status === "skipped") return gettext("Skipped");
+  if (visit.status === "made") {
+    if (visit.left === null) return gettext("Made");
+    return format(gettext("You were here %(times)s"), { times: span({ start: visit.arrived, end: visit.left }) });
+  }
+  if (now < 0) return gettext("You can start it on the day");
+  const minutes = Math.ceil(((visit.status === "started" ? visit.end : visit.start) - now) / 60);
+  if (visit.status === "started") {
+    return minutes > 0 ? format(gettext("Stay %(minutes)s min more"), { minutes }) : gettext("Time to move on");
+  }
+  return minutes > 0 && minutes <= 90
+    ? format(gettext("Starts in %(minutes)s min"), { minutes })
+    : format(gettext("Be there at %(time)s"), { time: hhmm(visit.start) });
+}
+
+function onTheWay(day, visit, now) {
+  const count = visit.expected.length;
+  const lines = [...new Map(visit.expected.map(({ line }) => [line.id, line])).values()];
+  const due = format(ngettext("Count buses: %(count)s is due", "Count buses: %(count)s are due", count), { count });
+  const stay = h("div", { class: "leg" }, h("time", {}, hhmm(visit.start)), icon("eye"), words(due, lines.map(lineBadge)));
+  const open = day.visits.find(({ status }) => status === "started");
+  const backToOpen = open && format(gettext("First end the visit to %(stop)s"), { stop: open.stop_name });
+  return {
+    content: [...visit.legs.map((leg) => legRow(leg, now)), stay],
+    dock: open
+      ? [button("current", backToOpen)]
+      : [button("ask-skip", gettext("Skip")), button("start", gettext("Start the visit"), "big-primary", { disabled: now < 0 })],
+  };
+}
+
+function atTheStop(day, visit, now) {
+  const isOpen = visit.status === "started";
+  const rows = visit.status === "skipped" ? [] : rowsOf(visit).map((row, index) => runRow(visit, row, index, now));
+  const nothingDue = isOpen && !rows.length && h("p", { class: "message" }, gettext("No bus is due during this visit."));
+  if (isOpen) {
+    const notHere = !visit.buses.length && visit.lastTaps.length > 0;
+    return {
+      content: [notHere && button("step-back", gettext("I am not here yet"), "big-quiet"), nothingDue, ...rows],
+      dock: [
+        button("end", gettext("End the visit"), now >= visit.end ? "big-primary" : ""),
+        button("other-bus", [icon("plus"), gettext("Bus not on the list")]),
+      ],
+    };
+  }
+  const canGoBack = visit.lastTaps.length > 0 && !day.visits.some(({ status }) => status === "started");
+  const goBack = visit.status === "made" ? gettext("I am still here") : gettext("Undo the skip");
+  return {
+    content: [h("a", { class: "big big-quiet", href: visit.url }, gettext("Correct times on the sheet")), ...rows],
+    dock: [canGoBack && button("step-back", goBack), button("current", gettext("Next step"), "big-primary")],
+  };
+}
+
+function runRow(visit, { run, bus }, index, now) {
+  const service = run ?? serviceOf(visit, bus);
+  const due = run ? (run.exact && !run.estimated ? "" : "≈") + hhmm(run.time) : "+";
+  const isDue = run && !bus && run.time - DUE_BEFORE <= now && now <= run.time + DUE_AFTER;
+  const attributes = bus
+    ? { class: "run is-seen", "data-do": "details", "data-bus": bus.key }
+    : { class: isDue ? "run is-due" : "run", "data-do": "passed", "data-run": index, disabled: visit.status !== "started" };
+  return h(
+    "button",
+    { type: "button", ...attributes },
+    h("time", {}, due),
+    " ",
+    lineBadge(service?.line ?? { name: "?" }),
+    " ",
+    words(service ? service.headsign : gettext("Unknown line"), bus && summary(bus)),
+    h("span", { class: "mark" }, icon(bus ? "edit" : "check")),
+  );
+}
+
+function summary(bus) {
+  const facts = [
+    format(gettext("Passed at %(time)s"), { time: hhmm(bus.time) }),
+    bus.did_not_stop && gettext("did not stop"),
+    bus.left_early && gettext("left too soon"),
+    bus.turned_short && gettext("turned short"),
+    bus.vehicle,
+  ];
+  return facts.filter(Boolean).join(" · ");
+}
+
+function legRow(leg, now) {
+  const values = { from: leg.origin.name, to: leg.target.name, time: hhmm(leg.end), count: leg.stops };
+  const minutes = Math.max(1, Math.round((leg.end - leg.start) / 60));
+  const text = leg.run
+    ? words(
+        [lineBadge(leg.run.line), " ", format(gettext("towards %(headsign)s"), leg.run)],
+        format(gettext("Board at %(from)s. Get off at %(to)s at %(time)s."), values),
+      )
+    : words(format(gettext("Walk to %(to)s"), values), format(gettext("%(minutes)s min"), { minutes }));
+  const state = now >= leg.end ? "is-past" : now >= leg.start ? "is-due" : "";
+  return h("div", { class: `leg ${state}` }, h("time", {}, hhmm(leg.start)), icon(leg.run ? "bus" : "walk"), text);
+}
+
+export function visitRow(visit) {
+  const names = { started: gettext("Under way"), made: gettext("Made"), skipped: gettext("Skipped") };
+  const state = { made: "is-seen", started: "is-due" }[visit.status] ?? "";
+  const attributes = { type: "button", class: `run ${state}`, "data-do": "open", "data-visit": visit.id };
+  return h("button", attributes, h("time", {}, hhmm(visit.start)), " ", words(visit.stop_name, names[visit.status]));
+}
+
+export function serviceRow({ line, headsign }, index) {
+  const attributes = { type: "button", class: "run", "data-do": "choose-line", "data-service": index };
+  return h("button", attributes, lineBadge(line), " ", words(headsign));
+}

@@ -1,0 +1,161 @@
+"""A controller's day on a phone, against a real server."""
+
+import datetime
+import json
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.feeds import town
+from tests.live import Site, browser_page, sign_in
+
+NOW = datetime.datetime.now(datetime.UTC)
+ZONE = f"Etc/GMT{NOW.hour - 12:+d}"  # where it is now just past noon
+PHONE = {"viewport": {"width": 360, "height": 700}, "has_touch": True, "is_mobile": True}
+PASSWORD = "a long test password"
+
+SET_UP = f"""
+from django.contrib.auth.models import User
+from agency.clock import format_time
+from agency.feeds import today
+from agency.importing import import_feed
+from agency.roles import grant
+from routing.models import PlanningSettings
+from routing.street.day import seconds_into
+from tests.routing.stored_plans import link
+from tests.street.days import publish_routes
+from pathlib import Path
+
+PlanningSettings(nightly=False).save()
+import_feed(Path("feed.zip"))
+after = lambda minutes: format_time((seconds_into(today()) // 60 + minutes) * 60)
+first = [("E1", after(0), after(20)), ("N4", after(30), after(50)), ("W1", after(60), after(80))]
+publish_routes(first, [("S4", after(0), after(20))], date=today())
+for number in (1, 2):
+    user = User.objects.create_user(f"controller{{number}}", password="{PASSWORD}")
+    grant(user, "controller")
+    link(user, f"Controller {{number}}")
+"""
+REPLAN = """
+from agency.feeds import today
+from tests.street.days import publish_routes
+publish_routes([("F3", "16:00", "16:20")], [("S4", "16:00", "16:20")], date=today())
+"""
+STORED = """
+import json
+from agency.models import Observation, Visit
+from routing.street.day import seconds_into
+visits = Visit.objects.exclude(status__in=["planned", "withdrawn"])
+buses = Observation.objects.filter(undone=False).order_by("time", "pk")
+print(json.dumps({
+    "visits": list(visits.values_list("stop__gtfs_id", "status", "skip_reason")),
+    "buses": [[bool(bus.trip_id), bus.did_not_stop, bus.vehicle, bus.cleanliness] for bus in buses],
+    "last_line": buses.last().line.gtfs_id,
+    "ages": [seconds_into(bus.visit.date) - bus.time for bus in buses],
+}))
+"""
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    site = Site(tmp_path_factory.mktemp("street"))
+    days = datetime.timedelta(days=9)
+    feed = town(first=NOW.date() - days, last=NOW.date() + days, timezone=ZONE)
+    for stop in feed.rows["stops.txt"]:
+        stop["stop_name"] += " <i>&"  # must stay text
+    feed.write(site.folder)
+    site.run("migrate")
+    site.python(SET_UP)
+    with site.up():
+        yield site
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).tap()
+
+
+def sign_out(page):
+    press(page, "Route")
+    press(page, "Sign out")
+    page.wait_for_url(re.compile("/sign-in/"))
+
+
+def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_phone(site):
+    with browser_page(site, signed_in=False) as desk:
+        # A context of its own, since refused requests are console errors and here they are expected.
+        phone, crashes = desk.context.browser.new_context(base_url=site.url, **PHONE), []
+        phone.on("weberror", lambda error: crashes.append(error.error))
+        phone.add_init_script("{ const real = Date.now; Date.now = () => real() - 3 * 3600 * 1000; }")
+        page = phone.new_page()
+        title, status, unseen = page.locator("h1"), page.get_by_role("status"), page.locator("[data-do=passed]")
+        sign_in(page, site, "controller1", PASSWORD)
+        page.goto("/street/")
+        expect(title).to_have_text("Stop E1 <i>&")
+        page.evaluate("() => navigator.serviceWorker.ready")
+
+        phone.set_offline(True)
+        press(page, "Start the visit")
+        unseen.first.tap()
+        unseen.first.tap()
+        press(page, "Undo")
+        page.locator("#content .is-seen").tap()
+        page.get_by_label("Did not stop").tap()
+        page.get_by_role("group", name="Cleanliness").get_by_label("4").tap()
+        page.get_by_label("Vehicle number").fill("5521")
+        press(page, "Done")
+        page.reload()
+        expect(page.locator("#content .is-seen")).to_contain_text("did not stop · 5521")
+        expect(status).to_have_text("7 taps to send")
+        assert page.evaluate("() => document.documentElement.scrollWidth") == 360
+        box = page.get_by_role("button", name="End the visit").bounding_box()
+        assert (box["height"] >= 60, box["y"] > 550) == (True, True)
+
+        second_tab = phone.new_page()
+        second_tab.goto("/street/")
+        press(second_tab, "Bus not on the list")
+        second_tab.locator("#services button").last.tap()
+        expect(page.locator("#content .is-seen")).to_have_count(2)
+        press(page, "End the visit")
+        expect(title).to_contain_text("Stop N4")
+        press(page, "Skip")
+        press(page, "Not safe to stay")
+        page.evaluate("""async () => {
+            const { enqueue, newKey, queue } = await import("/static/js/street/store.js");
+            const [first] = queue();
+            enqueue({ ...first, label: "A broken tap", tap: { ...first.tap, key: newKey(), kind: "dance" } });
+        }""")
+
+        site.python(REPLAN)
+        phone.clear_cookies()
+        phone.set_offline(False)
+        expect(page.get_by_text("Sign in again to send your taps")).to_be_visible()
+        second_tab.close()
+
+        sign_in(page, site, "controller2", PASSWORD)
+        page.goto("/street/")
+        expect(title).to_contain_text("Stop S4")
+        expect(page.get_by_text("12 taps wait on this phone")).to_be_visible()
+        sign_out(page)
+        phone.set_offline(True)
+        page.goto("/street/")
+        expect(title).to_have_text("No route on this phone")
+        phone.set_offline(False)
+
+        # The server stores the taps, but its answer is lost.
+        page.route("**/street/taps/", lambda route: (route.fetch(), route.abort()), times=1)
+        sign_in(page, site, "controller1", PASSWORD)
+        page.goto("/street/")
+        page.evaluate("() => dispatchEvent(new Event('online'))")
+        expect(status).to_have_text("All sent")
+        expect(title).to_contain_text("Stop F3")
+        expect(page.get_by_text("Not accepted: A broken tap")).to_be_visible()
+        assert not crashes
+
+    stored = json.loads(site.python(STORED))
+    assert stored["visits"] == [["E1", "made", ""]]
+    assert stored["buses"] == [[True, True, "5521", 4], [False, False, "", None]]
+    assert stored["last_line"] == "4"
+    assert all(-5 < age < 900 for age in stored["ages"])  # though the phone's clock is three hours slow
