@@ -40,6 +40,18 @@ REGIMES = {
     ),
 }
 
+PREMISES = [
+    gettext_lazy("The operator knows the fines and how often you check, but not where. It does what costs it least."),
+    gettext_lazy(
+        "Your balance counts a fine as a gain, and the subsidy as fixed. "
+        "In a new tender, bidders will put higher fines and spending into their price."
+    ),
+    gettext_lazy("Every service is as likely as any other to be missed, and to be checked."),
+    gettext_lazy("A controller never mistakes a bus that ran for a missed one, and every fine is collected."),
+    gettext_lazy("Each reported miss is fined. Thresholds and excused causes weaken the fine, and are left out."),
+    gettext_lazy("The operator's spending alone decides how many services run. If it spends nothing, none do."),
+]
+
 
 def figure(value: float, places: int | None = None) -> str:
     """Grouped, and by default to three significant digits or else whole: 1,104 and 52.6 and 0.0644."""

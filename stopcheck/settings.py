@@ -161,6 +161,7 @@ SPECTACULAR_SETTINGS = {
 
 REDIS_URL = env.address("REDIS_URL", "redis", "rediss")
 JOB_TIME_LIMIT = 60 * env.number("STOPCHECK_JOB_MINUTES", 120)
+CALIBRATION_DAYS = env.number("STOPCHECK_CALIBRATION_DAYS", 5)
 
 LOGGING = {
     "version": 1,

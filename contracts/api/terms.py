@@ -1,5 +1,146 @@
+from dataclasses import replace
+from typing import Any
+
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema, extend_schema_view
+from rest_framework import mixins, status, viewsets
+from rest_framework.decorators import action
+from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
+
+from agency.roles import Role
+from contracts.api.terms_serializers import (
+    CalibrationSerializer,
+    ContractSerializer,
+    EquilibriumSerializer,
+    GameQuerySerializer,
+    ScenarioSerializer,
+)
+from contracts.calibration import running
+from contracts.game import InvalidParameter, Limits, PaperGame, Parameters, equilibrium, optimum
+from contracts.models.calibration import Calibration
+from contracts.models.contract import Contract, Scenario
+from contracts.tasks.calibration import measure_pattern
+from contracts.terms.editing import delete_scenario, new_scenario, save_contract, save_scenario
+from contracts.terms.outcomes import Outcome, best_outcome
+
+
+class _ForManagers:
+    read_roles = write_roles = (Role.MANAGER,)
+    filter_backends: Any = []
+
+
+@extend_schema(tags=["contract"])
+class ContractViewSet(_ForManagers, viewsets.GenericViewSet[Contract]):
+    serializer_class = ContractSerializer
+
+    @extend_schema(summary="Get the contract's terms")
+    @action(detail=False)
+    def terms(self, request: Request) -> Response:
+        return Response(ContractSerializer(Contract.load()).data)
+
+    @extend_schema(summary="Change the contract's terms")
+    @terms.mapping.patch
+    def change_terms(self, request: Request) -> Response:
+        contract = Contract.load()
+        ContractSerializer(contract, data=request.data, partial=True).is_valid(raise_exception=True)
+        save_contract(contract, request.user)
+        return Response(ContractSerializer(contract).data)
+
+    @extend_schema(summary="Get the equilibrium under the contract's fines", responses=EquilibriumSerializer)
+    @action(detail=False)
+    def equilibrium(self, request: Request) -> Response:
+        contract = Contract.load()
+        return Response(EquilibriumSerializer(Outcome(contract.assumptions(), contract.equilibrium())).data)
+
+    @extend_schema(summary="Get the best fines within the contract's limits", responses=EquilibriumSerializer)
+    @action(detail=False)
+    def optimum(self, request: Request) -> Response:
+        """In whole cents. 400 when no fines meet the limits."""
+        contract = Contract.load()
+        return Response(EquilibriumSerializer(best_outcome(contract.assumptions(), contract.limits())).data)
+
+    @extend_schema(summary="Solve the game", parameters=[GameQuerySerializer], responses=EquilibriumSerializer)
+    @action(detail=False)
+    def game(self, request: Request) -> Response:
+        """As `stopcheck game`, but a parameter that is left out is the contract's. Nothing is stored."""
+        query = GameQuerySerializer(data=request.query_params)
+        query.is_valid(raise_exception=True)
+        assumptions = Contract.load().assumptions()
+        fines = [
+            query.validated_data[name] for name in ("reported_fine", "hidden_fine") if name in query.validated_data
+        ]
+        try:
+            game = PaperGame(replace(assumptions.parameters(), **query.given(Parameters)))
+            limits = Limits(**query.given(Limits))
+            if len(fines) == 1 or (fines and limits):
+                raise ValidationError({"detail": _("Give both fines and no limits, or neither to find the best.")})
+            play = equilibrium(game, *fines) if fines else optimum(game, limits)
+        except InvalidParameter as error:
+            raise ValidationError({error.field: [error.cause]}) from error
+        return Response(EquilibriumSerializer(Outcome(assumptions, play)).data)
+
+
+@extend_schema(tags=["contract"])
+@extend_schema_view(
+    list=extend_schema(summary="List scenarios"),
+    retrieve=extend_schema(summary="Get a scenario"),
+    destroy=extend_schema(summary="Delete a scenario"),
+)
+class ScenarioViewSet(_ForManagers, mixins.DestroyModelMixin, viewsets.ReadOnlyModelViewSet[Scenario]):
+    """A scenario keeps the figures that the contract had when it was saved."""
+
+    queryset = Scenario.objects.all()
+    serializer_class = ScenarioSerializer
+
+    @extend_schema(summary="Save a scenario")
+    def create(self, request: Request) -> Response:
+        scenario = new_scenario(Contract.load())
+        ScenarioSerializer(scenario, data=request.data).is_valid(raise_exception=True)
+        scenario.created_by_id = request.user.pk
+        save_scenario(scenario, request.user)
+        return Response(ScenarioSerializer(scenario).data, status.HTTP_201_CREATED)
+
+    def perform_destroy(self, instance: Scenario) -> None:
+        delete_scenario(instance, self.request.user)
+
+
+@extend_schema(tags=["contract"])
+@extend_schema_view(
+    list=extend_schema(summary="List calibrations, latest first"),
+    retrieve=extend_schema(summary="Follow a calibration, and get its curves"),
+)
+class CalibrationViewSet(_ForManagers, viewsets.ReadOnlyModelViewSet[Calibration]):
+    """How many services an hour of control sees on the current feed."""
+
+    queryset = Calibration.objects.prefetch_related("trials__job")
+    serializer_class = CalibrationSerializer
+
+    @extend_schema(summary="Calibrate", request=None, responses={202: CalibrationSerializer})
+    def create(self, request: Request) -> Response:
+        """While a calibration runs, this answers with that one."""
+        return self._accepted(running.start(measure_pattern, request.user))
+
+    @extend_schema(summary="Retry the parts that failed", request=None, responses={202: CalibrationSerializer})
+    @action(detail=True, methods=["post"])
+    def retry(self, request: Request, **kwargs: Any) -> Response:
+        calibration = self.get_object()
+        running.retry(measure_pattern, calibration, request.user)
+        return self._accepted(calibration)
+
+    @extend_schema(summary="Adopt the curve of the nightly settings", request=None, responses=ContractSerializer)
+    @action(detail=True, methods=["post"])
+    def adopt(self, request: Request, **kwargs: Any) -> Response:
+        return Response(ContractSerializer(running.adopt(self.get_object(), request.user)).data)
+
+    def _accepted(self, calibration: Calibration) -> Response:
+        fresh = self.get_queryset().get(pk=calibration.pk)
+        return Response(CalibrationSerializer(fresh).data, status.HTTP_202_ACCEPTED)
 
 
 def register(router: BaseRouter) -> None:
-    pass
+    router.register("contract", ContractViewSet, basename="api-contract")
+    router.register("scenarios", ScenarioViewSet, basename="api-scenario")
+    router.register("calibrations", CalibrationViewSet, basename="api-calibration")

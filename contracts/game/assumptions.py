@@ -19,7 +19,7 @@ class Assumptions:
     """The defaults are Bologna's."""
 
     currency: str = "EUR"
-    service_cost: float = 26.5664  # the paper rounds it to 26.6, but its Table 7 needs these digits
+    service_cost: float = 26.56635  # the paper rounds it to 26.6, but its Table 7 needs these digits
     reliability: float = 0.9  # the share of services that run at that cost
     people_per_stop: float = 1.3
     stops_per_service: float = 15

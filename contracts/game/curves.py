@@ -159,7 +159,7 @@ class NumericalGame(Game):
         most = -payoff(0)  # to invest more than the fines that it avoids cannot pay
         if not most:
             return 0.0
-        best = math.exp(highest(lambda x: payoff(math.exp(x)), math.log(most) - 16, math.log(most), 16))
+        best = math.exp(highest(lambda x: payoff(math.exp(x)), math.log(most) - 16, math.log(most), 8))
         return max(0.0, best, key=payoff)
 
 

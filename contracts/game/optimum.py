@@ -23,7 +23,7 @@ _Attempt = tuple[float, Equilibrium]  # how far it is from its regime, and the p
 _NO_LIMITS = Limits()
 _UTILITY: _Goal = attrgetter("agency_utility")
 _MARGIN = 1e-7  # keeps an optimum on the edge of a regime or a limit clear of it, whatever the rounding
-_DEPTH = 30  # fines are tried down to exp(−30) of the largest that makes sense
+_DEPTH = 24  # fines are tried down to exp(−24) of the largest that makes sense
 
 
 class LimitsUnmet(InputError):
@@ -95,7 +95,7 @@ def _search(game: Game, limits: Limits, goal: _Goal) -> Equilibrium:
     def best_of(attempt: Callable[[float], _Attempt]) -> Equilibrium:
         top = math.log(largest / (cost - largest)) + _MARGIN
         low = min(top, 0) - _DEPTH
-        play = attempt(hidden_fine_at(highest(lambda x: score(attempt(hidden_fine_at(x))), low, top, 50)))[1]
+        play = attempt(hidden_fine_at(highest(lambda x: score(attempt(hidden_fine_at(x))), low, top, 30)))[1]
         return equilibrium(game, play.reported_fine, play.hidden_fine)
 
     return max(map(best_of, attempts), key=lambda play: score((0.0, play)))
@@ -116,7 +116,7 @@ def _best_honest(game: Game, limits: Limits, goal: _Goal, least: float, most: fl
     def play_at(x: float) -> Equilibrium:
         return honest_play(game, max(least, top * math.exp(x)), hidden_fine)
 
-    return 0.0, play_at(highest(lambda x: goal(play_at(x)), math.log(least / top) if least else -_DEPTH, 0, 6))
+    return 0.0, play_at(highest(lambda x: goal(play_at(x)), math.log(least / top) if least else -_DEPTH, 0, 4))
 
 
 def _largest_hidden_fine(game: Game, limits: Limits) -> float:

@@ -14,7 +14,7 @@ def last_true(holds: Callable[[float], bool], low: float, high: float) -> float:
         return high
     for _step in range(200):
         middle = (low + high) / 2
-        if abs(high - low) <= 1e-12 * abs(middle):
+        if abs(high - low) <= 1e-10 * abs(middle):
             break
         low, high = (middle, high) if holds(middle) else (low, middle)
     return low
@@ -38,7 +38,7 @@ def highest(score: Callable[[float], Any], low: float, high: float, samples: int
 def _golden(score: Callable[[float], Any], low: float, high: float) -> tuple[Any, float]:
     left, right = high - _GOLDEN * (high - low), low + _GOLDEN * (high - low)
     at_left, at_right = score(left), score(right)
-    while high - low > 1e-7:
+    while high - low > 1e-6:
         if at_left >= at_right:
             high, right, at_right = right, left, at_left
             left = high - _GOLDEN * (high - low)

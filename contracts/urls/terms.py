@@ -1,3 +1,21 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from contracts.views import calibration, contract, scenarios
+
+urlpatterns = [
+    path("contract/", contract.contract, name="contract"),
+    path("contract/terms/", contract.terms, name="contract-terms"),
+    path("contract/bologna/", contract.bologna, name="contract-bologna"),
+    path("scenarios/", scenarios.scenarios, name="scenarios"),
+    path("scenarios/try/", scenarios.try_fines, name="scenarios-try"),
+    path("scenarios/charts/", scenarios.charts, name="scenarios-charts"),
+    path("scenarios/print/", scenarios.print_page, name="scenarios-print"),
+    path("scenarios/comparison.xlsx", scenarios.workbook, name="scenarios-xlsx"),
+    path("scenarios/<int:pk>/delete/", scenarios.delete, name="scenario-delete"),
+    path("calibration/", calibration.calibration, name="calibration"),
+    path("calibration/start/", calibration.start, name="calibration-start"),
+    path("calibration/<int:pk>/", calibration.calibration, name="calibration"),
+    path("calibration/<int:pk>/status/", calibration.status, name="calibration-status"),
+    path("calibration/<int:pk>/retry/", calibration.retry, name="calibration-retry"),
+    path("calibration/<int:pk>/adopt/", calibration.adopt, name="calibration-adopt"),
+]

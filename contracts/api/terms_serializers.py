@@ -1,0 +1,157 @@
+from dataclasses import fields
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.serializers import as_serializer_error
+
+from agency.api.common import FiniteField
+from contracts.calibration import running
+from contracts.game import Limits, Parameters, Regime
+from contracts.game.fitting import Fit
+from contracts.models.calibration import Calibration, Trial
+from contracts.models.contract import CAUSES, Contract, Scenario
+from contracts.terms.outcomes import Outcome
+
+
+def _number(source: str, meaning: str) -> serializers.FloatField:
+    return serializers.FloatField(source=source, help_text=meaning)
+
+
+class GameParametersSerializer(serializers.Serializer[Parameters]):
+    alpha = FiniteField(required=False, help_text="A budget b checks the share k * b^alpha. Between 0 and 1.")
+    k = FiniteField(required=False)
+    beta = FiniteField(required=False, help_text="An investment b runs the share 1 - exp(-beta * b).")
+    welfare_loss = FiniteField(required=False, help_text="What passengers lose by one missed service.")
+    retender_cost = FiniteField(required=False)
+    risk_exponent = FiniteField(required=False, help_text="The power of the bankruptcy curve, from 1 to 10.")
+    safe_fine = FiniteField(required=False, help_text="The fine that the operator can always pay.")
+
+
+class GameQuerySerializer(GameParametersSerializer):
+    reported_fine = FiniteField(required=False, help_text="f. Give both fines, or neither for the best ones.")
+    hidden_fine = FiniteField(required=False, help_text="F")
+    max_hidden_fine = FiniteField(required=False, help_text="This and the next three limit the best fines.")
+    max_risk = FiniteField(required=False)
+    max_budget = FiniteField(required=False, help_text="The control budget per service.")
+    min_quality = FiniteField(required=False)
+
+    def given(self, kind: type[Parameters] | type[Limits]) -> dict[str, float]:
+        names = {field.name for field in fields(kind)}
+        return {name: value for name, value in self.validated_data.items() if name in names}
+
+
+class EquilibriumSerializer(serializers.Serializer[Outcome]):
+    """Money is per planned service unless the name says otherwise. Shares run from 0 to 1."""
+
+    f = _number("play.reported_fine", "The fine for a reported miss.")
+    F = _number("play.hidden_fine", "The fine for a hidden miss.")
+    b_op = _number("play.investment", "The operator's investment.")
+    q = _number("play.quality", "The share of services run.")
+    b_a = _number("play.budget", "The control budget.")
+    p = _number("play.checked", "The share of services checked.")
+    t = _number("play.honesty", "The share of misses reported.")
+    r = _number("play.risk", "The risk that a caught operator goes bankrupt.")
+    agency_utility = _number("play.agency_utility", "Fines, less passengers' loss, control and tendering again.")
+    regime = serializers.ChoiceField([regime.value for regime in Regime], source="play.regime")
+    currency = serializers.CharField()
+    missed_a_year = serializers.FloatField()
+    hidden_a_year = serializers.FloatField()
+    utility_a_year = serializers.FloatField()
+    risk_a_year = serializers.FloatField()
+    control_hours = serializers.FloatField(help_text="A day.")
+    is_extrapolated = serializers.BooleanField(help_text="The control hours lie outside those that were measured.")
+
+
+def _check(row: models.Model, changes: dict[str, Any]) -> None:
+    for name, value in changes.items():
+        setattr(row, name, value)
+    try:
+        row.clean()
+    except ValidationError as error:
+        raise serializers.ValidationError(as_serializer_error(error)) from error
+
+
+class ContractSerializer(serializers.ModelSerializer[Contract]):
+    """Shares run from 0 to 1. `alpha`, `k`, `beta` and `welfare_loss` are overrides: `parameters` are those in use."""
+
+    line_ids = serializers.ListField(child=serializers.CharField(trim_whitespace=False), required=False)
+    excused_causes = serializers.ListField(child=serializers.ChoiceField(list(CAUSES)), required=False)
+    parameters = GameParametersSerializer(source="assumptions.parameters", read_only=True)
+
+    class Meta:
+        model = Contract
+        exclude = ["id"]
+        read_only_fields = ["calibration", "curve_scale", "curve_exponent", "curve_least_hours", "curve_most_hours"]
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        assert isinstance(self.instance, Contract)
+        _check(self.instance, attrs)
+        return attrs
+
+
+class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
+    parameters = serializers.DictField(read_only=True, help_text="The contract's figures when it was saved.")
+    equilibrium = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Scenario
+        fields = ["id", "name", "note", "reported_fine", "hidden_fine", "created_at", "parameters", "equilibrium"]
+
+    @extend_schema_field(EquilibriumSerializer)
+    def get_equilibrium(self, scenario: Scenario) -> dict[str, Any]:
+        return EquilibriumSerializer(Outcome(scenario.assumptions(), scenario.equilibrium())).data
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        assert isinstance(self.instance, Scenario)
+        _check(self.instance, attrs)
+        return attrs
+
+
+class FitSerializer(serializers.Serializer[Fit]):
+    alpha = serializers.FloatField()
+    k = serializers.SerializerMethodField(help_text="At the cost of a control hour when the calibration started.")
+    r_squared = serializers.FloatField()
+    scale = serializers.FloatField(help_text="H hours of control a day see scale * H^alpha services.")
+    services_per_day = serializers.FloatField()
+    least_hours = serializers.FloatField()
+    most_hours = serializers.FloatField()
+    suits_the_game = serializers.BooleanField(help_text="Whether alpha lies between 0 and 1.")
+
+    def get_k(self, fit: Fit) -> float:
+        return fit.k(self.context["hour_cost"])
+
+
+class TrialSerializer(serializers.ModelSerializer[Trial]):
+    shifts = serializers.ListField(child=serializers.IntegerField(), help_text="Minutes.")
+    error = serializers.CharField(source="job.error", default="")
+
+    class Meta:
+        model = Trial
+        fields = ["kind", "shifts", "services", "seen", "greedy_seen", "error"]
+
+
+class CalibrationSerializer(serializers.ModelSerializer[Calibration]):
+    dates = serializers.ListField(child=serializers.DateField(), read_only=True)
+    progress = serializers.SerializerMethodField()
+    is_running = serializers.SerializerMethodField(help_text="False with no `finished_at`: some parts failed.")
+    ceiling = FitSerializer(read_only=True, allow_null=True)
+    nightly = FitSerializer(read_only=True, allow_null=True)
+    trials = TrialSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = Calibration
+        read_only_fields = ["feed_name", "hour_cost", "created_at", "finished_at"]
+        fields = ["id", *read_only_fields, "dates", "progress", "is_running", "ceiling", "nightly", "trials"]
+
+    def to_representation(self, instance: Calibration) -> dict[str, Any]:
+        self.context["hour_cost"] = instance.hour_cost
+        return super().to_representation(instance)
+
+    def get_progress(self, calibration: Calibration) -> float:
+        return running.status_of(calibration).progress
+
+    def get_is_running(self, calibration: Calibration) -> bool:
+        return running.status_of(calibration).is_running

@@ -1,0 +1,39 @@
+"""Which days a calibration plans."""
+
+import datetime
+from collections.abc import Collection
+from itertools import islice
+from statistics import median
+
+from django.utils.translation import gettext as _
+
+from agency.errors import InputError
+from agency.feeds import timetable_of, today
+from agency.models import Feed, Operator
+from routing.models import PlanningSettings
+
+_DAYS_TO_TRY = 400
+_USUAL = 0.85  # a day with fewer services than this share of the median is a holiday
+
+
+def usual_days(feed: Feed, line_ids: Collection[str], count: int) -> list[datetime.date]:
+    """Ordinary weekdays from tomorrow on, or the last ones of a feed that ends sooner."""
+    from routing.model.scope import lines_in_scope
+
+    timetable, rules, now = timetable_of(feed), PlanningSettings.load().rules(), today()
+    window, others = (rules.window_start, rules.window_end), Operator.ids_outside_contract()
+
+    def services_on(date: datetime.date) -> int:
+        lines = lines_in_scope(timetable, timetable.day(date), rules, window, other_operators=others)
+        return sum(line.runs for line in lines if timetable.lines[line.line].id in line_ids)
+
+    nearest = sorted(timetable.service_dates(), key=lambda date: (date.weekday() >= 5, date <= now, abs(date - now)))
+    counted = ((date, services_on(date)) for date in nearest[:_DAYS_TO_TRY])
+    services = dict(islice(((date, number) for date, number in counted if number), 2 * count + 1))
+    if not services:
+        raise InputError(
+            _("None of the contract's lines runs every %(minutes)s minutes or more often in %(feed)s.")
+            % {"minutes": rules.max_headway_minutes, "feed": feed.name}
+        )
+    least = _USUAL * median(services.values())
+    return sorted([date for date, number in services.items() if number >= least][:count])

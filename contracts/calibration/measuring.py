@@ -1,0 +1,116 @@
+"""Plan one shift pattern, and count the distinct services that its routes see on the timetable."""
+
+import datetime
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+from django.utils.translation import gettext as _
+from numpy.typing import NDArray
+
+from agency.errors import InputError
+from agency.models import Feed
+from agency.progress import Progress, part, silent
+from contracts.models.calibration import Trial
+from contracts.terms.control import distinct_services
+from routing.describe import describe_routes
+from routing.gather import gather_inputs
+from routing.journeys import Itinerary, Network
+from routing.model.build import DayModel, build_model
+from routing.model.day_plan import plan_day
+from routing.model.obligations import oblige
+from routing.model.prizes import price_stops
+from routing.model.rules import Objective
+from routing.model.travel_times import TravelTimes
+from routing.models import PlanningSettings
+from routing.roster import stand_in_duties
+from routing.steps import VisitStep
+
+
+class _Count(NamedTuple):
+    services: int
+    seen: int
+    greedy_seen: int
+
+
+class _SharedTravelTimes(TravelTimes):
+    """Equal shifts have the same mean journeys, however many controllers work them."""
+
+    def between(
+        self, network: Network, stops: Sequence[int], windows: Sequence[tuple[int, int]], progress: Progress = silent
+    ) -> NDArray[np.int32]:
+        return super().between(network, stops, sorted(set(windows)), progress)
+
+
+@lru_cache(maxsize=1)
+def _travel_times() -> TravelTimes:
+    return _SharedTravelTimes()
+
+
+def forget_travel_times() -> None:
+    """They outlive a job, for the worker's next part of the calibration."""
+    _travel_times.cache_clear()
+
+
+def measure(trial: Trial, progress: Progress = silent) -> None:
+    """Fill in the trial's counts. Nothing is stored or published."""
+    feed = trial.calibration.feed
+    if feed is None:
+        raise InputError(_("The feed was removed during the calibration. Calibrate again."))
+    counts = list(_count_days(trial, feed, progress))
+    trial.services, trial.seen, trial.greedy_seen = map(fmean, zip(*counts, strict=True))
+
+
+def _count_days(trial: Trial, feed: Feed, progress: Progress) -> Iterator[_Count]:
+    """Each day is history for the next. Complaints and pins are left out, since they are today's alone."""
+    calibration, settings, history = trial.calibration, PlanningSettings.load(), None
+    counting = trial.kind == Trial.Kind.CEILING
+    dates = [datetime.date.fromisoformat(date) for date in calibration.dates[: 1 if counting else None]]
+    method = "greedy" if settings.method == "greedy" and not counting else "search"
+    for seed, date in enumerate(dates):
+        day_progress = part(progress, seed / len(dates), (seed + 1) / len(dates))
+        inputs = gather_inputs(date, feed, settings, stand_in_duties(trial.shifts), history)
+        if counting:
+            inputs = replace(inputs, rules=replace(inputs.rules.plain(), objective=Objective.COUNTING))
+        model = build_model(inputs, part(day_progress, 0, 0.2), travel_times=_travel_times())
+        runs = _runs_in_scope(model, calibration.line_ids)
+        if counting and len(runs) < len(model.lines):
+            model = _counting_only(model, runs)
+        try:
+            planned = plan_day(
+                model, seconds=calibration.seconds, seed=seed, method=method, progress=part(day_progress, 0.2, 1)
+            )
+        except InputError:  # no visit fits these shifts, which is a result too
+            yield _Count(sum(runs.values()), 0, 0)
+            continue
+        visits, greedy_visits = _visits(model, planned.itinerary), _visits(model, planned.greedy_itinerary)
+        checked = [(visit["stop"]["id"], [line["id"] for line in visit["lines"]]) for visit in visits]
+        history = inputs.history.with_visits(date, checked)
+        yield _Count(sum(runs.values()), _seen(visits, runs), _seen(greedy_visits, runs))
+
+
+def _runs_in_scope(model: DayModel, covered: Collection[str]) -> dict[str, int]:
+    """The day's runs of each frequent line that the contract covers."""
+    lines = zip(model.instance.lines, model.lines, strict=True)
+    return {line.id: scored.service.runs for line, scored in lines if scored.service.frequent and line.id in covered}
+
+
+def _counting_only(model: DayModel, line_ids: Collection[str]) -> DayModel:
+    """The model with prizes for these lines' services alone."""
+    instance = model.instance
+    lines_at = [[model.lines[at] for at in stop.lines if instance.lines[at].id in line_ids] for stop in instance.stops]
+    prizes = price_stops(model.inputs, model.node_stops, lines_at, instance.incompatible, instance.times)
+    stops = [replace(stop, stays=prize.stays) for stop, prize in zip(instance.stops, prizes, strict=True)]
+    obligations = oblige(replace(instance, stops=stops), model.node_stops, model.agenda)
+    return replace(model, obligations=obligations, prizes=prizes)
+
+
+def _visits(model: DayModel, itinerary: Itinerary) -> list[VisitStep]:
+    return [step for route in describe_routes(model, itinerary, {}) for step in route if step["kind"] == "visit"]
+
+
+def _seen(visits: Sequence[VisitStep], line_ids: Collection[str]) -> int:
+    return distinct_services((run for visit in visits for run in visit["expected"]), line_ids)

@@ -1,0 +1,1 @@
+"""The terms of the contract, and what the game expects of them and of other fines."""

@@ -1,0 +1,73 @@
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from agency.audit import trail_of
+from agency.models import AuditEntry, Operator
+from agency.roles import Role, allow
+from contracts.forms.contract import ContractForm
+from contracts.game import Assumptions
+from contracts.models.contract import Contract
+from contracts.terms.control import recent_checking, roster
+from contracts.terms.editing import load_bologna, save_contract
+from contracts.terms.outcomes import Outcome, best_outcome
+from contracts.wording import PREMISES
+
+_CHANGES_SHOWN = 10
+
+
+@allow(Role.MANAGER)
+def contract(request: HttpRequest) -> HttpResponse:
+    terms = Contract.load()
+    assumptions = terms.assumptions()
+    outcome, best = Outcome(assumptions, terms.equilibrium()), best_outcome(assumptions)
+    context = {
+        **control_context(outcome),
+        "contract": terms,
+        "best": best,
+        "gain": best.utility_a_year - outcome.utility_a_year,
+        "is_preset": assumptions == Assumptions(),
+        "parameters": assumptions.parameters(),
+        "premises": PREMISES,
+        "operators": Operator.objects.filter(in_contract=True, retired=False),
+    }
+    return render(request, "contract/contract.html", context)
+
+
+@allow(Role.MANAGER)
+def terms(request: HttpRequest) -> HttpResponse:
+    form = ContractForm(request.POST if request.method == "POST" else None, instance=Contract.load())
+    if form.is_valid():
+        save_contract(form.instance, request.user)
+        messages.success(request, _("The contract is saved. Saved scenarios keep the figures they were made with."))
+        return redirect("contract")
+    changes = [(entry, _changes(entry)) for entry in trail_of(form.instance)[:_CHANGES_SHOWN]]
+    return render(request, "contract/terms.html", {"form": form, "changes": changes})
+
+
+@allow(Role.MANAGER)
+@require_POST
+def bologna(request: HttpRequest) -> HttpResponse:
+    load_bologna(request.user)
+    messages.success(request, _("The contract now has Bologna's figures and fines."))
+    return redirect("contract")
+
+
+def control_context(outcome: Outcome) -> dict[str, Any]:
+    """What contract/control.html shows."""
+    return {"outcome": outcome, "roster": roster(), "checking": recent_checking()}
+
+
+def _changes(entry: AuditEntry) -> list[tuple[object, str, str]]:
+    def shown(value: object) -> str:
+        if isinstance(value, list):
+            value = ", ".join(value)
+        return f"{value:.8g}" if isinstance(value, float) else "–" if value in (None, "") else str(value)
+
+    labels = {field.name: field.verbose_name for field in Contract._meta.fields}
+    changes = entry.detail.get("changes", {})
+    return [(labels.get(name, name), shown(old), shown(new)) for name, (old, new) in changes.items()]

@@ -1,0 +1,59 @@
+"""From a calibration to a comparison of three scenarios and its export, with a real worker and browser."""
+
+import datetime
+
+import pytest
+from openpyxl import load_workbook
+from playwright.sync_api import expect
+
+from tests.feeds import town
+from tests.live import PATIENCE, Site, browser_page
+
+TODAY = datetime.datetime.now(datetime.UTC).date()
+SCENARIOS = {"Gentle": (60, 9000), "Firm <i>& fair</i>": (600, 50_000), "Too close": (4000, 5000)}
+
+pytestmark = pytest.mark.slow
+
+
+def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path):
+    feed = town(first=TODAY - datetime.timedelta(days=30), last=TODAY + datetime.timedelta(days=30))
+    site = Site(tmp_path, env={"STOPCHECK_CALIBRATION_DAYS": "1"})
+    site.run("migrate")
+    site.python("from routing.models import PlanningSettings as S; S(solve_seconds=1, nightly=False).save()")
+    with site.up(feed.write(tmp_path)), browser_page(site) as page:
+        page.set_default_timeout(PATIENCE * 1000)
+        page.get_by_role("link", name="Calibration").click()
+        page.get_by_role("button", name="Calibrate").click()
+        expect(page.get_by_role("progressbar")).to_be_visible()
+        page.get_by_role("button", name="Use this curve in the contract").click()
+        expect(page.get_by_text("The contract uses this curve")).to_be_visible()
+        expect(page.get_by_role("region", name="Ceiling").get_by_role("row")).to_have_count(13)
+
+        page.get_by_role("link", name="Compare fines").click()
+        outcome = page.locator("#outcome")
+        page.get_by_label("Slide the reported fine").press("Home")
+        expect(outcome).to_contain_text("Prefers the fines")
+        for name, (reported_fine, hidden_fine) in SCENARIOS.items():
+            page.get_by_label("Fine for a hidden miss", exact=True).fill(str(hidden_fine))
+            page.get_by_label("Fine for a reported miss", exact=True).fill(str(reported_fine))
+            page.get_by_label("Name of the scenario").fill(name)
+            page.get_by_role("button", name="Save as a scenario").click()
+            expect(page.get_by_text(f"“{name}” is saved")).to_be_visible()
+        page.get_by_role("button", name="Too close", exact=True).click()
+        expect(outcome).to_contain_text("Hides every miss")
+
+        page.get_by_label("Baseline").select_option(label="Gentle")
+        page.get_by_role("button", name="Compare").click()
+        expect(page.get_by_role("row", name="For a reported miss")).to_contain_text("+€540")
+
+        with page.expect_download() as export:
+            page.get_by_role("link", name="Export to Excel").click()
+        export.value.save_as(tmp_path / "export.xlsx")
+        header, *rows = load_workbook(tmp_path / "export.xlsx")["Differences"].values
+        assert header[3:] == ("Contract now", *SCENARIOS, "Best fines")
+        assert next(row for row in rows if row[2] == "f")[3:7] == (90, None, 540, 3940)
+
+        page.get_by_role("link", name="Page for the board").click()
+        expect(page.get_by_text("With fines of €600 and €50,000")).to_be_visible()
+        expect(page.locator("#curve-note")).to_contain_text("With €10,000")  # the last chart to be drawn
+        assert page.evaluate("Object.keys(Chart.instances).length") == 3
