@@ -83,4 +83,4 @@ class ComplaintImportSerializer(serializers.Serializer[Any]):
     added = serializers.IntegerField()
     known = serializers.IntegerField(help_text=_("Rows that were imported before."))
     closed = serializers.IntegerField(help_text=_("Rows left out because the file calls them closed."))
-    ignored_columns = serializers.ListField(child=serializers.CharField())
+    warnings = serializers.ListField(child=serializers.CharField())

@@ -14,15 +14,17 @@ from agency.complaints.rows import COLUMNS, REQUIRED, ComplaintRows
 from agency.errors import InputError
 from agency.models.complaints import Complaint
 from agency.spreadsheets import Choices, Sheet, SheetError, read_sheet
+from agency.spreadsheets.errors import shortened
 
 MOST_ROWS = 2000
+_MOST_TITLES = 8
 
 
 class ImportedComplaints(NamedTuple):
     added: int
     known: int  # rows that were imported before
     closed: int  # rows that the file itself calls closed
-    ignored_columns: list[str]
+    warnings: list[str]
 
 
 def import_complaints(data: bytes, name: str, choices: Choices, user: Actor) -> ImportedComplaints:
@@ -38,11 +40,21 @@ def import_complaints(data: bytes, name: str, choices: Choices, user: Actor) -> 
         added = _add(sheet, rows, wanted, user)
     except IntegrityError:
         raise InputError(_("Someone imported these complaints at the same moment. Look at the list.")) from None
-    return ImportedComplaints(added, len(wanted) - added, len(sheet) - len(wanted), sheet.ignored)
+    return ImportedComplaints(added, len(wanted) - added, len(sheet) - len(wanted), _warnings(sheet))
 
 
 def source_key(*facts: Any) -> str:
     return "1:" + hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()
+
+
+def _warnings(sheet: Sheet) -> list[str]:
+    warnings = []
+    if sheet.ignored:
+        titles = ", ".join(map(shortened, sheet.ignored[:_MOST_TITLES]))
+        warnings.append(_("These columns were not read: %(titles)s.") % {"titles": titles})
+    if sheet.encoding_guessed:
+        warnings.append(_("The file is not in UTF-8, and was read as Windows-1252. Check the accents in the notes."))
+    return warnings
 
 
 @transaction.atomic

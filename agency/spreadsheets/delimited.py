@@ -20,7 +20,7 @@ class DelimitedFile:
     def __init__(self, data: bytes, name: str) -> None:
         self._name = name
         try:
-            self._data = to_utf8(data).data
+            self._data, self.encoding = to_utf8(data)
         except NotText as error:
             cause = _("this is not readable text. Save the file as xlsx, or as CSV in UTF-8.")
             raise SheetError.at(name, error.line, cause) from None

@@ -1,7 +1,9 @@
 """From a file's bytes to the columns that a caller asked for."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
+from agency.decoding import WINDOWS_1252
 from agency.spreadsheets import limits
 from agency.spreadsheets.cells import Cell, Row, text_of
 from agency.spreadsheets.choices import Choices
@@ -36,7 +38,7 @@ def read_sheet(
         raise SheetError.at(name, None, cause)
     if data.startswith(_OTHER_FORMATS):
         raise SheetError.at(name, None, _("this is not a spreadsheet. Give an xlsx or CSV file."))
-    layout = Layout(columns, required)
+    layout, guessed = Layout(columns, required), False
     if data.startswith(_ZIP):
         workbook = Workbook(data, name)
         title, header = _find_sheet(workbook, name, layout, choices)
@@ -47,8 +49,9 @@ def read_sheet(
         file = DelimitedFile(data, name)
         delimiter, header = _find_delimiter(file, name, layout)
         rows = _no_wider_than(header, file.rows(delimiter), name)
+        guessed = file.encoding == WINDOWS_1252
     layout.check(header, name)
-    return _collect(rows, header, name, choices)
+    return replace(_collect(rows, header, name, choices), encoding_guessed=guessed)
 
 
 def check_size(size: int, name: str) -> None:

@@ -25,6 +25,7 @@ class Sheet:
     _titles: dict[str, str]
     _columns: dict[str, list[Cell]]
     _choices: Choices
+    encoding_guessed: bool = False  # not Unicode, so letters beyond Western Europe's come out wrong
 
     def __len__(self) -> int:
         return len(self.lines)

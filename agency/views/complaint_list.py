@@ -77,7 +77,7 @@ def _filtered(form: ComplaintFilterForm) -> ComplaintQuerySet:
 
 
 def _report(request: HttpRequest, imported: ImportedComplaints) -> None:
-    added, known, closed, ignored = imported
+    added, known, closed, warnings = imported
     sentences = [
         (added, ngettext("%(count)d complaint is imported.", "%(count)d complaints are imported.", added)),
         (known, ngettext("%(count)d was here already.", "%(count)d were here already.", known)),
@@ -86,9 +86,7 @@ def _report(request: HttpRequest, imported: ImportedComplaints) -> None:
     told = " ".join(sentence % {"count": count} for count, sentence in sentences if count)
     if added:
         messages.success(request, told)
+        for warning in warnings:
+            messages.warning(request, warning)
     else:
         messages.info(request, _("Nothing new: %(counts)s") % {"counts": told})
-    if added and ignored:
-        messages.warning(
-            request, _("These columns were not read: %(titles)s.") % {"titles": ", ".join(ignored[:12])[:300]}
-        )

@@ -33,7 +33,7 @@ def hidden_fields(page):
 
 
 def test_a_list_is_imported_with_namesakes_told_apart_by_line_and_direction():
-    assert load(LIST) == (5, 0, 0, ["Caller"])
+    assert load(LIST) == (5, 0, 0, ["These columns were not read: Caller."])
     fields = ["stop__gtfs_id", "line__gtfs_id", "category", "note", "least_stay", "due_date", "urgency"]
     assert list(Complaint.objects.order_by("pk").values_list(*fields)) == [
         ("A", None, "late", "", 45, datetime.date(2026, 11, 27), 2),
@@ -51,6 +51,11 @@ def test_the_same_rows_change_nothing_even_when_closed_or_saved_another_way():
     assert load(xlsx([["stop", "type", "due"], [7, "Late", datetime.date(2026, 11, 27)]]))[:2] == (0, 1)
     assert AuditEntry.objects.count() == entries
     assert load(LIST + "W\n")[:2] == (1, 5)
+
+
+def test_a_file_whose_encoding_is_a_guess_says_so():
+    assert "Windows-1252" in load("stop,note\nW,Perché".encode("cp1252")).warnings[0]
+    assert Complaint.objects.get().note == "Perché"
 
 
 def test_a_reference_names_a_complaint_and_closed_rows_are_left_out():
