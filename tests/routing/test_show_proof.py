@@ -1,0 +1,70 @@
+import html
+import json
+import re
+
+import pytest
+from django.utils.html import strip_tags
+
+from tests.routing.stored_plans import open_site, store_plan
+
+STAGES = [
+    {"name": "greedy", "seconds": 0.04, "prize": 1000, "bound": None},
+    {"name": "search", "seconds": 2.0, "prize": 1240, "bound": None},
+    {"name": "bound", "seconds": 3.26, "prize": 1240, "bound": 1300},
+    {"name": "search", "seconds": 1.0, "prize": 1250, "bound": 1300},
+    {"name": "a later one", "seconds": 1.5, "prize": 1250, "bound": 1260},
+]
+TRACE = [[0.0, 0, None], [0.04, 1000, None], [2.0, 1240, None], [5.3, 1240, 1300], [7.8, 1250, 1260]]
+
+
+@pytest.fixture
+def page(db, tmp_path, monkeypatch, signed_in):
+    open_site(tmp_path, monkeypatch)
+    client = signed_in("planner")
+    return lambda **fields: client.get(store_plan(status="draft", **fields).get_absolute_url()).text
+
+
+def words(markup):
+    return " ".join(html.unescape(strip_tags(markup)).split())
+
+
+def test_the_gap_is_rounded_up_so_that_the_claim_stays_true(page):
+    assert "Within 0.8% of the best possible" in words(page(prize=1250, bound=1259))  # 0.715%
+    assert "Within 0.01% of the best possible" in words(page(prize=999_999, bound=1_000_000))
+    assert "Within 5.0% of the best possible" in words(page(prize=950, bound=1000))
+
+
+def test_only_a_closed_gap_is_called_the_best_possible(page):
+    assert "On mean travel times The best possible" in words(page(prize=1250, bound=1250))
+    assert "On mean travel times The best possible" in words(page(prize=0, bound=0, scheduled_prize=0))
+    unproved = words(page(bound=None))
+    assert "On mean travel times Not proved" in unproved
+    assert "of that ceiling" not in unproved
+
+
+def test_what_remains_after_fitting_stands_beside_the_proof(page):
+    lost = words(page(prize=1250, bound=1260, scheduled_prize=1200))
+    assert "Within 4.8% of that ceiling Fitted to the timetable, it earns 1,200, which is 50 less" in lost
+    gained = words(page(prize=1250, bound=1260, scheduled_prize=1270))
+    assert "Above the ceiling Fitted to the timetable, it earns 1,270, which is 20 more" in gained
+
+
+def test_a_drawn_plan_is_measured_by_its_own_prize(page):
+    drawn = words(page(prize=1230, bound=1260, trace=TRACE))
+    assert "Within 2.4% of the best possible" in drawn
+    assert "The best plan found earns 1,250." in drawn
+    assert "The best plan found" not in words(page(prize=1250, bound=1260, trace=TRACE))
+
+
+def test_each_stage_shows_its_time_and_gain(page):
+    assert (
+        "Greedy routes 0.0 +1,000 – Search for better routes 3.0 +250 – "
+        "Work out the ceiling 3.3 – 1,300 a later one 1.5 – −40"
+    ) in words(page(bound=1260, stages=STAGES))
+
+
+def test_the_chart_gets_each_prize_and_bound_from_when_it_was_known(page):
+    chart = json.loads(re.search(r'id="proof-trace"[^>]*>(.*?)<', page(bound=1260, trace=TRACE))[1])
+    assert [point["y"] for point in chart["prizes"]] == [1000, 1240, 1240, 1250]
+    assert chart["bounds"] == [{"x": 5.3, "y": 1300}, {"x": 7.8, "y": 1260}]
+    assert "proof-chart" not in page(trace=[])
