@@ -1,0 +1,107 @@
+"""The operator's reports. Every one that was accepted is kept, with its file."""
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+
+class Report(models.Model):
+    class Status(models.TextChoices):
+        PREVIEW = "preview", _("Preview")
+        ACCEPTED = "accepted", _("Accepted")
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+
+    name = models.TextField(_("file"))
+    sha256 = models.CharField(max_length=64, db_index=True)
+    choices = models.JSONField(default=dict, blank=True)  # the answers to what the file leaves open
+    month = models.DateField(_("only this month"), null=True, blank=True)
+    operator_id = models.TextField(_("only this operator"), null=True, blank=True)  # noqa: DJ001 ("" is a GTFS id)
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.PREVIEW)
+    is_simulated = models.BooleanField(_("simulated"), default=False)
+    uploaded_at = models.DateTimeField(_("uploaded at"), default=timezone.now)
+    uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    accepted_at = models.DateTimeField(_("accepted at"), null=True, blank=True)
+
+    first_date = models.DateField(_("first date"), null=True, blank=True)
+    last_date = models.DateField(_("last date"), null=True, blank=True)
+    performed = models.PositiveIntegerField(_("rows of trips that ran"), default=0)
+    basis = models.CharField(max_length=64)  # a digest of the feeds and the lines that it was matched against
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name = _("report")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("report", args=[self.pk])
+
+    @property
+    def is_in_force(self) -> bool:
+        """For at least one of its months and operators."""
+        return any(period.in_force for period in self.periods.all())
+
+
+class ReportFile(models.Model):
+    """The file as it came, kept apart so that listing reports stays light."""
+
+    report = models.OneToOneField(Report, models.CASCADE, primary_key=True, related_name="file")
+    data = models.BinaryField()
+
+    def __str__(self) -> str:
+        return str(self.report)
+
+
+class ReportPeriod(models.Model):
+    """A month of one operator that a report speaks for. Of several reports, the last one accepted is in force."""
+
+    report = models.ForeignKey(Report, models.CASCADE, related_name="periods")
+    month = models.DateField(_("month"), db_index=True)
+    operator_id = models.TextField(blank=True)
+    operator_name = models.TextField(_("operator"))
+    in_force = models.BooleanField(_("in force"), default=False)
+
+    class Meta:
+        ordering = ["month", "operator_name", "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["month", "operator_id"], condition=models.Q(in_force=True), name="one_report_in_force"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.month:%Y-%m} {self.operator_name}"
+
+
+class ReportRow(models.Model):
+    """A cancellation as the report gives it, and the run that it was matched to."""
+
+    class Fit(models.TextChoices):
+        MATCHED = "matched", _("Matched")
+        UNMATCHED = "unmatched", _("Not matched")
+        REPEATED = "repeated", _("Repeated")
+        OUTSIDE = "outside", _("Set aside")
+
+    report = models.ForeignKey(Report, models.CASCADE, related_name="rows")
+    period = models.ForeignKey(ReportPeriod, models.CASCADE, null=True, blank=True, related_name="rows")
+    number = models.PositiveIntegerField(_("line of the file"))
+    written = models.TextField(_("as written"))
+    fit = models.CharField(max_length=10, choices=Fit)
+    remark = models.TextField(_("remark"), blank=True)
+    cause = models.CharField(_("cause"), max_length=20, blank=True)
+
+    date = models.DateField(_("date"), db_index=True)  # the run's service day, or else the date as written
+    trip_id = models.TextField(blank=True)
+    trip_start = models.IntegerField(null=True, blank=True)
+    line_id = models.TextField(blank=True)
+    line_name = models.TextField(_("line"), blank=True)
+    headsign = models.TextField(_("towards"), blank=True)
+
+    class Meta:
+        ordering = ["report_id", "number"]
+
+    def __str__(self) -> str:
+        return self.written

@@ -1,0 +1,153 @@
+"""How many hidden runs does a month of checks catch, and how often is it wrong? `python -m benchmarks.detection`.
+
+The plans are real ones for Bari. The operator, its delays and the sightings are simulated.
+"""
+
+import argparse
+import datetime
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from agency.clock import HOUR, MINUTE
+from agency.gtfs import Timetable, read_feed
+from benchmarks.common import datasets, finish, print_table
+from contracts.checking.fines import chargeable
+from contracts.checking.judging import judge_day
+from contracts.checking.runs import RunKey, describe_run
+from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
+from contracts.checking.watches import DaySchedule, Tolerance, Watch
+from routing import cdp, journeys
+from routing.model.build import build_model
+from routing.model.day_plan import plan_day
+from routing.model.duty import Duty
+from routing.model.history import History
+from routing.model.inputs import DayInputs
+from routing.model.surprise import day_seed
+from routing.model.travel_times import TravelTimes
+
+FIRST_DAY = datetime.date(2026, 11, 1)
+DUTIES = (Duty("Controller 1", 9 * HOUR, 15 * HOUR), Duty("Controller 2", 9 * HOUR, 15 * HOUR))
+TOLERANCE = Tolerance()
+WITHIN_TOLERANCE = "Within the tolerance"
+LEVELS = {
+    WITHIN_TOLERANCE: Delays(wobble=3 * MINUTE, earliest=-TOLERANCE.early, latest=TOLERANCE.late),
+    "Median 1 min": Delays(median=MINUTE),
+    "Median 2 min": Delays(median=2 * MINUTE),
+    "Median 3 min": Delays(median=3 * MINUTE),
+    "Median 5 min": Delays(median=5 * MINUTE),
+}
+LEAST_CAUGHT = 0.9
+HEADER = (
+    *("Delays", "Calls outside the tolerance", "Hidden, due at a visit", "Suspected", "Hidden, whole window inside"),
+    *("Suspected", "Suspicions", "False"),
+)
+
+Stay = tuple[str, int, int]  # stop id, start, end
+
+
+@dataclass
+class Score:
+    calls: int = 0
+    calls_off_time: int = 0
+    due: int = 0
+    due_caught: int = 0
+    inside: int = 0
+    inside_caught: int = 0
+    suspicions: int = 0
+    false: int = 0
+
+    def add(self, truth: SimulatedDay, stays: Sequence[Stay]) -> None:
+        """A finding of "one of these runs" catches no more hidden runs than it counts."""
+        timetable = truth.timetable
+        watches = [
+            Watch(visit, stop, (start, end), tuple(bus for bus, _run in truth.passing(stop, start, end)))
+            for visit, (stop, start, end) in enumerate(stays)
+        ]
+        schedule = DaySchedule(timetable, truth.day, {run.key for run in truth.reported}, TOLERANCE)
+        suspicions = judge_day(schedule, watches, timetable.line_index).suspicions
+        caught: set[RunKey] = set()
+        charges = chargeable([(suspicion.keys, suspicion.count) for suspicion in suspicions])
+        for suspicion, charge in zip(suspicions, charges, strict=True):
+            hidden = sorted(suspicion.keys & truth.hidden)
+            caught.update(hidden[: suspicion.count])
+            self.suspicions += charge
+            self.false += min(charge, max(0, suspicion.count - len(hidden)))
+        due = truth.hidden.intersection(_runs_due(truth, stays, 0, 0))
+        inside = truth.hidden.intersection(_runs_due(truth, stays, TOLERANCE.early, TOLERANCE.late - 1))
+        self.due += len(due)
+        self.due_caught += len(due & caught)
+        self.inside += len(inside)
+        self.inside_caught += len(inside & caught)
+        self.calls += len(truth.delay)
+        self.calls_off_time += int(((truth.delay < -TOLERANCE.early) | (truth.delay > TOLERANCE.late)).sum())
+
+
+def _runs_due(truth: SimulatedDay, stays: Sequence[Stay], after: int, before: int) -> Iterator[RunKey]:
+    for stop, start, end in stays:
+        for call in truth.day.calls_at(truth.timetable.stop_index[stop], start + after, end - before):
+            yield describe_run(truth.timetable, truth.day, int(truth.day.call_run[call])).key
+
+
+def score(timetable: Timetable, stays: Mapping[datetime.date, Sequence[Stay]], delays: Delays, seeds: range) -> Score:
+    total = Score()
+    for seed in seeds:
+        for date, of_day in stays.items():
+            total.add(simulate_day(timetable, date, delays, seed=seed), of_day)
+    return total
+
+
+def planned_stays(timetable: Timetable, days: int, seconds: float, seed: int) -> dict[datetime.date, list[Stay]]:
+    """Day after day with the default settings, each day history for the next."""
+    history, travel_times = History(), TravelTimes()
+    stays: dict[datetime.date, list[Stay]] = {}
+    for date in [date for date in timetable.service_dates() if date >= FIRST_DAY][:days]:
+        model = build_model(DayInputs(timetable, date, DUTIES, history=history), travel_times=travel_times)
+        planned = plan_day(model, seconds=seconds, seed=day_seed(seed, date), method="search")
+        visits = [step for route in planned.itinerary.routes for step in route if isinstance(step, journeys.Stay)]
+        stays[date], checks = [], []
+        for visit in visits:
+            stop, lines = (
+                timetable.stops[visit.stop].id,
+                cdp.lines_checked(model.instance, [[(visit.node, visit.minutes)]]),
+            )
+            stays[date].append((stop, int(visit.start), int(visit.end)))
+            checks.append((stop, [model.instance.lines[line].id for line in lines]))
+        history = history.with_visits(date, checks)
+    return stays
+
+
+def row(level: str, total: Score, misses: list[str]) -> tuple[object, ...]:
+    def share(part: int, whole: int) -> str:
+        return f"{part / whole:.1%}" if whole else "–"
+
+    if total.inside_caught < LEAST_CAUGHT * total.inside:
+        misses.append(f"{level}: {total.inside_caught} of {total.inside} hidden runs inside a visit are suspected")
+    if level == WITHIN_TOLERANCE and total.false:
+        misses.append(f"{level}: {total.false} false suspicions")
+    return (
+        *(level, share(total.calls_off_time, total.calls), total.due, share(total.due_caught, total.due)),
+        *(total.inside, share(total.inside_caught, total.inside), total.suspicions),
+        f"{total.false} ({share(total.false, total.suspicions)})",
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--days", type=int, default=30)
+    parser.add_argument("--seconds", type=float, default=0.3, help="to look for each day's routes")
+    parser.add_argument("--operators", type=int, default=5, help="how many times to simulate the month")
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+
+    timetable = read_feed(datasets() / "feeds" / "bari.zip")
+    stays = planned_stays(timetable, options.days, options.seconds, options.seed)
+    print(f"{min(stays)} to {max(stays)}: {sum(map(len, stays.values()))} visits, {options.operators} simulations\n")
+    seeds, misses = range(options.seed, options.seed + options.operators), list[str]()
+    print_table(
+        HEADER, (row(level, score(timetable, stays, delays, seeds), misses) for level, delays in LEVELS.items())
+    )
+    finish(misses)
+
+
+if __name__ == "__main__":
+    main()

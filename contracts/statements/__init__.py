@@ -1,0 +1,1 @@
+"""Monthly statements: draw one up, issue it, and export it."""

@@ -1,0 +1,45 @@
+"""Freeze a month's statement."""
+
+import datetime
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from agency.audit import Actor, audit
+from agency.errors import InputError
+from contracts.findings import check_month, current_check
+from contracts.locking import lock_fines
+from contracts.models.statements import Statement
+from contracts.statements.document import substance
+from contracts.statements.drafting import draft
+
+
+def issue(month: datetime.date, user: Actor, *, note: str = "", digest: str = "") -> Statement:
+    """Issue the month's next version. `digest` is the substance of the draft that the manager had in front of them."""
+    check_month(month)
+    with transaction.atomic():
+        lock_fines()
+        check = current_check(month)
+        document = draft(check) if check else None
+        if document is None or digest not in ("", substance(document)):
+            raise InputError(_("The month has changed since this draft was made. Look at it again before issuing it."))
+        last = Statement.objects.filter(month=month).defer("document").first()
+        if last is None and not document["reports"]:
+            raise InputError(_("There is no report for this month. Upload the operator's report first."))
+        if last and last.digest == substance(document):
+            raise InputError(_("Nothing has changed since statement %(last)s was issued.") % {"last": last})
+        if last and not note.strip():
+            raise InputError(_("Say why statement %(last)s is being corrected.") % {"last": last})
+        statement = Statement.objects.create(
+            month=month,
+            version=last.version + 1 if last else 1,
+            issued_by=user.get_username() if user else "",
+            note=note.strip(),
+            currency=document["currency"],
+            total=Decimal(document["total"]),
+            digest=substance(document),
+            document=document,
+        )
+        audit(user, "issued", statement, total=statement.total, currency=statement.currency, note=statement.note)
+    return statement

@@ -1,0 +1,83 @@
+"""Draft, issue, read and export monthly statements."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods, require_safe
+
+from agency.downloads import download
+from agency.errors import InputError
+from agency.roles import Role, allow
+from agency.spreadsheets import XLSX_TYPE
+from contracts.findings import current_check
+from contracts.forms.reports import IssueForm
+from contracts.models.reports import ReportPeriod
+from contracts.models.statements import Statement
+from contracts.months import months_with_records
+from contracts.statements.document import substance
+from contracts.statements.drafting import draft
+from contracts.statements.issuing import issue
+from contracts.statements.workbook import workbook
+from contracts.tasks.reports import request_comparison
+from contracts.views.findings import month_or_404
+
+
+@require_safe
+@allow(Role.MANAGER)
+def statements(request: HttpRequest) -> HttpResponse:
+    issued = list(Statement.objects.defer("document"))
+    reported = set(ReportPeriod.objects.filter(in_force=True).values_list("month", flat=True))
+    months = [
+        {"month": month, "reported": month in reported, "issued": [each for each in issued if each.month == month]}
+        for month in months_with_records()
+    ]
+    return render(request, "fines/statements.html", {"months": months})
+
+
+@require_http_methods(["GET", "HEAD", "POST"])
+@allow(Role.MANAGER)
+def statement_draft(request: HttpRequest, month: str) -> HttpResponse:
+    first_day = month_or_404(month)
+    last = Statement.objects.filter(month=first_day).defer("document").first()
+    form = IssueForm(request.POST if request.method == "POST" else None, correcting=last is not None)
+    if form.is_valid():
+        try:
+            issued = issue(first_day, request.user, **form.cleaned_data)
+        except InputError as error:
+            form.add_error(None, str(error))
+        else:
+            messages.success(request, _("Statement %(number)s is issued.") % {"number": issued})
+            return redirect(issued)
+    context: dict[str, object] = {"month": first_day, "last": last, "form": form}
+    if check := current_check(first_day):
+        document = draft(check)
+        context |= {"document": document, "digest": substance(document)}
+    else:
+        context["job"] = request_comparison(first_day, request.user)
+    return render(request, "fines/draft.html", context)
+
+
+@require_safe
+@allow(Role.MANAGER)
+def statement(request: HttpRequest, month: str, version: int, template: str = "fines/statement.html") -> HttpResponse:
+    statement = get_object_or_404(Statement, month=month_or_404(month), version=version)
+    versions = Statement.objects.filter(month=statement.month).defer("document")
+    later = versions.filter(version__gt=version).first()
+    check = None if later else current_check(statement.month)
+    context = {
+        "statement": statement,
+        "month": statement.month,
+        "document": statement.document,
+        "earlier": versions.filter(version=version - 1).first(),
+        "later": later,
+        "outdated": check is not None and substance(draft(check)) != statement.digest,
+    }
+    return render(request, template, context)
+
+
+@require_safe
+@allow(Role.MANAGER)
+def statement_workbook(request: HttpRequest, month: str, version: int) -> HttpResponse:
+    statement = get_object_or_404(Statement, month=month_or_404(month), version=version)
+    return download(workbook(statement), f"statement-{month}-{version}.xlsx", XLSX_TYPE)

@@ -1,0 +1,148 @@
+import pytest
+
+from agency.clock import parse_time
+from contracts.checking.judging import Outcome, judge_day
+from contracts.checking.runs import RunKey
+from contracts.checking.watches import DaySchedule, Sighting, Tolerance, Watch
+from tests.feeds import TUESDAY, Feed
+
+
+@pytest.fixture(scope="module")
+def timetable():
+    feed = Feed()
+    for number, stop in enumerate("ABCDEFGHIJKLMN"):
+        feed.stop(stop, 500 * number)
+    feed.frequent("ten", "A B C", every=10, hop=20, start="7:00", end="10:00")
+    feed.frequent("four", "D E", every=4, start="7:00", end="10:00", both_ways=False)
+    feed.trip("shuttle", "headway", "F 7:00, G 7:05").headway("shuttle", "7:00", "10:00", 600)
+    feed.trip("vague", "estimated", "H 8:00, I, J 8:20")
+    feed.trip("ring-1", "ring", "K 8:00, L 8:05, M 8:10, L 8:15, K 8:20").trip("ring-2", "ring", "K 8:21, L 8:26")
+    return feed.read()
+
+
+@pytest.fixture
+def judge(timetable):
+    def judge(*watches, reported=()):
+        cancelled = {RunKey(TUESDAY, trip, parse_time(start)) for trip, start in reported}
+        schedule = DaySchedule(timetable, timetable.day(TUESDAY), cancelled, Tolerance())
+        return judge_day(schedule, watches, timetable.line_index)
+
+    return judge
+
+
+def watch(stop, start, end, line, *times, direction=0, also=()):
+    """A bus of some other line shows that the controller was recording."""
+    buses = [Sighting(parse_time(time), line, direction) for time in times]
+    return Watch(1, stop, (parse_time(start), parse_time(end)), (*buses, *also, Sighting(parse_time(start), "other")))
+
+
+def suspected(judgement):
+    return [(each.count, *(run.key.trip_id for run in each.runs)) for each in judgement.suspicions]
+
+
+def outcomes(judgement):
+    return {key.trip_id: verdict.outcome for key, verdict in judgement.verdicts.items() if "-1-" not in key.trip_id}
+
+
+def ten(*times, start="7:58", end="8:32", **options):
+    """At A, with every bus arriving from C seen on time."""
+    arrivals = [Sighting(parse_time(f"8:{minute}0"), "ten", 1) for minute in range(4)]
+    return watch("A", start, end, "ten", *times, **{"also": arrivals, **options})
+
+
+def test_a_run_is_seen_reported_suspected_or_inconclusive(judge):
+    judgement = judge(ten("8:05"), reported=[("ten-0-0820", "8:20")])
+    assert outcomes(judgement) == {
+        "ten-0-0800": Outcome.SEEN,
+        "ten-0-0810": Outcome.SUSPECTED,
+        "ten-0-0820": Outcome.REPORTED,
+        "ten-0-0830": Outcome.EDGE,
+    }
+    assert (judgement.judged["ten"], judgement.missed["ten"]) == (6, 2)
+
+
+@pytest.mark.parametrize(("end", "count"), [("8:15:00", 1), ("8:14:59", 0)])
+def test_the_whole_window_must_lie_inside_the_visit(judge, end, count):
+    assert len(judge(ten("8:00", end=end)).suspicions) == count
+
+
+@pytest.mark.parametrize("times", [("8:16", "8:20"), ("8:21", "8:22"), ("8:07", "8:20")])
+def test_a_late_or_early_bus_is_not_a_missing_bus(judge, times):
+    judgement = judge(ten("8:00", *times))
+    assert not judgement.suspicions
+    assert outcomes(judgement)["ten-0-0810"] is Outcome.OFF_TIME
+
+
+def test_a_bus_of_no_known_line_casts_doubt_on_one_run_only(judge):
+    stranger = Sighting(parse_time("8:11"), None)
+    judgement = judge(watch("D", "7:58", "8:05", "four", "8:00"), watch("H", "7:50", "8:10", "none", also=[stranger]))
+    assert suspected(judgement) == [(1, "vague")]
+    stranger = Sighting(parse_time("8:01"), None)
+    assert not judge(watch("H", "7:50", "8:10", "none", also=[stranger])).suspicions
+
+
+def test_a_run_seen_elsewhere_is_not_suspected(judge):
+    elsewhere = Watch(2, "B", None, (Sighting(parse_time("8:33"), "ten", 0),))
+    judgement = judge(ten("8:00", "8:20"), elsewhere)
+    assert not judgement.suspicions
+    assert outcomes(judgement)["ten-0-0810"] is Outcome.SEEN
+
+
+def test_a_run_missed_at_two_visits_is_one_suspicion(judge):
+    back = [Sighting(parse_time("8:30"), "ten", 1)]
+    judgement = judge(ten("8:00", "8:20"), watch("B", "8:27", "8:36", "ten", also=back))
+    assert suspected(judgement) == [(1, "ten-0-0810")]
+    assert [piece["stop_id"] for piece in judgement.suspicions[0].evidence] == ["A", "B"]
+
+
+def test_a_bus_of_unknown_direction_turns_both_directions_into_a_count(judge):
+    judgement = judge(watch("B", "8:27", "8:36", "ten", "8:30", direction=-1))
+    assert [(each.count, len(each.runs)) for each in judgement.suspicions] == [(1, 2)]
+
+
+def test_a_visit_with_no_record_is_no_evidence(judge):
+    assert not judge(Watch(1, "A", (parse_time("8:00"), parse_time("9:00")), ())).verdicts
+
+
+def test_an_estimated_time_is_never_suspected(judge):
+    assert outcomes(judge(watch("I", "7:50", "8:30", "estimated"))) == {"vague": Outcome.ESTIMATED}
+
+
+def test_a_run_reported_cancelled_but_seen_is_flagged(judge):
+    judgement = judge(ten("8:00", "8:11", "8:20"), reported=[("ten-0-0810", "8:10")])
+    assert [each.runs[0].key.trip_id for each in judgement.seen_anyway] == ["ten-0-0810"]
+    assert not judgement.suspicions
+
+
+def test_overlapping_windows_are_counted_less_the_reported_cancellations(judge):
+    stay = watch("D", "7:58", "8:17", "four", "8:02", "8:10")  # four whole windows, 8:00 to 8:12
+    assert [each.count for each in judge(stay).suspicions] == [2]
+    for trip, start in [("four-0-0800", "8:00"), ("four-0-0812", "8:12")]:
+        assert [each.count for each in judge(stay, reported=[(trip, start)]).suspicions] == [1]
+    assert not judge(stay, reported=[("four-0-0800", "8:00"), ("four-0-0804", "8:04")]).suspicions
+
+
+def test_a_headway_is_judged_by_the_fewest_buses_that_must_pass(judge):
+    one_bus = watch("F", "7:58", "8:28", "headway", "8:07", direction=-1)  # 23 sure minutes hold two buses
+    assert [each.count for each in judge(one_bus).suspicions] == [1]
+    assert not judge(one_bus, reported=[("shuttle", "8:10")]).suspicions
+    assert not judge(watch("F", "7:58", "8:28", "headway", "8:09", "8:19", direction=-1)).suspicions
+
+
+def test_no_timing_within_a_headway_is_suspected(judge):
+    for start in range(parse_time("6:45"), parse_time("8:00"), 170):
+        for phase in range(0, 600, 45):
+            for delay in (-120, 300):
+                times = [parse_time("7:00") + phase + delay + 600 * number for number in range(18)]
+                buses = tuple(Sighting(time, "headway") for time in times if start <= time <= start + 1740)
+                assert not judge(Watch(1, "F", (start, start + 1740), buses)).suspicions
+
+
+def test_a_loop_is_one_run_however_often_it_calls(judge):
+    assert suspected(judge(watch("L", "8:00", "8:21", "ring"))) == [(1, "ring-1")]
+    assert not judge(watch("L", "8:00", "8:21", "ring", "8:15", direction=-1)).suspicions
+
+
+def test_one_bus_may_end_a_run_and_start_the_next(judge):
+    assert not judge(watch("K", "8:10", "8:30", "ring", "8:21", direction=-1)).suspicions
+    assert suspected(judge(watch("K", "8:10", "8:30", "ring"))) == [(2, "ring-1", "ring-2")]
