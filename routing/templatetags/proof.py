@@ -12,8 +12,10 @@ register = template.Library()
 
 _STAGE_NAMES = {
     "greedy": _("Greedy routes"),
+    "knapsack": _("Set a rough ceiling"),
     "search": _("Search for better routes"),
     "bound": _("Work out the ceiling"),
+    "preselect": _("Search the most promising stops"),
     "recombine": _("Combine the routes found"),
     "branch": _("Lower the ceiling, case by case"),
     "cpsat": _("Exact solver (CP-SAT)"),

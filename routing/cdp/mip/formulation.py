@@ -29,7 +29,7 @@ class Controller:
 
 
 class Formulation:
-    def __init__(self, lister: Shortlister, graph: Graph) -> None:
+    def __init__(self, lister: Shortlister, graph: Graph, above: int) -> None:
         self._lister, self._options, self._matrix = lister, lister.options, _Matrix()
         self.controllers = [
             self._add_controller(shift, arcs, complete=graph.is_complete)
@@ -39,6 +39,9 @@ class Formulation:
         y = np.concatenate([controller.y for controller in self.controllers])
         self._add_lines(options, y)
         self._add_stops(self._options.node[options], y)
+        if above >= 0:  # a row, since MathOpt cannot read the result of a solve that SCIP's own cutoff has ended
+            prizes = self._matrix.prizes
+            self._matrix.put(self._matrix.rows(1, above + 1, inf), range(len(prizes)), prizes)
         self.model = self._matrix.model()
         self.column_count = len(self._matrix.prizes)
 

@@ -63,7 +63,7 @@ def _main_tree(logbook: Logbook, lister: Shortlister) -> tuple[Tree, bool]:
 
 
 class _Heuristic:
-    """Solves the complete graph on the stops that the LP favours and those of the best solution."""
+    """Solves the complete graph on the stops that the LP favours, or else on the best solution's and a few more."""
 
     def __init__(self, logbook: Logbook, lister: Shortlister, deadline: float) -> None:
         self._logbook, self._lister, self._deadline = logbook, lister, deadline
@@ -78,6 +78,8 @@ class _Heuristic:
         tree = Tree(self._lister, complete_graph(self._lister, stops), _prize(logbook), logbook.seed)
         tree.solve(min(self._deadline, time.monotonic() + self._seconds))
         _collect(logbook, tree)
+        if not (tree.best or tree.finished):
+            self._seconds *= 1.5
         self._extra = self._extra + 3 if tree.finished else max(5, self._extra - 3)
         if stops == self._lister.usable and tree.bound is not None:
             self.exhausted = tree.finished
@@ -85,12 +87,12 @@ class _Heuristic:
                 logbook.prove(max(tree.bound, logbook.best.prize))
 
     def _stops(self, visited: np.ndarray | None) -> list[int]:
-        stops = set(stops_of(self._logbook.best))
         if visited is None or visited is self._used:
+            stops = stops_of(self._logbook.best)
             return self._lister.promising(len(stops) + self._extra, stops)
         self._used = visited
         favoured = np.argsort(-visited)[: min(_PRESELECTED, int((visited >= _FAVOURED).sum()))]
-        return self._lister.promising(0, stops.union(favoured.tolist()))
+        return self._lister.promising(0, favoured.tolist())
 
 
 def _prize(logbook: Logbook) -> int:

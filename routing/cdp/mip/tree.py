@@ -12,6 +12,7 @@ from routing.cdp.mip.formulation import Formulation
 from routing.cdp.mip.graphs import Graph
 from routing.cdp.mip.quiet import silence_scip
 from routing.cdp.mip.repair import repaired
+from routing.cdp.mip.rounding import rounded
 from routing.cdp.mip.subtours import violated_cuts
 from routing.cdp.shortlist import Shortlister
 from routing.cdp.solution import Solution
@@ -39,9 +40,9 @@ class Tree:
     def solve(self, deadline: float) -> None:
         silence_scip()
         began = time.monotonic()
-        formulation = Formulation(self._lister, self._graph)
-        # SCIP's clock leaves out loading and freeing the model, which take longer than building it.
-        seconds = deadline - time.monotonic() - 4 * (time.monotonic() - began)
+        formulation = Formulation(self._lister, self._graph, self._above)
+        # SCIP's clock leaves out loading and freeing the model, which take about as long as building it.
+        seconds = deadline - time.monotonic() - 2 * (time.monotonic() - began)
         if seconds <= 0:
             return
         settings = mathopt.SolveParameters(
@@ -49,7 +50,6 @@ class Tree:
             random_seed=self._seed % 2**30,
             relative_gap_tolerance=0,
         )
-        settings.gscip.objective_limit = self._above + 0.5  # MathOpt's own cutoff_limit ends in a status it cannot read
         # These look at a model that lacks its subtour rows, and are slow to heed the clock.
         settings.gscip.int_params.update(
             {"misc/usesymmetry": 0, "presolving/maxrounds": 0, "presolving/maxrestarts": 0}
@@ -91,10 +91,9 @@ class Tree:
 
     def _learn_from(self, formulation: Formulation, values: np.ndarray, *, is_integer: bool) -> None:
         options, controllers = self._lister.options, formulation.controllers
-        if is_integer:
-            above = self.best.prize if self.best else self._above
-            self.best = repaired(options, controllers, values, above) or self.best
-        else:
+        above = self.best.prize if self.best else self._above
+        self.best = (repaired if is_integer else rounded)(options, controllers, values, above) or self.best
+        if not is_integer:
             self.visited = np.sum([np.bincount(c.nodes, values[c.y], len(options.conflicts)) for c in controllers], 0)
 
     def _conclude(self, termination: mathopt.Termination) -> None:
