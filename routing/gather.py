@@ -12,7 +12,6 @@ from agency.feeds import current_feed, feed_in_force, timetable_of
 from agency.models import Feed, Line, Office, Operator, Stop
 from agency.models.complaints import Complaint
 from routing.coverage.history import history_before
-from routing.journeys import TravelRules
 from routing.model.build import NothingToPlan
 from routing.model.duty import Duty
 from routing.model.history import History
@@ -57,12 +56,7 @@ def gather_inputs(
         duties=duties,
         office=(office.lat, office.lon) if office else None,
         rules=settings.rules(),
-        travel=TravelRules(
-            walk_speed=settings.walk_speed,
-            detour=settings.detour,
-            max_walk_minutes=settings.max_walk_minutes,
-            change_margin_seconds=settings.change_margin_seconds,
-        ),
+        travel=settings.travel(),
         history=history or history_before(date),
         other_operators=Operator.ids_outside_contract(),
         passengers={line.gtfs_id: line.passengers for line in Line.objects.all() if line.passengers is not None},

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
+from django.utils.translation import gettext as _
 
 from agency.models import Feed, Visit
 from routing import cdp
@@ -16,6 +17,8 @@ from routing.model.requests import Reason, Request
 from routing.models import Plan, Route
 from routing.replanning import DaySoFar
 from routing.steps import RequestInPlan, Step
+
+_USUAL_SHARE_KEPT = 0.9  # of the prize, by fitting
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,8 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
         greedy_services_checked=services(greedy),
         greedy_lines_checked=sum(line["checked"] for line in describe_lines(model, greedy.solution)),
     )
+    if model.agenda.errands and plan.scheduled_prize < _USUAL_SHARE_KEPT * plan.prize:
+        plan.notices.append(_("Timing the visits to the runs that complaints and pins ask for costs this plan prize."))
     new = zip(model.inputs.duties, describe_routes(model, itinerary, met), strict=True)
     return Proposal(plan, _routes(so_far, new), model.instance, model.inputs.windows)
 

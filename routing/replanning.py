@@ -77,7 +77,7 @@ def day_so_far(date: datetime.date, duties: Sequence[Duty], *, now: int, notice:
         return DaySoFar.not_begun([duty for _old, duty in pairs if duty], published)
     rows = visits.select_related("stop").prefetch_related("lines").in_bulk()
     resumes_at = -(-(now + notice) // MINUTE) * MINUTE
-    routes = (_route_so_far(old, duty, rows, resumes_at) for old, duty in pairs)
+    routes = (_route_so_far(old, duty, rows, now, resumes_at) for old, duty in pairs)
     return DaySoFar([route for route in routes if route.steps or route.rest], published, resumes_at, rows)
 
 
@@ -106,14 +106,16 @@ def _paired(routes: Sequence[Route], duties: Sequence[Duty]) -> list[tuple[Route
     return [*pairs, *((None, duty) for duty in left)]
 
 
-def _route_so_far(old: Route | None, duty: Duty | None, rows: Mapping[int, Visit], resumes_at: int) -> RouteSoFar:
+def _route_so_far(
+    old: Route | None, duty: Duty | None, rows: Mapping[int, Visit], now: int, resumes_at: int
+) -> RouteSoFar:
     if old is None:
         assert duty is not None
         return _from_the_office(duty, resumes_at)
     shift = Duty(old.controller_name, old.shift_start, old.shift_end, old.controller_id)
     if duty and old.shift_end <= duty.end <= resumes_at:
         return RouteSoFar(shift, old.steps)
-    steps, free_at = _steps_taken(old.steps, duty, rows, resumes_at)
+    steps, free_at = _steps_taken(old.steps, duty, rows, now, resumes_at)
     if duty is None:
         return RouteSoFar(shift, steps)
     if not steps:
@@ -143,7 +145,7 @@ def _from_the_office(duty: Duty, resumes_at: int) -> RouteSoFar:
 
 
 def _steps_taken(
-    steps: Sequence[Step], duty: Duty | None, rows: Mapping[int, Visit], resumes_at: int
+    steps: Sequence[Step], duty: Duty | None, rows: Mapping[int, Visit], now: int, resumes_at: int
 ) -> tuple[list[Step], int]:
     """The steps that stay, and when the last of them is over.
 
@@ -168,8 +170,9 @@ def _steps_taken(
         return taken, free_at
 
     delay = max(0, free_at - steps[following]["start"])
+    until = now if delay else resumes_at  # someone who is late has missed the planned bus, and can wait for news
     for step, report in zip(steps[following:], reports[following:], strict=True):
-        if step["start"] + delay >= resumes_at or step["start"] < duty.start or step["end"] > duty.end + duty.window:
+        if step["start"] + delay >= until or step["start"] < duty.start or step["end"] > duty.end + duty.window:
             break
         taken.append(step)
         free_at = delay + (step["start"] if report and report.status == Visit.Status.SKIPPED else step["end"])

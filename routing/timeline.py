@@ -1,9 +1,11 @@
 """A stored route, laid out for reading."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
 from agency.clock import MINUTE
+from agency.models import Visit
 from routing.models import Route
 from routing.steps import LineLabel, Step
 
@@ -16,6 +18,7 @@ class Entry:
     step: Step
     wait: int  # minutes since the step before ended
     label: str  # a visit's name on the map, such as "B3"
+    status: Visit.Status | None = None  # of a visit that has been published
 
     @property
     def seconds(self) -> int:
@@ -52,7 +55,18 @@ class Timeline:
         return list({line["id"]: line for visit in self.route.visits for line in visit["lines"]}.values())
 
 
-def timeline_of(route: Route) -> Timeline:
+def statuses_of(routes: Sequence[Route]) -> dict[int, Visit.Status]:
+    """The status of each published visit of these routes, by its row."""
+    rows = Visit.objects.filter(pk__in=[step["visit"] for route in routes for step in route.visits if "visit" in step])
+    return {pk: Visit.Status(status) for pk, status in rows.values_list("pk", "status")}
+
+
+def timelines_of(routes: Sequence[Route]) -> list[Timeline]:
+    statuses = statuses_of(routes)
+    return [timeline_of(route, statuses) for route in routes]
+
+
+def timeline_of(route: Route, statuses: Mapping[int, Visit.Status] | None = None) -> Timeline:
     letter = _letter(route.position)
     entries: list[Entry] = []
     visits = 0
@@ -60,7 +74,8 @@ def timeline_of(route: Route) -> Timeline:
         is_visit = step["kind"] == "visit"
         visits += is_visit
         wait = _minutes_between(entries[-1].step["end"], step["start"]) if entries else 0
-        entries.append(Entry(index, step, wait, f"{letter}{visits}" if is_visit else ""))
+        status = (statuses or {}).get(step.get("visit", 0)) if step["kind"] == "visit" else None
+        entries.append(Entry(index, step, max(0, wait), f"{letter}{visits}" if is_visit else "", status))
     return Timeline(route, letter, route.position % COLOURS, entries)
 
 

@@ -2,7 +2,7 @@
 
 from rest_framework.routers import BaseRouter
 
-from agency.api import complaints, feeds, network, staff, visits
+from agency.api import absences, complaints, feeds, network, staff, visits
 
 
 def register(router: BaseRouter) -> None:
@@ -15,5 +15,6 @@ def register(router: BaseRouter) -> None:
     router.register("geojson/stops", network.StopFeatureViewSet, basename="api-stop-geojson")
     router.register("controllers", staff.ControllerViewSet, basename="api-controller")
     router.register("visits", visits.VisitViewSet, basename="api-visit")
+    absences.register(router)
     complaints.register(router)
     router.register("", staff.OfficeViewSet, basename="api")  # a router has no other place for a single thing

@@ -1,6 +1,7 @@
 from rest_framework.routers import BaseRouter
 
 from routing.api import coverage, street
+from routing.api.pins import PinViewSet
 from routing.api.views import PlanJobViewSet, PlanViewSet
 
 
@@ -8,5 +9,6 @@ def register(router: BaseRouter) -> None:
     """Add this app's views to the API."""
     router.register("plans", PlanViewSet, basename="api-plan")
     router.register("plan-jobs", PlanJobViewSet, basename="api-plan-job")
+    router.register("pins", PinViewSet, basename="api-pin")
     street.register(router)
     coverage.register(router)

@@ -34,6 +34,15 @@ _ROUTE = _object(
     {"controller": _TEXT, "shift_start": _TIME, "shift_end": _TIME, "steps": _list({"oneOf": [_WALK, _RIDE, _VISIT]})}
 )
 
+_WHY_LEFT_OUT = "no_service, unreachable, no_time, banned or visited. Null if the plan meets it."
+_REQUEST = _object(
+    {
+        "kind": _one_of("complaint", "pin"),
+        "id": _INTEGER,
+        "left_out": _TEXT | {"nullable": True, "description": _WHY_LEFT_OUT},
+    }
+)
+
 PLAN_FILE = _object(
     {
         "id": _INTEGER,
@@ -41,15 +50,19 @@ PLAN_FILE = _object(
         "status": _one_of("draft", "published", "replaced"),
         "date": _DATE,
         "office": _object({"lat": {"type": "number"}, "lon": {"type": "number"}}),
-        "prize": _INTEGER,
-        "bound": _INTEGER | {"nullable": True, "description": "A proved upper bound on the prize."},
-        "scheduled_prize": _INTEGER | {"description": "The prize after fitting the routes to the timetable."},
-        "services_checked": _INTEGER | {"description": "Distinct runs over all visits."},
-        "lines_checked": _INTEGER,
-        "greedy_prize": _INTEGER,
-        "notices": _list(_TEXT),
         "routes": _list(_ROUTE),
-    }
+    },
+    # For office staff alone.
+    prize=_INTEGER,
+    bound=_INTEGER | {"nullable": True, "description": "A proved upper bound on the prize."},
+    scheduled_prize=_INTEGER | {"description": "The prize after fitting the routes to the timetable."},
+    undiscounted_prize=_INTEGER | {"description": "What the routes would earn with no history."},
+    services_checked=_INTEGER | {"description": "Distinct runs over all visits."},
+    lines_checked=_INTEGER,
+    greedy_prize=_INTEGER,
+    notices=_list(_TEXT),
+    resumes_at=_TIME | {"nullable": True, "description": "Set in a replan. The prizes count from this time."},
+    requests=_list(_REQUEST),
 )
 
 _FEATURE = _object(

@@ -1,43 +1,65 @@
 import datetime
+from typing import Any
 
 from rest_framework import serializers
 from rest_framework.reverse import reverse
 
 from agency.models import Job
+from routing.access import sees_every_route
 from routing.models import Plan
+
+_TOTALS = [
+    "prize",
+    "bound",
+    "scheduled_prize",
+    "undiscounted_prize",
+    "services_checked",
+    "services_in_scope",
+    "lines_checked",
+    "lines_in_scope",
+    "greedy_prize",
+    "gain_over_greedy",
+]
 
 
 class PlanSerializer(serializers.ModelSerializer[Plan]):
-    """A plan's figures, without its routes."""
+    """A plan without its routes. Its figures tell of every route, so only office staff get them."""
 
     url = serializers.HyperlinkedIdentityField("api-plan-detail")
     geojson = serializers.HyperlinkedIdentityField("api-plan-geojson")
     gain_over_greedy = serializers.FloatField(
-        read_only=True, allow_null=True, help_text="The share by which the prize beats the greedy rule's."
+        required=False, allow_null=True, help_text="The share by which the prize beats the greedy rule's."
     )
 
     class Meta:
         model = Plan
-        fields = [
-            "id",
-            "url",
-            "geojson",
-            "date",
-            "version",
-            "status",
-            "created_at",
-            "feed",
-            "prize",
-            "bound",
-            "scheduled_prize",
-            "services_checked",
-            "services_in_scope",
-            "lines_checked",
-            "lines_in_scope",
-            "greedy_prize",
-            "gain_over_greedy",
-        ]
-        read_only_fields = fields
+        fields = ["id", "url", "geojson", "date", "version", "status", "created_at", "feed", *_TOTALS]
+        read_only_fields = ["date", "version", "status", "created_at", "feed"]
+        extra_kwargs = {name: {"required": False} for name in _TOTALS}
+
+    def to_representation(self, plan: Plan) -> dict[str, Any]:
+        hidden = () if sees_every_route(self.context["request"].user) else _TOTALS
+        return {name: value for name, value in super().to_representation(plan).items() if name not in hidden}
+
+
+class PlannedVisitSerializer(serializers.Serializer[dict[str, Any]]):
+    """Why a plan holds a visit, and what became of it."""
+
+    visit = serializers.IntegerField(allow_null=True, help_text="Its id among the visits, once it is published.")
+    status = serializers.CharField(allow_null=True, help_text="The status of that visit.")
+    controller = serializers.CharField()
+    stop = serializers.CharField()
+    start = serializers.CharField()
+    end = serializers.CharField()
+    lines = serializers.ListField(child=serializers.CharField(), help_text="The lines that it checks.")
+    prize = serializers.IntegerField(help_text="Of the stay.")
+    line_prize = serializers.IntegerField(required=False, help_text="Of the lines that it is the first to check.")
+    undiscounted_prize = serializers.IntegerField(required=False, help_text="Of the stay, with no history.")
+    neglect_bonus = serializers.IntegerField(required=False, help_text="A part of the stay's prize.")
+    days_since_covered = serializers.IntegerField(required=False, allow_null=True, help_text="Null is never.")
+    days_since_visited = serializers.IntegerField(required=False, allow_null=True, help_text="Null is never.")
+    complaints = serializers.ListField(child=serializers.IntegerField())
+    pinned = serializers.BooleanField()
 
 
 class PlanRequestSerializer(serializers.Serializer[None]):

@@ -4,6 +4,7 @@ The shifts lie one after another on one time axis, so that a single circuit runs
 not grow with their number. A journey between two stops takes its mean time, so the caller retimes the answer.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise, permutations
@@ -43,6 +44,7 @@ class _Model:
         self._leave = {stop: self.model.new_int_var(0, horizon, "") for stop in self._stops}
         self._arcs = {(stop, stop): self.model.new_bool_var("") for stop in self._stops}  # passed over
         self._used = {way: self.model.new_bool_var("") for way in ways}
+        self._due: dict[Way, cp_model.IntVar] = {}
 
         self._add_requests()
         for number, shift in enumerate(streets.shifts):
@@ -72,7 +74,7 @@ class _Model:
             by_stop[way.stop].append(used)
             arrive, leave = self._arrive[way.stop], self._leave[way.stop]
             moments = [offset + minute for offset in self._offsets for minute in way.due]
-            due = self.model.new_int_var_from_domain(cp_model.Domain.from_values(moments), "")
+            due = self._due[way] = self.model.new_int_var_from_domain(cp_model.Domain.from_values(moments), "")
             for rule in (leave >= arrive + way.minutes, arrive <= due, due + GRACE <= leave):
                 self.model.add(rule).only_enforce_if(used)
         for own in by_request.values():
@@ -106,14 +108,21 @@ class _Model:
     def _add_hint_times(self, hint: Sequence[Round]) -> dict[tuple[int, int], int]:
         """Returns the minutes of the hint's journeys. They stand where they beat the mean, so that the hint fits."""
         known = {}
+        times = dict.fromkeys(self._stops, (0, 0))
+        due = {way: way.due[0] for way in self._due}  # a hint with gaps may not be completed in time
         for shift, offset, errands in zip(self._streets.shifts, self._offsets, hint, strict=True):
             timed = self._streets.time(shift, errands)
             assert timed is not None
-            visits = [(errand[0].stop, *times) for errand, times in zip(errands, timed.visits, strict=True)]
-            for stop, arrive, leave in visits:
-                self.model.add_hint(self._arrive[stop], offset + arrive)
-                self.model.add_hint(self._leave[stop], offset + leave)
-            known |= {(tail, head): arrive - left for (tail, _, left), (head, arrive, _) in pairwise(visits)}
+            for errand, (arrive, leave) in zip(errands, timed.visits, strict=True):
+                times[errand[0].stop] = offset + arrive, offset + leave
+                due |= {way: offset + way.due[bisect_left(way.due, arrive)] for way in errand}
+            stops = [errand[0].stop for errand in errands]
+            known |= {(tail, head): times[head][0] - times[tail][1] for tail, head in pairwise(stops)}
+        for stop, (arrive, leave) in times.items():
+            self.model.add_hint(self._arrive[stop], arrive)
+            self.model.add_hint(self._leave[stop], leave)
+        for way, minute in due.items():
+            self.model.add_hint(self._due[way], minute)
         return known
 
     def _hint_circuit(self, hint: Sequence[Round]) -> None:

@@ -37,6 +37,7 @@ def plan_day(
     progress(0.7, _("Comparing with the greedy routes"))
     greedy = _solve(model, "greedy", seconds, seed, silent).solution
     baseline = fit(model.network, instance, greedy, model.node_stops, shifts, improve=False, must_see=must_see)
+    baseline = _with_the_whole_agenda(model, baseline, seed, improve=False)
 
     progress(0.75, _("Drawing among the best plans"))
     drawn = surprise.draw(
@@ -49,7 +50,7 @@ def plan_day(
         floor=greedy.prize,
     )
     fitted = drawn.fit(model.network, model.node_stops, shifts, must_see=must_see, progress=part(progress, 0.8, 0.95))
-    itinerary = _with_the_whole_agenda(model, fitted, seed, part(progress, 0.95, 1))
+    itinerary = _with_the_whole_agenda(model, fitted, seed, improve=True, progress=part(progress, 0.95, 1))
     if not any(itinerary.solution.routes) and not model.inputs.done:
         raise InputError(
             _("No visit fits a shift, with the journeys from and to the office. Check the office and the shifts.")
@@ -70,8 +71,10 @@ def _solve(model: DayModel, method: str, seconds: float, seed: int, progress: Pr
     return cdp.Result(solution, stages=(), trace=())
 
 
-def _with_the_whole_agenda(model: DayModel, fitted: Itinerary, seed: int, progress: Progress) -> Itinerary:
-    """If real departures cost the solver's routes a request, fill in the agenda's routes, which keep them all."""
+def _with_the_whole_agenda(
+    model: DayModel, fitted: Itinerary, seed: int, *, improve: bool, progress: Progress = silent
+) -> Itinerary:
+    """If real departures cost these routes a request, start from the agenda's instead, which keep them all."""
     if {way.request for errand in model.agenda.errands for way in errand} <= _met(model, fitted).keys():
         return fitted
     fixed = model.obligations
@@ -82,6 +85,7 @@ def _with_the_whole_agenda(model: DayModel, fitted: Itinerary, seed: int, progre
         model.node_stops,
         model.inputs.shifts,
         seed=seed,
+        improve=improve,
         must_see=fixed.fixed_must_see,
         progress=progress,
     )

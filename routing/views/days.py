@@ -6,20 +6,26 @@ from typing import Any, cast
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from agency.clock import service_seconds
+from agency.errors import InputError
 from agency.feeds import current_feed, feed_in_force, local_now, timetable_of, today
 from agency.models import Job, Office
+from agency.models.absences import Holiday
 from agency.roles import Role, allow
 from routing.access import PLAN_READERS, Viewer, sees_every_route, visible_plans, visible_routes
 from routing.dates import next_plan_date, why_not_tomorrow
 from routing.models import Plan, PlanningSettings, Route
+from routing.outdated import changes_since
+from routing.pins import pins_on
+from routing.publishing import publish_draft, why_stale
 from routing.roster import duties_on
 from routing.tasks import plan_job, request_plan
-from routing.timeline import timeline_of
+from routing.timeline import timelines_of
+from routing.views.pins import pins_for_the_map
 
 ONE_DAY = datetime.timedelta(days=1)
 
@@ -55,7 +61,8 @@ def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
     versions = list(visible_plans(request.user).filter(date=date).select_related("created_by", "feed"))
     published = next((plan for plan in versions if plan.status == Plan.Status.PUBLISHED), None)
     plan = _version(versions, request.GET.get("version")) or published or next(iter(versions), None)
-    timelines = [timeline_of(route) for route in visible_routes(request.user, plan)] if plan else []
+    routes = visible_routes(request.user, plan) if plan else []
+    timelines = timelines_of(routes)
     context = {
         "date": date,
         "previous_date": date - ONE_DAY,
@@ -69,7 +76,7 @@ def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
         "seconds_at_stops": sum(timeline.seconds_at_stops for timeline in timelines),
     }
     if sees_every_route(request.user):
-        context |= _office_context(date, plan, versions)
+        context |= _office_context(date, plan, versions) | (_standing(plan, routes, versions) if plan else {})
     return render(request, "plans/day.html", context)
 
 
@@ -78,6 +85,19 @@ def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
 def plan_now(request: HttpRequest, date: datetime.date) -> HttpResponse:
     request_plan(date, cast(User, request.user))
     return redirect("day", date)
+
+
+@require_POST
+@allow(Role.PLANNER)
+def publish(request: HttpRequest, pk: int) -> HttpResponse:
+    plan = get_object_or_404(Plan, pk=pk)
+    try:
+        publish_draft(plan)
+    except InputError as error:
+        messages.error(request, _("The plan was not published. %(cause)s") % {"cause": error})
+    else:
+        messages.success(request, _("The plan is published, and each controller can see their route."))
+    return redirect(plan)
 
 
 def _version(versions: list[Plan], wanted: str | None) -> Plan | None:
@@ -121,6 +141,19 @@ def _office_context(date: datetime.date, plan: Plan | None, versions: list[Plan]
     }
 
 
+def _standing(plan: Plan, routes: list[Route], versions: list[Plan]) -> dict[str, Any]:
+    """What was asked of this version, and whether the day has moved on since."""
+    pins = pins_on(plan.date)
+    is_in_use = plan.status == Plan.Status.PUBLISHED or plan == versions[0]
+    return {
+        "pins": pins_for_the_map(plan.date, pins),
+        "requests": sorted(plan.requests, key=lambda asked: (not asked["reason"], -asked["urgency"])),
+        "left_out": sum(bool(asked["reason"]) for asked in plan.requests),
+        "changes": changes_since(plan, routes, pins) if is_in_use else [],
+        "stale": why_stale(plan) if plan.status == Plan.Status.DRAFT else "",
+    }
+
+
 def _obstacle(date: datetime.date) -> str:
     """What stands in the way of a plan for this date, if anything. plans/day/no_plan.html puts it in words."""
     feed = feed_in_force(date)
@@ -129,5 +162,5 @@ def _obstacle(date: datetime.date) -> str:
     if date not in timetable_of(feed).service_dates():
         return "no_service"
     if not duties_on(date):
-        return "no_shifts"
+        return "holiday" if Holiday.objects.filter(first_date__lte=date, last_date__gte=date).exists() else "no_shifts"
     return ""

@@ -18,7 +18,7 @@ PAGE_SIZE = 30
 @require_safe
 @allow(*OFFICE_STAFF)
 def plan_list(request: HttpRequest) -> HttpResponse:
-    plans = Plan.objects.select_related("created_by").defer("lines", "solution", "settings")
+    plans = Plan.objects.select_related("created_by").defer("lines", "solution", "settings", "requests")
     chosen = PlanFilter(request.GET, plans.annotate(route_count=Count("routes")).order_by("-date", "-version"))
     page = Paginator(chosen.qs, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "plans/list.html", {"form": chosen.form, "page_obj": page, "today": today()})

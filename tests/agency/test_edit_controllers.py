@@ -57,7 +57,10 @@ def test_an_account_needs_the_controller_role_and_serves_one_controller(planner,
 
 
 def test_the_api_changes_the_week_only_when_it_is_given(api, user_with):
-    client, shift = api(Role.PLANNER), {"weekday": 0, "start": "09:00:00", "end": "15:00:00"}
+    client, shift = (
+        api(Role.PLANNER),
+        {"weekday": 0, "start": "09:00:00", "end": "15:00:00", "latest_start": "10:00:00"},
+    )
     sent = {"name": "Controller 1", "account": user_with(Role.CONTROLLER).username, "shifts": [shift]}
     made = client.post("/api/v1/controllers/", sent, format="json").json()
     assert made == sent | {"id": made["id"], "active": True}

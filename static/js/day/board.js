@@ -2,6 +2,7 @@
 
 import { addNetwork, createMap, fetchJson, fit, officeMarker, popup } from "../map.js";
 import { drawStep, isSmallScreen } from "./drawing.js";
+import { Pins } from "./pins.js";
 import { spread } from "./spread.js";
 
 const CLOSE_ZOOM = 14;
@@ -25,6 +26,7 @@ class Board {
   constructor(element, map, features) {
     this.element = element;
     this.map = map;
+    if (element.querySelector("#pins")) this.pins = new Pins(map, element.querySelector(".pin-tools"));
     for (const feature of features) {
       if (feature.properties.kind === "office") this.addOffice(feature);
       else this.addStep(feature);
@@ -56,7 +58,9 @@ class Board {
     const step = { timeline, row, layers, shape: layers.at(-1) };
     this.steps.set(row, step);
 
-    step.shape.bindPopup(() => describe(step), { maxWidth: isSmallScreen() ? 220 : 300, autoPanPaddingTopLeft: [50, 6] });
+    const { stop } = feature.properties;
+    const content = () => describe(step, stop === undefined ? null : this.pins?.buttons(stop));
+    step.shape.bindPopup(content, { maxWidth: isSmallScreen() ? 220 : 300, autoPanPaddingTopLeft: [50, 6] });
     step.shape.on({
       mouseover: () => this.light(step, true),
       mouseout: () => this.light(step, false),
@@ -151,10 +155,10 @@ function mark({ layers }, className, on) {
 }
 
 /** A pop-up repeats the timeline's own words, which the server has translated and escaped. */
-function describe({ timeline, row }) {
+function describe({ timeline, row }, buttons) {
   const copy = (element) => [...element.cloneNode(true).childNodes];
   const details = [...row.querySelectorAll(".step-body > p")].map(copy);
   const runs = row.querySelector(".runs-due summary")?.textContent;
   const who = timeline.querySelector("h3").textContent;
-  return popup(copy(row.querySelector(".step-title")), ...details, runs ? `${who} · ${runs}` : who);
+  return popup(copy(row.querySelector(".step-title")), ...details, runs ? `${who} · ${runs}` : who, buttons);
 }

@@ -27,7 +27,7 @@ function wirePrinting() {
   document.querySelector("[data-print]")?.addEventListener("click", () => window.print());
 }
 
-wireDateSwitcher(document.querySelector(".date-switcher input"));
+document.querySelectorAll(".date-switcher input").forEach(wireDateSwitcher);
 wirePrinting();
 
 const board = document.querySelector(".board");
