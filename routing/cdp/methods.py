@@ -1,21 +1,17 @@
 """The methods by name. Each runs one or more stages, which write what they find in a logbook."""
 
-import logging
 import math
 from collections.abc import Callable
-from contextlib import suppress
-from dataclasses import dataclass
 
 from agency.errors import InputError
 from agency.progress import Progress, silent
 from agency.text import _
-from routing.cdp.greedy import greedy
 from routing.cdp.instance import Instance
 from routing.cdp.requirements import Infeasible
 from routing.cdp.result import Logbook, Result
-from routing.cdp.solution import Solution
+from routing.cdp.stages import GREEDY_SHARE, greedy_stage, search_stage
 
-logger = logging.getLogger(__name__)
+_Method = Callable[[Logbook], None]
 
 
 def solve(
@@ -34,68 +30,62 @@ def solve(
         )
     progress(0.0, _("Preparing the solver (the first time, this can take half a minute)"))
     instance.times  # noqa: B018 (worked out now, before the clock starts)
-    _METHODS[method].prepare()
+    run = _METHODS[method]()
     logbook = Logbook(instance, seconds, seed, progress)
-    _METHODS[method].run(logbook)
+    run(logbook)
     progress(1.0, _("Routes chosen"))
     return logbook.result()
 
 
-def _greedy_stage(logbook: Logbook, share: float = 1.0) -> None:
-    with logbook.stage("greedy"):
-        logbook.report(_("Building greedy routes"))
-        logbook.offer(greedy(logbook.instance, seed=logbook.seed, seconds=share * logbook.seconds_left))
+def _auto() -> _Method:
+    from routing.cdp.auto import auto, prepare
+
+    prepare()
+    return auto
 
 
-def _search_stage(logbook: Logbook, share: float = 1.0) -> None:
-    from routing.cdp.search import search
-
-    def watch(_share: float, best: Solution | None) -> bool:
-        if best is not None:
-            logbook.offer(best)
-        logbook.report(_("Searching for the best routes"))
-        return logbook.is_proved
-
-    with logbook.stage("search"):
-        seconds = share * logbook.seconds_left
-        logbook.offer(search(logbook.instance, seconds=seconds, seed=logbook.seed, pool=logbook.pool, watch=watch))
-
-
-def _auto(logbook: Logbook) -> None:
-    """The greedy routes come first, so that there is a plan even if a later stage fails."""
-    with suppress(Infeasible):  # the search is better at meeting requirements, and has the last word on them
-        _greedy_stage(logbook, share=0.05)
-    try:
-        _search_stage(logbook)
-    except Exception:
-        if logbook.best is None:
-            raise
-        logger.exception("The search failed, so the best solution so far stands.")
-
-
-def _compile_search() -> None:
+def _search() -> _Method:
     from routing.cdp.search import warm_up
 
     warm_up()
+    return search_stage
 
 
-def _prepare_auto() -> None:
-    try:
-        _compile_search()
-    except Exception:
-        logger.exception("The search could not be compiled.")
+def _cpsat() -> _Method:
+    from routing.cdp.cpsat import cpsat
+
+    return _after_greedy("cpsat", cpsat)
 
 
-@dataclass(frozen=True)
-class _Method:
-    run: Callable[[Logbook], None]
-    prepare: Callable[[], None] = lambda: None
-    """Imports and compiles what `run` needs, before the clock starts."""
+def _mip() -> _Method:
+    from routing.cdp.mip import mip
+
+    return _after_greedy("mip", mip)
 
 
-_METHODS = {
-    "auto": _Method(_auto, _prepare_auto),
-    "search": _Method(_search_stage, _compile_search),
-    "greedy": _Method(_greedy_stage),
+def _after_greedy(name: str, stage: _Method) -> _Method:
+    """The greedy routes are the stage's start. If neither finds routes, the greedy's error names the requirements."""
+
+    def run(logbook: Logbook) -> None:
+        unmet = None
+        try:
+            greedy_stage(logbook, GREEDY_SHARE)
+        except Infeasible as error:
+            unmet = error
+        with logbook.stage(name):
+            stage(logbook)
+        if unmet and logbook.best is None:
+            raise unmet
+
+    return run
+
+
+# Each entry imports and compiles what its method needs, before the clock starts, and returns the method.
+_METHODS: dict[str, Callable[[], _Method]] = {
+    "auto": _auto,
+    "search": _search,
+    "cpsat": _cpsat,
+    "mip": _mip,
+    "greedy": lambda: greedy_stage,
 }
 METHODS = tuple(_METHODS)

@@ -1,5 +1,6 @@
 """What solving returns, and the logbook that the methods write it in."""
 
+import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -11,6 +12,8 @@ from routing.cdp.checker import faults
 from routing.cdp.instance import Instance
 from routing.cdp.pool import Pool
 from routing.cdp.solution import Solution
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -92,8 +95,17 @@ class Logbook:
 
     def result(self) -> Result:
         assert self.best is not None, "a method either offers a solution or raises"
+        if self.bound is not None and self.bound < self.best.prize:
+            self._withdraw_bounds()
         self._mark()
         return Result(replace(self.best, bound=self.bound), tuple(self._stages), tuple(self._trace))
+
+    def _withdraw_bounds(self) -> None:
+        """A bound below a valid solution is a solver's bug. The routes are still good, but nothing is proved."""
+        logger.error("The bound %s is below the prize of a valid solution, so no bound is given.", self.bound)
+        self.bound = None
+        self._stages = [replace(stage, bound=None) for stage in self._stages]
+        self._trace = [moment._replace(bound=None) for moment in self._trace]
 
     def _mark(self) -> None:
         self._trace.append(Moment(self.elapsed, self.best.prize if self.best else 0, self.bound))

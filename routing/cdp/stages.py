@@ -1,0 +1,28 @@
+"""The stages that several methods share."""
+
+from agency.text import _
+from routing.cdp.greedy import greedy
+from routing.cdp.result import Logbook
+from routing.cdp.solution import Solution
+
+GREEDY_SHARE = 0.05  # of the limit, where greedy routes are only the fallback
+
+
+def greedy_stage(logbook: Logbook, share: float = 1.0) -> None:
+    with logbook.stage("greedy"):
+        logbook.report(_("Building greedy routes"))
+        logbook.offer(greedy(logbook.instance, seed=logbook.seed, seconds=share * logbook.seconds_left))
+
+
+def search_stage(logbook: Logbook, share: float = 1.0, start: Solution | None = None) -> None:
+    from routing.cdp.search import search
+
+    def watch(_share: float, best: Solution | None) -> bool:
+        if best is not None:
+            logbook.offer(best)
+        logbook.report(_("Searching for the best routes"))
+        return logbook.is_proved
+
+    with logbook.stage("search"):
+        seconds, seed = share * logbook.seconds_left, logbook.seed
+        logbook.offer(search(logbook.instance, seconds=seconds, seed=seed, start=start, pool=logbook.pool, watch=watch))
