@@ -1,4 +1,4 @@
-from typing import Any, TypeVar
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
@@ -9,16 +9,14 @@ from agency.complaints.sightings import Sighting
 from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_NOTE, Complaint
 
-Place = TypeVar("Place", Line, Stop)
 
-
-class PlaceField(serializers.SlugRelatedField[Place]):
-    def __init__(self, model: type[Place]) -> None:
+class PlaceField(serializers.SlugRelatedField[Any]):
+    def __init__(self, model: type[Line | Stop]) -> None:
         super().__init__(
             "gtfs_id", queryset=model.objects.all(), required=False, allow_null=True, help_text=_("Its id.")
         )
 
-    def to_internal_value(self, data: Any) -> Place:
+    def to_internal_value(self, data: Any) -> Any:
         return super().to_internal_value(serializers.CharField(trim_whitespace=False).run_validation(data))
 
 
@@ -60,7 +58,7 @@ class ComplaintEventSerializer(serializers.Serializer[Any]):
     details = serializers.ListField(child=serializers.CharField())
 
 
-class ComplaintSightingSerializer(serializers.Serializer[Sighting]):
+class ComplaintSightingSerializer(serializers.Serializer[Any]):
     line = serializers.CharField(source="line.gtfs_id", allow_null=True)
     trip_id = serializers.CharField(source="due.trip_id", allow_null=True)
     due = serializers.SerializerMethodField(help_text=_("Null for a bus that was not on the list."))

@@ -15,7 +15,9 @@ class PassengersField(forms.RegexField):
             required=False,
             strip=True,
             error_messages={"invalid": _("Enter a whole number of passengers, such as 1200000.")},
-            widget=forms.TextInput(attrs={"inputmode": "numeric", "autocomplete": "off"}),
+            widget=forms.TextInput(
+                attrs={"inputmode": "numeric", "autocomplete": "off", "placeholder": _("Estimated")}
+            ),
             **kwargs,
         )
 

@@ -56,7 +56,7 @@ class Sheet:
         return SheetError.at(self.name, self.lines[row], cause)
 
     def _read(self, key: str, reader: Callable[[list[Cell]], list[_Value]]) -> list[_Value]:
-        cells = self._columns[key] if self.has(key) else [""] * len(self)
+        cells: list[Cell] = self._columns[key] if self.has(key) else [""] * len(self)
         for row, cell in enumerate(cells):
             if isinstance(cell, Broken):
                 raise self.error(row, key, _("this formula has no result. Type the value in its place."))
