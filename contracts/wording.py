@@ -8,6 +8,7 @@ from django.template.defaultfilters import floatformat
 from django.utils.translation import gettext, gettext_lazy
 from django_stubs_ext import StrOrPromise
 
+from agency.templatetags.ui import minutes
 from contracts.game import Regime
 
 _SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$", "INR": "₹", "JPY": "¥"}
@@ -23,7 +24,7 @@ REGIMES = {
     Regime.INTERIOR: RegimeWords(
         gettext_lazy("Invests and reports"),
         "success",
-        gettext_lazy("The fines make the operator spend on reliability, and the checks keep hiding from paying."),
+        gettext_lazy("The fines make the operator spend on reliability, and the checks leave it no gain in hiding."),
     ),
     Regime.NO_INVESTMENT: RegimeWords(
         gettext_lazy("Prefers the fines"),
@@ -59,6 +60,18 @@ def figure(value: float, places: int | None = None) -> str:
         places = 0 if abs(value) < 5e-7 else min(6, max(0, 2 - math.floor(math.log10(abs(value)))))
         return floatformat(round(value, places), f"{_needed(value, places)}g").replace("-", "−")
     return floatformat(value, f"{places}g").replace("-", "−")
+
+
+def about(count: float) -> str:
+    """An expected number of events: whole from 10 up."""
+    return figure(count, 0) if count >= 10 else figure(float(f"{count:.2g}"))
+
+
+def hours(count: float) -> str:
+    """As "4 h 35 min". From 100 hours up the minutes are left out."""
+    if count >= 100:
+        return gettext("%(hours)s h") % {"hours": figure(count, 0)}
+    return gettext("under 1 min") if 0 < 60 * count < 1 else minutes(round(60 * count))
 
 
 def money(amount: float | Decimal, currency: str, *, exact: bool = False) -> str:

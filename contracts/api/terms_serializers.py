@@ -124,6 +124,10 @@ class FitSerializer(serializers.Serializer[Fit]):
         return fit.k(self.context["hour_cost"])
 
 
+def _fit_at(fit: Fit | None, hour_cost: float) -> dict[str, Any] | None:
+    return FitSerializer(fit, context={"hour_cost": hour_cost}).data if fit else None
+
+
 class TrialSerializer(serializers.ModelSerializer[Trial]):
     shifts = serializers.ListField(child=serializers.IntegerField(), help_text="Minutes.")
     error = serializers.CharField(source="job.error", default="")
@@ -137,8 +141,8 @@ class CalibrationSerializer(serializers.ModelSerializer[Calibration]):
     dates = serializers.ListField(child=serializers.DateField(), read_only=True)
     progress = serializers.SerializerMethodField()
     is_running = serializers.SerializerMethodField(help_text="False with no `finished_at`: some parts failed.")
-    ceiling = FitSerializer(read_only=True, allow_null=True)
-    nightly = FitSerializer(read_only=True, allow_null=True)
+    ceiling = serializers.SerializerMethodField()
+    nightly = serializers.SerializerMethodField()
     trials = TrialSerializer(many=True, read_only=True)
 
     class Meta:
@@ -146,9 +150,13 @@ class CalibrationSerializer(serializers.ModelSerializer[Calibration]):
         read_only_fields = ["feed_name", "hour_cost", "created_at", "finished_at"]
         fields = ["id", *read_only_fields, "dates", "progress", "is_running", "ceiling", "nightly", "trials"]
 
-    def to_representation(self, instance: Calibration) -> dict[str, Any]:
-        self.context["hour_cost"] = instance.hour_cost
-        return super().to_representation(instance)
+    @extend_schema_field(FitSerializer(allow_null=True))
+    def get_ceiling(self, calibration: Calibration) -> dict[str, Any] | None:
+        return _fit_at(calibration.ceiling, calibration.hour_cost)
+
+    @extend_schema_field(FitSerializer(allow_null=True))
+    def get_nightly(self, calibration: Calibration) -> dict[str, Any] | None:
+        return _fit_at(calibration.nightly, calibration.hour_cost)
 
     def get_progress(self, calibration: Calibration) -> float:
         return running.status_of(calibration).progress

@@ -102,7 +102,8 @@ def _counting_only(model: DayModel, line_ids: Collection[str]) -> DayModel:
     """The model with prizes for these lines' services alone."""
     instance = model.instance
     lines_at = [[model.lines[at] for at in stop.lines if instance.lines[at].id in line_ids] for stop in instance.stops]
-    prizes = price_stops(model.inputs, model.node_stops, lines_at, instance.incompatible, instance.times)
+    pairs = instance.incompatible.astype(np.int64)
+    prizes = price_stops(model.inputs, model.node_stops, lines_at, pairs, instance.times)
     stops = [replace(stop, stays=prize.stays) for stop, prize in zip(instance.stops, prizes, strict=True)]
     obligations = oblige(replace(instance, stops=stops), model.node_stops, model.agenda)
     return replace(model, obligations=obligations, prizes=prizes)

@@ -8,7 +8,9 @@ from contracts import wording
 
 register = template.Library()
 
+register.filter("about", wording.about)
 register.filter("figure", wording.figure)
+register.filter("hours", wording.hours)
 register.filter("money", wording.rounded_money)
 register.filter("share", wording.share)
 

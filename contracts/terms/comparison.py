@@ -40,8 +40,10 @@ class Cell:
         if not self.difference or self.text == self.measure.unit.show(self.value - self.difference, self.currency):
             return ""
         size = abs(self.difference)
+        if self.measure.unit is Unit.HOURS and 60 * size < 1:
+            return ""
         if self.measure.unit is Unit.SHARE:
-            written = _("%(number)s points") % {"number": figure(100 * size)}
+            written = _("%(number)s points") % {"number": figure(100 * size, 2 if size >= 1e-4 else None)}
         else:
             written = self.measure.unit.show(size, self.currency)
         return ("+" if self.difference > 0 else "−") + written
@@ -85,7 +87,7 @@ class Comparison:
 
     def _cell(self, measure: Measure, column: Column) -> Cell:
         outcome, base = column.outcome, self.baseline.outcome
-        comparable = measure.unit in (Unit.SHARE, Unit.COUNT) or outcome.currency == base.currency
+        comparable = measure.unit not in (Unit.FINE, Unit.MONEY) or outcome.currency == base.currency
         value = measure.of(outcome)
         difference = value - measure.of(base) if comparable and column is not self.baseline else None
         return Cell(measure, outcome.currency, value, difference)
@@ -113,7 +115,7 @@ def stated_limits(contract: Contract) -> list[tuple[str, str]]:
     units = {
         "max_hidden_fine": Unit.FINE,
         "max_risk": Unit.SHARE,
-        "max_control_hours": Unit.COUNT,
+        "max_control_hours": Unit.HOURS,
         "min_quality": Unit.SHARE,
     }
     return [

@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from contracts.game import Assumptions, Equilibrium, Limits, PaperGame, equilibrium, in_cents, optimum
 from contracts.game.parameters import LARGEST
-from contracts.wording import REGIMES, RegimeWords, figure, money, rounded_money, share
+from contracts.wording import REGIMES, RegimeWords, about, figure, hours, money, rounded_money, share
 
 
 @dataclass(frozen=True)
@@ -100,13 +100,15 @@ class Unit(Enum):
     MONEY = auto()
     SHARE = auto()
     COUNT = auto()
+    HOURS = auto()
+    NUMBER = auto()
 
     def show(self, value: float, currency: str) -> str:
         if self is Unit.FINE:
             return money(value, currency, exact=True)
         if self is Unit.MONEY:
             return rounded_money(value, currency)
-        return share(value) if self is Unit.SHARE else figure(value)
+        return {Unit.SHARE: share, Unit.COUNT: about, Unit.HOURS: hours}.get(self, figure)(value)
 
 
 @dataclass(frozen=True)
@@ -148,7 +150,7 @@ MEASURES: dict[StrOrPromise, list[Measure]] = {
         Measure(_("Misses reported"), Unit.SHARE, attrgetter("play.honesty"), "t", 1),
         Measure(_("Misses hidden a year"), Unit.COUNT, attrgetter("hidden_a_year"), better=-1),
         Measure(_("Services checked"), Unit.SHARE, attrgetter("play.checked"), "p"),
-        Measure(_("Control hours a day"), Unit.COUNT, attrgetter("control_hours")),
+        Measure(_("Control hours a day"), Unit.HOURS, attrgetter("control_hours")),
         Measure(_("Control budget per service"), Unit.MONEY, attrgetter("play.budget"), "bₐ"),
     ],
     _("Risk of bankrupting the operator"): [
@@ -179,13 +181,13 @@ ASSUMED: dict[StrOrPromise, list[Measure]] = {
         _assumed(_("Services that run at that cost"), Unit.SHARE, "reliability"),
         _assumed(_("Cost of a control hour"), Unit.FINE, "control_hour_cost"),
         _assumed(_("Fine that the operator can always pay"), Unit.FINE, "safe_fine"),
-        _assumed(_("Steepness of the bankruptcy curve"), Unit.COUNT, "risk_exponent"),
+        _assumed(_("Steepness of the bankruptcy curve"), Unit.NUMBER, "risk_exponent"),
     ],
     _("The model's parameters"): [
         _parameter(_("Cost of tendering again"), Unit.FINE, "retender_cost", "C"),
         _parameter(_("Passengers' loss from one miss"), Unit.FINE, "welfare_loss", "η"),
-        _parameter(_("Return on the operator's spending"), Unit.COUNT, "beta", "β"),
-        _parameter(_("Return on more control"), Unit.COUNT, "alpha", "α"),
-        _parameter(_("Reach of control"), Unit.COUNT, "k", "k"),
+        _parameter(_("Return on the operator's spending"), Unit.NUMBER, "beta", "β"),
+        _parameter(_("Return on more control"), Unit.NUMBER, "alpha", "α"),
+        _parameter(_("Reach of control"), Unit.NUMBER, "k", "k"),
     ],
 }

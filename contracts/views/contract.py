@@ -18,6 +18,7 @@ from contracts.terms.outcomes import Outcome, best_outcome
 from contracts.wording import PREMISES
 
 _CHANGES_SHOWN = 10
+_SHARES = ("reliability", "threshold_share", "threshold_step", "max_risk", "min_quality")
 
 
 @allow(Role.MANAGER)
@@ -63,11 +64,13 @@ def control_context(outcome: Outcome) -> dict[str, Any]:
 
 
 def _changes(entry: AuditEntry) -> list[tuple[object, str, str]]:
-    def shown(value: object) -> str:
+    def shown(name: str, value: object) -> str:
+        if name in _SHARES and value is not None:
+            return f"{100 * float(str(value)):.8g}%"
         if isinstance(value, list):
             value = ", ".join(value)
         return f"{value:.8g}" if isinstance(value, float) else "–" if value in (None, "") else str(value)
 
     labels = {field.name: field.verbose_name for field in Contract._meta.fields}
     changes = entry.detail.get("changes", {})
-    return [(labels.get(name, name), shown(old), shown(new)) for name, (old, new) in changes.items()]
+    return [(labels.get(name, name), shown(name, old), shown(name, new)) for name, (old, new) in changes.items()]

@@ -63,7 +63,7 @@ def test_limits_add_the_best_fines_within_them_or_say_why_not(manager):
 
     page = manager.post(PAGE, {"limits": "", "max_control_hours": "1", "min_quality": "99.99"}, follow=True)
     assert "No fines get 99.99% of the services run" in page.text
-    assert "Most control hours a day: 1." in manager.get(reverse("scenarios-print")).text
+    assert "Most control hours a day: 1 h." in manager.get(reverse("scenarios-print")).text
     assert list(manager.post(PAGE, {"limits": "", "max_risk": "101"}).context["limits"].errors) == ["max_risk"]
 
 

@@ -12,7 +12,7 @@ from contracts.forms.contract import ContractForm
 from contracts.game import Assumptions
 from contracts.models.calibration import Calibration
 from contracts.models.contract import Contract, Scenario
-from contracts.wording import figure, money, share
+from contracts.wording import about, figure, hours, money, share
 from tests.routing.stored_plans import LINE, TUESDAY, open_site, steps_to, store_plan
 
 
@@ -24,7 +24,7 @@ def save(client, **changes):
 
 def test_a_new_site_shows_bolognas_equilibrium_in_plain_figures(manager):
     page = manager.get(reverse("contract")).text
-    for expected in ("figures of Bologna", "€29.59", "92.31%", "98.59%", "€1,103.58", "€21,170,000", "4.59"):
+    for expected in ("figures of Bologna", "€29.59", "92.31%", "98.59%", "€1,103.58", "€21,170,000", "4 h 35 min"):
         assert expected in page
 
 
@@ -121,4 +121,6 @@ def test_figures_keep_the_digits_that_matter():
     amounts = [money(amount, "EUR") for amount in (0, -1e-12, 0.0026, 0.05, -1.5, 29.594, 1103.58)]
     assert amounts == ["€0", "€0", "€0.0026", "€0.05", "−€1.50", "€29.59", "€1,104"]
     assert [share(value) for value in (0, 0.00017, 0.015, 0.99997, 1)] == ["0%", "0.017%", "1.5%", "99.997%", "100%"]
+    assert [hours(value) for value in (0, 0.001, 2.646, 1e4)] == ["0 min", "under 1 min", "2 h 39 min", "10,000 h"]
+    assert [about(value) for value in (0.532, 35.4)] == ["0.53", "35"]
     assert [figure(value) for value in (0, 0.10734, 12.0, 168_449.2)] == ["0", "0.107", "12", "168,449"]

@@ -49,7 +49,7 @@ drawChart(document.getElementById("calibration-chart"), {
       y: shareAxis(gettext("Services checked"), { min: 0 }),
     },
     plugins: {
-      legend: { labels: { usePointStyle: true } },
+      legend: { labels: { usePointStyle: true, boxHeight: 8 } },
       tooltip: { callbacks: { label: ({ dataset, parsed }) => `${dataset.label}: ${percent(parsed.y)}` } },
     },
   },
