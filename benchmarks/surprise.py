@@ -101,7 +101,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cities", nargs="*", default=list(FIRST_DAYS), help=", ".join(FIRST_DAYS))
     parser.add_argument("--seconds", type=float, default=2, help="to look for each plan's routes")
-    parser.add_argument("--seeds", type=int, default=5, help="plans of each kind, at least 2")
+    parser.add_argument("--seeds", type=int, default=4, help="plans of each kind, at least 2")
     options = parser.parse_args()
     if unknown := set(options.cities) - FIRST_DAYS.keys():
         parser.error(f"unknown city: {', '.join(sorted(unknown))}")

@@ -1,7 +1,9 @@
 """Generated weeks of plans and visits for the demo city, so that no page starts empty."""
 
+import copy
 import datetime
 import random
+from dataclasses import replace
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -18,11 +20,12 @@ from routing.model.day_plan import DayPlan
 from routing.model.surprise import day_seed, draw_starts
 from routing.model.travel_times import TravelTimes
 from routing.models import Plan, PlanningSettings
-from routing.planning import proposal_of, store
+from routing.planning import Proposal, proposal_of, store
 from routing.publishing import lock_plans
 from routing.roster import duties_on
 
 PAST_DAYS = 35
+_FRESH_DAYS = 8  # the last ones. Planning is slow, so the days before them repeat the first week
 _SEARCH_SECONDS = 0.1
 _SKIPPED_SHARE = 0.04
 
@@ -33,13 +36,18 @@ def generate_history(feed: Feed, today: datetime.date, days: int = PAST_DAYS, pr
     Returns False if a real feed has replaced the demo meanwhile.
     """
     first = today - datetime.timedelta(days=days)
-    travel_times = TravelTimes()
+    travel_times, first_week = TravelTimes(), dict[int, Proposal]()
     for offset in range(days + 1):
         date = first + datetime.timedelta(days=offset)
         progress(0.9 * offset / (days + 1), _("Generating the plan of %(date)s") % {"date": date})
         try:
             if _is_demo(feed) and not Plan.objects.filter(date=date).exists():
-                _store(_quick_plan(feed, date, travel_times), feed, is_past=date < today)
+                if date.weekday() in first_week and (today - date).days >= _FRESH_DAYS:
+                    proposal = first_week[date.weekday()]
+                else:
+                    proposal = proposal_of(_quick_plan(feed, date, travel_times), feed)
+                    first_week.setdefault(date.weekday(), proposal)
+                _store(proposal, date, is_past=date < today)
         except NothingToPlan:
             continue
         except Exception:
@@ -70,22 +78,28 @@ def _trimmed(model: DayModel, solution: cdp.Solution) -> Itinerary:
     return fit(model.network, model.instance, solution, model.node_stops, model.inputs.shifts, improve=False)
 
 
-def _store(planned: DayPlan, feed: Feed, *, is_past: bool) -> None:
-    proposal, date = proposal_of(planned, feed), planned.model.inputs.date
-    proposal.plan.notices.append(_("This plan was generated for the demo, with a short search. Nobody worked it."))
+def _store(original: Proposal, date: datetime.date, *, is_past: bool) -> None:
+    """Publish a copy on `date`. The demo's timetable is the same every week."""
+    proposal = replace(original, plan=copy.deepcopy(original.plan), routes=copy.deepcopy(original.routes))
+    proposal.plan.date = date
+    if date != original.plan.date:
+        proposal.plan.notices.append(
+            _("Its routes and prizes repeat those of %(date)s.") % {"date": original.plan.date}
+        )
+    proposal.plan.notices.insert(0, _("This plan was generated for the demo, with a short search. Nobody worked it."))
     with transaction.atomic():
         lock_plans()
         if Plan.objects.filter(date=date).exists():
             return
         store(proposal, publish=True)
         if is_past:
-            _report_visits(date, random.Random(planned.seed))
+            _report_visits(date, random.Random(date.toordinal()))
 
 
 def _report_visits(date: datetime.date, generator: random.Random) -> None:
     """Most visits were made, a little off their planned times."""
     reasons = [_("The bus to the stop did not come."), _("The stop was closed for roadworks."), _("Called away.")]
-    visits = list(Visit.objects.filter(date=date, status=Visit.Status.PLANNED))
+    visits = list(Visit.objects.filter(date=date, status=Visit.Status.PLANNED).defer("expected"))
     for visit in visits:
         if generator.random() < _SKIPPED_SHARE:
             visit.status = Visit.Status.SKIPPED

@@ -141,6 +141,11 @@ class Report:
         return sum(self.is_recent(own.days_since_covered) for own in self.stops)
 
     @property
+    def percent_covered(self) -> int:
+        """Rounded down, so that 100 means all."""
+        return 100 * self.stops_covered // (self.stops_in_scope or 1)
+
+    @property
     def lines_checked(self) -> int:
         return sum(self.is_recent(own.days_since_checked) for own in self.lines)
 

@@ -50,14 +50,14 @@ function drawTrend(element, { dates, stops, lines }) {
       labels: dates.map((date) => day.format(new Date(date))),
       datasets: [
         { label: gettext("Stops covered"), data: stops, pointRadius, clip: false },
-        { label: gettext("Frequent lines checked"), data: lines, pointRadius, clip: false, borderDash: [6, 4] },
+        { label: gettext("Frequent lines checked"), data: lines, pointRadius, clip: false, borderWidth: 1.5 },
       ],
     },
     options: {
       interaction: { mode: "index", intersect: false },
       scales: {
-        x: { grid: { display: false }, ticks: { maxTicksLimit: 10, maxRotation: 0 } },
-        y: { min: 0, max: 1, ticks: { stepSize: 0.25, format: { style: "percent", maximumFractionDigits: 1 } } },
+        x: { grid: { display: false }, ticks: { maxTicksLimit: 10, maxRotation: 0, autoSkipPadding: 16 } },
+        y: { min: 0, max: 1, ticks: { stepSize: 0.25, format: { style: "percent", minimumFractionDigits: 0, maximumFractionDigits: 1 } } },
       },
     },
   });

@@ -73,7 +73,9 @@ def test_the_same_visits_come_in_other_orders_and_both_directions(model, best):
         surprise.draw(roomy, best, rules=LOOSE, seed=seed, method="greedy").solution.routes[0] for seed in range(30)
     }
     assert {frozenset(route) for route in routes} == {frozenset(best.routes[0])}
-    assert any(route[::-1] in routes for route in routes)
+    first, *_between, last = best.routes[0]
+    assert len(routes) >= 5
+    assert {route.index(first) < route.index(last) for route in routes} == {True, False}
 
 
 def test_with_no_tolerance_the_best_stands(model, best):

@@ -43,7 +43,7 @@ def test_past_visits_are_reported_and_todays_are_left_to_make(feed, announced, m
     assert demo.generate_history(feed, TODAY, days=3)
     assert announced == [(TODAY - 3 * DAY, TODAY - DAY)]
     assert [plan.date for plan in Plan.objects.published()] == [TODAY - days * DAY for days in range(4)]
-    assert all("generated" in plan.notices[-1] for plan in Plan.objects.all())
+    assert all("generated" in plan.notices[0] for plan in Plan.objects.all())
     past = Visit.objects.filter(date__lt=TODAY)
     assert {visit.status for visit in past} == {"made", "skipped"}
     assert all(visit.actual_start < visit.actual_end for visit in past.filter(status="made"))
@@ -76,3 +76,15 @@ def test_the_history_is_queued_once_behind_the_first_plan(feed):
     prepare_first_plan()
     prepare_first_plan()
     assert [job.task for job in Job.objects.order_by("pk")] == [plan_routes.name, make_demo_history.name]
+
+
+def test_the_middle_weeks_repeat_the_first_with_visits_of_their_own(feed, monkeypatch):
+    monkeypatch.setattr(demo, "_FRESH_DAYS", 1)
+    demo.generate_history(feed, TODAY, days=8)
+    first, repeat = (Plan.objects.get(date=TODAY - days * DAY) for days in (8, 1))
+    steps = [[step for route in plan.routes.all() for step in route.visits] for plan in (first, repeat)]
+    assert [step["stop"] for step in steps[0]] == [step["stop"] for step in steps[1]]
+    assert {step["visit"] for step in steps[1]} == set(
+        Visit.objects.filter(date=repeat.date).values_list("pk", flat=True)
+    )
+    assert str(first.date) in repeat.notices[-1]
