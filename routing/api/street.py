@@ -107,6 +107,8 @@ class ObservationSerializer(serializers.ModelSerializer[Observation]):
     line = serializers.CharField(source="line.gtfs_id", allow_null=True)
     time = ServiceTimeField(help_text=_("A service-day time, which may pass 24:00:00."))
     trip_start = ServiceTimeField(allow_null=True)
+    cleanliness = serializers.IntegerField(allow_null=True, help_text=_("From 1, very poor, to 5, very good."))
+    courtesy = serializers.IntegerField(allow_null=True)
 
     class Meta:
         model = Observation

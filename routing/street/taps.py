@@ -72,7 +72,7 @@ def receive(user: User, sent: Sequence[Any], sent_at: datetime.datetime | None =
     for position, tap in enumerate(sent):
         by_visit[_field(tap, "visit")].append(position)
 
-    receipts = {}
+    receipts: dict[int, Receipt] = {}
     for visit_id, positions in by_visit.items():
         try:
             answers = _receive_for_visit(user, visit_id, [sent[position] for position in positions], clock_error)

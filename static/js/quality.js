@@ -17,7 +17,7 @@ function options(rows, text, { x = {}, y = {} }) {
   return {
     interaction: { mode: "index", intersect: false },
     scales: { x: { grid: { display: false }, ...x }, y: { ...y, ticks: { callback: text, ...y.ticks } } },
-    plugins: { tooltip: { callbacks: { label, footer } } },
+    plugins: { legend: { labels: { usePointStyle: true } }, tooltip: { callbacks: { label, footer } } },
   };
 }
 

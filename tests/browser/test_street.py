@@ -152,6 +152,11 @@ def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_ph
         expect(status).to_have_text("All sent")
         expect(title).to_contain_text("Stop F3")
         expect(page.get_by_text("Not accepted: A broken tap")).to_be_visible()
+
+        site.python(REPLAN.replace("F3", "F2"))
+        page.evaluate("() => dispatchEvent(new Event('online'))")
+        expect(title).to_contain_text("Stop F2")
+        expect(page.get_by_text("Your route has changed.")).to_be_visible()
         assert not crashes
 
     stored = json.loads(site.python(STORED))

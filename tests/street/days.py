@@ -55,7 +55,8 @@ def _steps(date, visits):
 def publish_routes(*routes, date=TUESDAY, draft=False):
     """Each route lists (stop, start, end), and the nth is Controller n's. Returns the planned visits by stop."""
     lines = [{"id": line, "minutes": minutes, "checked": True} for line, minutes in CHECK_MINUTES.items()]
-    plan = store_plan(date, stops=[""] * len(routes), status=Plan.Status.DRAFT, lines=lines)
+    reported = [visit.pk for visit in Visit.objects.filter(date=date).exclude(status__in=["planned", "withdrawn"])]
+    plan = store_plan(date, stops=[""] * len(routes), status=Plan.Status.DRAFT, lines=lines, reported_visits=reported)
     for route, visits in zip(plan.routes.all(), routes, strict=True):
         route.steps = list(_steps(date, visits))
         route.shift_start, route.shift_end = route.steps[0]["start"], route.steps[-1]["end"]

@@ -147,7 +147,8 @@ function drawConnection(count) {
   const quiet = { online: gettext("All sent"), offline: gettext("No connection"), "signed-out": gettext("Signed out") };
   show(part("connection"), icon(isOnline && !count ? "check" : "refresh"), count ? waiting : quiet[connection]);
   part("connection").classList.toggle("is-waiting", count > 0 || (!isOnline && connection !== "connecting"));
-  if (count) part("sign-out").dataset.confirm = gettext("Some taps are not sent yet. They stay on this phone until you sign in here again. Sign out?");
+  const question = gettext("Some taps are not sent. They stay on this phone until you sign in here again. Sign out?");
+  if (count) part("sign-out").dataset.confirm = question;
   else delete part("sign-out").dataset.confirm;
 }
 
@@ -166,13 +167,13 @@ function draw() {
   }
 
   const now = day ? secondsInto(day, clock.now()) : 0;
-  const { heading, content, dock = [] } = screen(now);
+  const { heading, content, strip, dock = [] } = screen(now);
   show(part("clock"), day && now >= 0 ? hhmm(now) : "Stopcheck");
   drawConnection(taps.length);
   show(part("heading"), heading);
   show(part("notices"), notices());
   show(part("content"), content);
-  show(part("last"), last && [h("span", {}, last.label), button("undo", gettext("Undo"))]);
+  show(part("last"), last ? [h("span", {}, last.label), button("undo", gettext("Undo"))] : strip);
   show(part("dock"), dock);
   part("dock").inert = dockIsResting;
   const name = state?.controller && h("p", { class: "message" }, state.controller.name);

@@ -1,4 +1,4 @@
-// What the page shows. A screen is { heading, content, dock }, and a button names its action in data-do.
+// What the page shows. A screen is { heading, content, strip, dock }, and a button names its action in data-do.
 
 import { isFinished, rowsOf, serviceOf } from "./day.js";
 import { format, h, hhmm, icon, lineBadge } from "./dom.js";
@@ -84,7 +84,8 @@ function atTheStop(day, visit, now) {
   if (isOpen) {
     const notHere = !visit.buses.length && visit.lastTaps.length > 0;
     return {
-      content: [notHere && button("step-back", gettext("I am not here yet"), "big-quiet"), nothingDue, ...rows],
+      content: [nothingDue, ...rows],
+      strip: notHere && [h("span", {}, gettext("Visit started")), button("step-back", gettext("Undo"))],
       dock: [
         button("end", gettext("End the visit"), now >= visit.end ? "big-primary" : ""),
         button("other-bus", [icon("plus"), gettext("Bus not on the list")]),
@@ -120,13 +121,13 @@ function runRow(visit, { run, bus }, index, now) {
 
 function summary(bus) {
   const facts = [
-    format(gettext("Passed at %(time)s"), { time: hhmm(bus.time) }),
     bus.did_not_stop && gettext("did not stop"),
     bus.left_early && gettext("left too soon"),
     bus.turned_short && gettext("turned short"),
     bus.vehicle,
-  ];
-  return facts.filter(Boolean).join(" · ");
+  ].filter(Boolean);
+  const time = hhmm(bus.time);
+  return facts.length ? [time, ...facts].join(" · ") : format(gettext("Passed at %(time)s"), { time });
 }
 
 function legRow(leg, now) {
