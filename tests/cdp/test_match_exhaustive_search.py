@@ -33,10 +33,28 @@ def test_greedy_routes_are_valid_and_never_beat_the_optimum(requirements):
     assert solved >= (20 if requirements else 80)
 
 
+@pytest.mark.parametrize("requirements", [False, True])
 @pytest.mark.parametrize("method", METHODS)
-def test_every_method_is_valid_and_no_bound_is_below_the_optimum(method):
-    for seed in range(200, 208):
-        instance = tiny(seed)
-        solution = solve(instance, method=method, seconds=5).solution
-        assert faults(instance, solution) == []
-        assert solution.bound is None or solution.bound >= optimum(instance)
+def test_every_method_is_valid_no_bound_is_too_low_and_the_exact_ones_prove_the_optimum(method, requirements):
+    is_exact = method in ("auto", "cpsat", "mip")
+    for seed in range(200, 260 if method in ("cpsat", "mip") else 212):
+        instance = tiny(seed, requirements=requirements)
+        best = optimum(instance)
+        if best is None:
+            assert_names_requirements(instance, method)
+        elif is_exact or not requirements:  # the others may miss a way to meet them
+            solution = solve(instance, method=method, seconds=60).solution
+            assert faults(instance, solution) == [], seed
+            assert solution.bound is None or solution.bound >= best, seed
+            assert not is_exact or solution.prize == solution.bound == best, seed
+
+
+def assert_names_requirements(instance, method):
+    with pytest.raises(Infeasible) as caught:
+        solve(instance, method=method, seconds=60)
+    error = caught.value
+    assert error.stops or error.lines, instance
+    assert set(error.stops) <= set(dict(instance.required_stops)), instance
+    assert set(error.lines) <= set(instance.required_lines), instance
+    for name in [f"S{node}" for node in error.stops] + [f"L{line}" for line in error.lines]:
+        assert name in str(error), instance

@@ -70,6 +70,7 @@ class _Heuristic:
         self._seconds = max(_HEURISTIC_SECONDS, logbook.seconds_left / 12)
         self._used: np.ndarray | None = None
         self._extra = 15  # stops from the knapsack, while the LP has nothing new to say
+        self._has_improved = False  # until then the best solution is the greedy one, whose stops are poor
         self.exhausted = False
 
     def run(self, main: Tree) -> None:
@@ -78,6 +79,7 @@ class _Heuristic:
         tree = Tree(self._lister, complete_graph(self._lister, stops), _prize(logbook), logbook.seed)
         tree.solve(min(self._deadline, time.monotonic() + self._seconds))
         _collect(logbook, tree)
+        self._has_improved |= tree.best is not None
         if not (tree.best or tree.finished):
             self._seconds *= 1.5
         self._extra = self._extra + 3 if tree.finished else max(5, self._extra - 3)
@@ -89,7 +91,7 @@ class _Heuristic:
     def _stops(self, visited: np.ndarray | None) -> list[int]:
         if visited is None or visited is self._used:
             stops = stops_of(self._logbook.best)
-            return self._lister.promising(len(stops) + self._extra, stops)
+            return self._lister.promising(len(stops) + self._extra, stops if self._has_improved else ())
         self._used = visited
         favoured = np.argsort(-visited)[: min(_PRESELECTED, int((visited >= _FAVOURED).sum()))]
         return self._lister.promising(0, favoured.tolist())
