@@ -28,9 +28,11 @@ from routing.model.travel_times import TravelTimes
 FIRST_DAY = datetime.date(2026, 11, 1)
 DUTIES = (Duty("Controller 1", 9 * HOUR, 15 * HOUR), Duty("Controller 2", 9 * HOUR, 15 * HOUR))
 TOLERANCE = Tolerance()
-WITHIN_TOLERANCE = "Within the tolerance"
+WITHIN_TOLERANCE = "Median 1.5 min, cut at the tolerance"
+ALL_OVER_TOLERANCE = "Scattered over the whole tolerance"
 LEVELS = {
-    WITHIN_TOLERANCE: Delays(wobble=3 * MINUTE, earliest=-TOLERANCE.early, latest=TOLERANCE.late),
+    WITHIN_TOLERANCE: Delays(earliest=-TOLERANCE.early, latest=TOLERANCE.late),
+    ALL_OVER_TOLERANCE: Delays(wobble=3 * MINUTE, earliest=-TOLERANCE.early, latest=TOLERANCE.late),
     "Median 1 min": Delays(median=MINUTE),
     "Median 2 min": Delays(median=2 * MINUTE),
     "Median 3 min": Delays(median=3 * MINUTE),
@@ -122,7 +124,7 @@ def row(level: str, total: Score, misses: list[str]) -> tuple[object, ...]:
 
     if total.inside_caught < LEAST_CAUGHT * total.inside:
         misses.append(f"{level}: {total.inside_caught} of {total.inside} hidden runs inside a visit are suspected")
-    if level == WITHIN_TOLERANCE and total.false:
+    if total.false and not total.calls_off_time:
         misses.append(f"{level}: {total.false} false suspicions")
     return (
         *(level, share(total.calls_off_time, total.calls), total.due, share(total.due_caught, total.due)),
@@ -134,8 +136,8 @@ def row(level: str, total: Score, misses: list[str]) -> tuple[object, ...]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=30)
-    parser.add_argument("--seconds", type=float, default=0.3, help="to look for each day's routes")
-    parser.add_argument("--operators", type=int, default=5, help="how many times to simulate the month")
+    parser.add_argument("--seconds", type=float, default=0.2, help="to look for each day's routes")
+    parser.add_argument("--operators", type=int, default=4, help="how many times to simulate the month")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
 

@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from django.db.models import QuerySet
@@ -84,7 +85,7 @@ def compare(month: datetime.date, progress: Progress = silent) -> Comparison:
     return comparison
 
 
-def _observations(days: Sequence[datetime.date]) -> QuerySet[Observation, tuple]:  # type: ignore[type-arg]
+def _observations(days: Sequence[datetime.date]) -> QuerySet[Observation, tuple[Any, ...]]:
     """The sightings of these days and of their two neighbours, whose visits may have seen a night run."""
     visit = ["visit_id", "visit__status", "visit__actual_start", "visit__actual_end"]
     return (

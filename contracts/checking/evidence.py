@@ -17,6 +17,8 @@ class DueEvidence(TypedDict):
     opens: int
     closes: int
     exact: bool
+    starts_here: bool
+    ends_here: bool
     reported: bool
     in_question: bool
 
@@ -93,6 +95,8 @@ def _due(due: Due, in_question: bool) -> DueEvidence:
         "opens": due.opens,
         "closes": due.closes,
         "exact": due.run.exact,
+        "starts_here": due.position == 0,
+        "ends_here": due.is_last,
         "reported": due.reported,
         "in_question": in_question,
     }

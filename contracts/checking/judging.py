@@ -77,7 +77,7 @@ def judge_day(schedule: DaySchedule, watches: Sequence[Watch], line_ids: Contain
     judgement = Judgement()
     for scene, pairing in scenes:
         ours = [due for due in scene.dues if due.own and due.run.line_id in line_ids]
-        suspected = {}
+        suspected: dict[Due, Outcome] = {}
         for shortfall in pairing.shortfalls:
             # A run seen elsewhere may be the very one that was missed here, by being late.
             dues = [due for due in shortfall.runs if due in ours and due.run.key not in on_the_road]

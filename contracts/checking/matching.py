@@ -54,11 +54,11 @@ def match_report(
     matches = []
     for row in sorted((row for row in rows if row.cancelled), key=lambda row: row.date):
         match = _match(row, finder, line_ids)
-        if match.run and match.fit is Fit.MATCHED:
-            period = Period(months[row.date], match.run.operator_id)
-            if month and month not in (period.month, match.run.key.date.replace(day=1)):
+        if (run := match.run) and match.fit is Fit.MATCHED:
+            period = Period(months[row.date], run.operator_id)
+            if month and month not in (period.month, run.key.date.replace(day=1)):
                 match = replace(match, fit=Fit.OUTSIDE, remark=_("It is not in the month that was chosen."))
-            elif (first := first_rows.setdefault(match.run.key, row)) is not row:
+            elif (first := first_rows.setdefault(run.key, row)) is not row:
                 match = replace(match, fit=Fit.REPEATED, remark=_repeated(first, row))
             else:
                 match = replace(match, period=period._replace(month=month or period.month))

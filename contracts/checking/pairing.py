@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from agency.clock import MINUTE
 from contracts.checking.watches import Due, Watch
 
-VERY_EARLY = 5 * MINUTE  # a spare bus this long before a window opens may still be that run
+VERY_EARLY = 3 * MINUTE  # a spare bus this long before a window opens may still be that run
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Pairing:
     judged: list[Due] = field(default_factory=list)  # exact runs whose whole window was watched
     seen: dict[Due, int] = field(default_factory=dict)  # with the time of the bus
     off_time: set[Due] = field(default_factory=set)  # a spare bus outside the window may be this run
-    doubtful: set[Due] = field(default_factory=set)  # a bus in the window may be this run, though it is not its own
+    doubtful: set[Due] = field(default_factory=set)  # a bus of no known line may be this run
     shortfalls: list[Shortfall] = field(default_factory=list)
     counted: int = 0  # on a headway: how many buses had to pass
     counted_missing: int = 0  # and how many of them did not
@@ -50,9 +50,8 @@ def pair(dues: Sequence[Due], buses: Sequence[int], strangers: Sequence[int], wa
             pairing.seen |= {due: buses[paired[due]] for due in owed}
             continue
         opens, closes = cluster[0].opens, max(due.closes for due in cluster)
-        off_time = _take(spare, len(missing), opens - VERY_EARLY, watch.span[1])
-        doubts = sum(_may_be_a_turnaround(due, paired, buses) for due in missing)
-        doubts += _take(unused_strangers, len(missing) - off_time - doubts, opens, closes)
+        off_time = _take(spare, len(missing), _earliest(cluster, dues), watch.span[1])
+        doubts = _take(unused_strangers, len(missing) - off_time, opens, closes)
         candidates = tuple(due for due in owed if due not in certain)
         if (count := len(missing) - off_time - doubts) > 0:
             pairing.shortfalls.append(Shortfall(candidates, count))
@@ -105,18 +104,17 @@ def _overlapping(dues: Sequence[Due]) -> Iterator[list[Due]]:
 
 def _take(times: list[int], most: int, first: int, last: int) -> int:
     """Remove up to `most` of the times from `first` to `last`, latest first, and say how many went."""
-    taken = sorted((time for time in times if first <= time <= last), reverse=True)[: max(most, 0)]
+    taken = sorted((time for time in times if first <= time <= last), reverse=True)[:most]
     for time in taken:
         times.remove(time)
     return len(taken)
 
 
-def _may_be_a_turnaround(due: Due, paired: dict[Due, int], buses: Sequence[int]) -> bool:
-    """A bus that ends one run and at once starts the next is one bus to the controller."""
-    return any(
-        ((due.is_last and other.position == 0) or (other.is_last and due.position == 0)) and due.admits(buses[bus])
-        for other, bus in paired.items()
-    )
+def _earliest(cluster: Sequence[Due], dues: Sequence[Due]) -> int:
+    """A spare bus before the window may be an early run, unless it is nearer to being an earlier run that is late."""
+    opens = cluster[0].opens
+    halfway = [(due.closes + opens) // 2 for due in dues if due.opens < opens and not due.reported]
+    return min(opens, max([opens - VERY_EARLY, *halfway]))
 
 
 def _count(dues: Sequence[Due], buses: int, strangers: int, watch: Watch) -> Pairing:

@@ -1,5 +1,7 @@
 """The operator's reports. Every one that was accepted is kept, with its file."""
 
+import datetime
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -43,6 +45,11 @@ class Report(models.Model):
     def is_in_force(self) -> bool:
         """For at least one of its months and operators."""
         return any(period.in_force for period in self.periods.all())
+
+    def may_leave_out(self, date: datetime.date) -> bool:
+        """Whether it came before that day was over, or lists the trips that ran on other days only."""
+        lists_other_days = self.performed and not (self.first_date or date) <= date <= (self.last_date or date)
+        return bool(lists_other_days) or self.uploaded_at.date() <= date
 
 
 class ReportFile(models.Model):

@@ -60,8 +60,11 @@ def evidence(piece: Evidence, *, linked: bool = True) -> dict[str, Any]:
     events = [{"time": due["time"], "due": due, **span(due["opens"], due["closes"])} for due in piece["due"]]
     events += [{"time": bus["time"], "bus": bus, **span(bus["time"], bus["time"])} for bus in piece["buses"]]
     start, end = piece["start"], piece["end"]
+    unseen = [due for due in piece["due"] if due["in_question"] and not due["reported"]]
+    is_one_run = len(unseen) == 1 and unseen[0]["exact"]
     return {
         "piece": piece,
+        "watched_after": end - unseen[0]["time"] if end is not None and is_one_run else None,
         "linked": linked,
         "stay": None if start is None or end is None else span(start, end),
         "events": sorted(events, key=lambda event: event["time"]),

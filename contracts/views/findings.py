@@ -43,7 +43,7 @@ def findings(request: HttpRequest) -> HttpResponse:
         of_month = Finding.objects.filter(month=context["month"])
         counts = Counter(of_month.values_list("state", flat=True))
         groups = {"waiting": (_("To review"), list(Finding.WAITING))}
-        groups |= {state.value: (state.label, [state]) for state in Finding.State if state not in Finding.WAITING}
+        groups |= {state.value: (str(state.label), [state]) for state in Finding.State if state not in Finding.WAITING}
         tabs = [(name, label, sum(counts[state] for state in states)) for name, (label, states) in groups.items()]
         first_tab = next((name for name, _label, count in tabs if count and name != Finding.State.LAPSED), "waiting")
         tab = request.GET["show"] if request.GET.get("show") in groups else first_tab
@@ -72,7 +72,7 @@ def checked_runs(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 @allow(Role.MANAGER)
 def finding(request: HttpRequest, pk: int) -> HttpResponse:
-    finding = get_object_or_404(Finding.objects.select_related("line"), pk=pk)
+    finding = get_object_or_404(Finding.objects.select_related("line__operator"), pk=pk)
     waiting = Finding.objects.filter(month=finding.month, state__in=Finding.WAITING).exclude(pk=pk)
     later = waiting.filter(date__gte=finding.date).exclude(date=finding.date, time__lt=finding.time)
     following = later.first() or waiting.first()
@@ -87,8 +87,11 @@ def finding(request: HttpRequest, pk: int) -> HttpResponse:
             facts = {"decision": decision.label, "line": finding.line.name, "date": finding.date}
             messages.success(request, _("%(decision)s: line %(line)s on %(date)s.") % facts)
             return redirect(following or reverse("findings", query={"month": f"{finding.month:%Y-%m}"}))
+    in_force = ReportPeriod.objects.filter(in_force=True, month=finding.month)
+    period = in_force.filter(operator_id=finding.line.operator.gtfs_id).select_related("report").first()
     context = {
         "finding": finding,
+        "partial_report": period.report if period and period.report.may_leave_out(finding.date) else None,
         "form": form,
         "contract": Contract.load(),
         "following": following,

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from agency.clock import HOUR, MINUTE
-from benchmarks.detection import LEVELS, WITHIN_TOLERANCE, score
+from benchmarks.detection import ALL_OVER_TOLERANCE, LEVELS, WITHIN_TOLERANCE, score
 from tests.feeds import TUESDAY, town
 
 
@@ -33,6 +33,6 @@ def test_nine_in_ten_hidden_runs_inside_a_visit_are_suspected(level):
 def test_delays_inside_the_tolerance_never_raise_a_false_suspicion_on_awkward_lines():
     feed = town().frequent("dense", "W2 W1 X E1 X N1", every=3).frequent("blind", "S2 S1 X", every=6, direction_id="")
     timetable = feed.trip("shuttle", "H", "N2 6:00, N1 6:04, X 6:08").headway("shuttle", "6:00", "21:00", 300).read()
-    total = score(timetable, stays_in(timetable, 20), LEVELS[WITHIN_TOLERANCE], range(1))
+    total = score(timetable, stays_in(timetable, 20), LEVELS[ALL_OVER_TOLERANCE], range(1))
     assert total.suspicions > 20
     assert total.false == 0

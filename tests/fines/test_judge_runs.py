@@ -143,6 +143,7 @@ def test_a_loop_is_one_run_however_often_it_calls(judge):
     assert not judge(watch("L", "8:00", "8:21", "ring", "8:15", direction=-1)).suspicions
 
 
-def test_one_bus_may_end_a_run_and_start_the_next(judge):
-    assert not judge(watch("K", "8:10", "8:30", "ring", "8:21", direction=-1)).suspicions
+def test_the_end_of_one_run_and_the_start_of_the_next_are_counted_as_two(judge):
+    assert not judge(watch("K", "8:10", "8:30", "ring", "8:20", "8:21", direction=-1)).suspicions
+    assert suspected(judge(watch("K", "8:10", "8:30", "ring", "8:21", direction=-1))) == [(1, "ring-1", "ring-2")]
     assert suspected(judge(watch("K", "8:10", "8:30", "ring"))) == [(2, "ring-1", "ring-2")]

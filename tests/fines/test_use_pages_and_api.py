@@ -70,6 +70,14 @@ def test_a_refused_review_keeps_its_reason(manager):
     assert Finding.objects.get().state == "open"
 
 
+def test_a_finding_warns_of_a_report_that_may_stop_short_of_its_day(manager):
+    _, finding = hide_a_run()
+    Report.objects.update(uploaded_at=datetime.datetime(2026, 12, 2, tzinfo=datetime.UTC))
+    assert "may not cover this day" not in manager.get(finding.get_absolute_url()).text
+    report("2026-11-16,night,Scheduled", header="service_date,trip_id_scheduled,schedule_relationship")
+    assert "may not cover this day" in manager.get(finding.get_absolute_url()).text
+
+
 def test_queries_do_not_grow_with_the_findings(manager):
     def queries():
         check_month(NOVEMBER)
