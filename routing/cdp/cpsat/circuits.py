@@ -148,9 +148,9 @@ class _Model:
                 self.cp.add_hint(literal, following.get(tail, tail) == head)
             for option, visit in circuit.visits.items():
                 self.cp.add_hint(visit, option in path)
-        checked = self._options.checks[[option for path in paths for option in path]].any(axis=0)
+        checked = self._options.checks[[option for path in paths for option in path]]
         for line, literal in self._checked.items():
-            self.cp.add_hint(literal, bool(checked[line]))
+            self.cp.add_hint(literal, bool(checked[:, line].any()))
 
     def solution(self, is_true: Callable[[IntVar], bool]) -> Solution:
         return solution_of(self._instance, [self._route(circuit, is_true) for circuit in self._circuits])
