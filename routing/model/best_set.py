@@ -107,7 +107,7 @@ class _Model:
 
     def _add_hint_times(self, hint: Sequence[Round]) -> dict[tuple[int, int], int]:
         """Returns the minutes of the hint's journeys. They stand where they beat the mean, so that the hint fits."""
-        known = {}
+        known: dict[tuple[int, int], int] = {}
         times = dict.fromkeys(self._stops, (0, 0))
         due = {way: way.due[0] for way in self._due}  # a hint with gaps may not be completed in time
         for shift, offset, errands in zip(self._streets.shifts, self._offsets, hint, strict=True):

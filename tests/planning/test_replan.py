@@ -9,7 +9,7 @@ from agency.models import Visit, WeeklyShift
 from agency.models.absences import Holiday
 from routing import planning
 from routing.instances import stored_instance
-from routing.models import Plan
+from routing.models import Plan, PlanningSettings
 from routing.tasks import request_plan
 from tests.feeds import TUESDAY
 from tests.planning.days import absent, assert_whole, complain, pin, plan_now, report, route_of, stops_of, visits_of
@@ -166,3 +166,16 @@ def test_what_happens_during_the_solve_is_neither_lost_nor_doubled(at, monkeypat
         assert (last.version, "F3" in stops_of(last)) == (3, True)
     rows = Visit.objects.history().values_list("pk", flat=True)
     assert sorted(step["visit"] for step in visits_of(last)) == sorted(rows)
+
+
+def test_a_visit_that_overruns_the_shift_leaves_only_the_way_back(at):
+    last = route_of(plan_now(), 1).visits[-1]
+    report(last, "started", actual_start=12 * HOUR - 10 * MINUTE)
+    WeeklyShift.objects.filter(controller__name="Controller 2").update(end=datetime.time(14))
+    PlanningSettings.objects.update(method="auto")
+    at("11:52")
+    second = plan_now(seconds=0.3)
+    assert route_of(second, 1).visits[-1] == last
+    assert route_of(second, 1).steps[-1].get("target", last["stop"])["id"] in (None, "X")
+    assert route_of(second, 2).visits[-1]["start"] > 11 * HOUR
+    assert_whole(second)
