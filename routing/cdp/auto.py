@@ -11,7 +11,7 @@ import numpy as np
 from agency.text import _
 from routing.cdp import cpsat, search
 from routing.cdp.bound.knapsack import Knapsack, pack, packing_seconds
-from routing.cdp.bound.network import Ticks, pricing_seconds
+from routing.cdp.bound.network import Ticks, pricing_passes, pricing_seconds
 from routing.cdp.bound.options import Options
 from routing.cdp.bound.prover import Prover, warm_up
 from routing.cdp.pool import Pool
@@ -21,16 +21,17 @@ from routing.cdp.requirements import Infeasible
 from routing.cdp.result import Logbook
 from routing.cdp.shortlist import stops_of
 from routing.cdp.solution import Solution
-from routing.cdp.stages import GREEDY_SHARE, greedy_stage, search_stage
+from routing.cdp.stages import greedy_stage, search_stage
 from routing.cdp.threads import available_cores
 
 logger = logging.getLogger(__name__)
 
 # The most that a stage takes, as a share of the time left at its start.
-_KNAPSACK, _SEARCH, _BOUND, _PRESELECT, _RECOMBINE, _CPSAT, _CPSAT_ON_FEW = 0.4, 0.5, 0.8, 0.6, 0.4, 0.05, 0.4
-_STINT = 0.08  # of the limit: what each search gets, and twice what recombining gets
-_SEARCH_SECONDS_A_STOP = 0.002  # on top of that, for the first search
-_FEWEST_ROUNDS = 3  # of pricing: with time for fewer, the search gets it all
+_GREEDY, _KNAPSACK, _SEARCH, _BOUND, _PRESELECT, _RECOMBINE, _CPSAT = 0.01, 0.4, 0.5, 0.8, 0.6, 0.4, 0.4
+_STINT = 0.08  # of the limit: each search gets this, and recombining and CP-SAT on many stops get a part of it
+_SEARCH_SECONDS, _SEARCH_SECONDS_A_STOP = 2.0, 0.002  # the larger comes on top of that, for the first search
+# Column generation beats the knapsack only after some rounds on the core, and a few on the whole network.
+_CORE_OPTIONS, _CORE_SECONDS_AN_OPTION_AND_PASS, _FEWEST_ROUNDS = 1200, 5e-5, 3
 _FEW_STOPS = 40  # CP-SAT has a fair chance to settle this many
 _SHORTEST_STAGE = 0.02  # seconds
 
@@ -47,7 +48,7 @@ def auto(logbook: Logbook) -> None:
     """The greedy routes come first, so that there is a plan whatever fails later."""
     stint = _STINT * logbook.seconds_left
     with suppress(Infeasible):  # the later stages are better at meeting requirements, and have the last word on them
-        greedy_stage(logbook, GREEDY_SHARE)
+        greedy_stage(logbook, _GREEDY)
 
     options, knapsack = None, None
     if packing_seconds(logbook.instance) < _KNAPSACK * logbook.seconds_left:
@@ -59,13 +60,14 @@ def auto(logbook: Logbook) -> None:
     if options is None or knapsack is None or not _has_time_to_price(logbook, options):
         _find_routes(logbook, 1.0)
         return
-    wanted = stint + _SEARCH_SECONDS_A_STOP * len(logbook.instance.stops)
+    wanted = stint + max(_SEARCH_SECONDS, _SEARCH_SECONDS_A_STOP * len(logbook.instance.stops))
     _find_routes(logbook, min(_SEARCH, wanted / max(logbook.seconds_left, wanted)))
     _prove(logbook, options, knapsack, stint)
 
 
 def _has_time_to_price(logbook: Logbook, options: Options) -> bool:
-    return _FEWEST_ROUNDS * (pricing_seconds(options) + _SHORTEST_STAGE) < (1 - _SEARCH) * logbook.seconds_left
+    on_core = _CORE_SECONDS_AN_OPTION_AND_PASS * min(len(options), _CORE_OPTIONS) * pricing_passes(options)
+    return on_core + _FEWEST_ROUNDS * pricing_seconds(options) < (1 - _SEARCH) * logbook.seconds_left
 
 
 def _find_routes(logbook: Logbook, share: float) -> None:
@@ -109,7 +111,7 @@ def _prove(logbook: Logbook, options: Options, knapsack: Knapsack, stint: float)
                 recombine(logbook, options, routes, min(stint / 2, _RECOMBINE * logbook.seconds_left))
         if _goes_on(logbook):
             with _optional(logbook, "cpsat"):
-                _solve_survivors(logbook, options, prover)
+                _solve_survivors(logbook, options, prover, stint / 4)
         if prover and not prover.is_done and _goes_on(logbook):
             with _optional(logbook, "branch"):
                 prover.branch(logbook.seconds_left)
@@ -153,7 +155,7 @@ def _search_again(logbook: Logbook, favourites: list[int], seconds: float) -> No
         logbook.pool.add(chosen.widened(solution))
 
 
-def _solve_survivors(logbook: Logbook, options: Options, prover: Prover | None) -> None:
+def _solve_survivors(logbook: Logbook, options: Options, prover: Prover | None, seconds_for_many: float) -> None:
     """CP-SAT on the stops that a better solution could visit, or on the likeliest of them.
 
     A better solution keeps to those stops or visits another, so the higher of the two bounds holds for the whole.
@@ -163,11 +165,11 @@ def _solve_survivors(logbook: Logbook, options: Options, prover: Prover | None) 
     ceilings = prover.ceilings() if prover else options.by_node(np.full(len(options), np.inf), -np.inf)
     ceilings[0] = -np.inf
     stops = np.flatnonzero(ceilings > best.prize + 0.5).tolist()
-    share = 1.0 if not prover or prover.is_done else _CPSAT_ON_FEW if len(stops) <= _FEW_STOPS else _CPSAT
+    seconds = logbook.seconds_left * (1.0 if not prover or prover.is_done else _CPSAT)
     if len(stops) > _FEW_STOPS and prover:
         stops = prover.favourites()[:_FEW_STOPS]
+        seconds = min(seconds, seconds_for_many)
     logbook.report(_("Choosing among the best stops with CP-SAT"))
-    seconds = share * logbook.seconds_left
     outcome = cpsat.solve_on(
         options, stops, seconds=seconds, seed=logbook.seed, start=best, above=best.prize, watch=logbook.offer
     )

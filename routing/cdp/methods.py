@@ -9,7 +9,7 @@ from agency.text import _
 from routing.cdp.instance import Instance
 from routing.cdp.requirements import Infeasible
 from routing.cdp.result import Logbook, Result
-from routing.cdp.stages import GREEDY_SHARE, greedy_stage, search_stage
+from routing.cdp.stages import greedy_stage, search_stage
 
 _Method = Callable[[Logbook], None]
 
@@ -69,7 +69,7 @@ def _after_greedy(name: str, stage: _Method) -> _Method:
     def run(logbook: Logbook) -> None:
         unmet = None
         try:
-            greedy_stage(logbook, GREEDY_SHARE)
+            greedy_stage(logbook, share=0.05)
         except Infeasible as error:
             unmet = error
         with logbook.stage(name):

@@ -5,8 +5,6 @@ from routing.cdp.greedy import greedy
 from routing.cdp.result import Logbook
 from routing.cdp.solution import Solution
 
-GREEDY_SHARE = 0.05  # of the limit, where greedy routes are only the fallback
-
 
 def greedy_stage(logbook: Logbook, share: float = 1.0) -> None:
     with logbook.stage("greedy"):
@@ -14,7 +12,7 @@ def greedy_stage(logbook: Logbook, share: float = 1.0) -> None:
         logbook.offer(greedy(logbook.instance, seed=logbook.seed, seconds=share * logbook.seconds_left))
 
 
-def search_stage(logbook: Logbook, share: float = 1.0, start: Solution | None = None) -> None:
+def search_stage(logbook: Logbook, share: float = 1.0) -> None:
     from routing.cdp.search import search
 
     def watch(_share: float, best: Solution | None) -> bool:
@@ -25,4 +23,4 @@ def search_stage(logbook: Logbook, share: float = 1.0, start: Solution | None = 
 
     with logbook.stage("search"):
         seconds, seed = share * logbook.seconds_left, logbook.seed
-        logbook.offer(search(logbook.instance, seconds=seconds, seed=seed, start=start, pool=logbook.pool, watch=watch))
+        logbook.offer(search(logbook.instance, seconds=seconds, seed=seed, pool=logbook.pool, watch=watch))

@@ -9,6 +9,7 @@ from routing.cdp.bound.options import Options
 
 NO_LEG = 30_000
 _MOST_TICKS = 1000  # in a shift
+_TICKS_A_PASS = 16
 _CLUSTER_STOPS = 8
 _BLOCK = 256  # rows of the leg matrix at a time
 
@@ -56,9 +57,16 @@ class Ticks:
         return np.minimum(legs, NO_LEG)
 
 
+def pricing_passes(options: Options) -> float:
+    """About how many passes the dynamic program makes. Each moves on by one stay, and by no more than its lanes."""
+    shift = max(options.instance.shifts, default=0)
+    unit = max(1, shift / _MOST_TICKS)
+    return shift / unit / min(_TICKS_A_PASS, 1 + options.stay[1:].min(initial=shift) / unit)
+
+
 def pricing_seconds(options: Options) -> float:
     """A rough guess at one round on the whole network, until one has been timed."""
-    return 5e-11 * len(options) ** 2 * min(max(options.instance.shifts, default=0), _MOST_TICKS)
+    return 8e-10 * len(options) ** 2 * pricing_passes(options)
 
 
 def network_of(options: Options, ticks: Ticks, chosen: np.ndarray) -> Network:

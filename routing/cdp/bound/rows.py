@@ -13,7 +13,7 @@ Decisions = Mapping[int, int]
 
 
 class Rows:
-    """First a row for each line, which pays at most once. Then one for each clique of options that exclude each other."""
+    """First a row for each line, which pays once. Then one for each clique of options that exclude each other."""
 
     def __init__(self, options: Options) -> None:
         self._options = options
