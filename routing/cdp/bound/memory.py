@@ -44,7 +44,7 @@ class Memory:
             paid += _flags(marks & ~held)[:, : self.line_count]
             repeated |= marks & held
             held = held & self.keeps[option] | marks
-        return ~_flags(repeated)[:, self.line_count :].any(axis=1), paid
+        return _flags(repeated)[:, self.line_count :].sum(axis=1) == 0, paid
 
     def learn(self, paths: list[Path], line_matters: np.ndarray, weight: np.ndarray) -> bool:
         """Stop the shortest of these paths' repeats, which cost least to remember. Says whether anything changed."""

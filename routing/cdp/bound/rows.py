@@ -44,7 +44,7 @@ class Rows:
     def charges(self, prices: np.ndarray) -> np.ndarray:
         """What each option pays for its cliques."""
         rows = self.line_count + np.flatnonzero(prices[self.line_count :])
-        members = [self.members(row) for row in rows]
+        members = [self.members(row) for row in rows.tolist()]
         weights = np.repeat(prices[rows], [len(options) for options in members])
         return np.bincount(np.concatenate([np.zeros(0, np.int64), *members]), weights, len(self._options))
 
@@ -82,7 +82,8 @@ class Rows:
         used = np.bincount(options.node, flow, len(options.conflicts))
         weight = used + 1e-4 * worth / max(worth.max(), 1)
         support = set(np.flatnonzero(used > 1e-6).tolist())
-        found, covered = set(), set()
+        found: set[int] = set()
+        covered: set[int] = set()
         for node in sorted(support, key=lambda node: -used[node]):
             near = options.conflicts[node] & support
             if node in covered or used[node] + used[list(near)].sum() <= _OVERFULL:
