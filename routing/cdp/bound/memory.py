@@ -7,7 +7,7 @@ import numpy as np
 
 from routing.cdp.bound.options import Options, Path
 
-_CLIQUE_BITS = 192
+_CLIQUE_BITS = 192  # at most
 
 
 class Memory:

@@ -6,7 +6,7 @@ import numpy as np
 
 from routing.cdp.bound.options import Options
 
-_OVERFULL = 1.01
+_OVERFULL = 1.01  # a smaller excess is not worth a row
 
 Decisions = Mapping[int, int]
 """Rows that must be 0 or 1. Every other row may be anything between."""
