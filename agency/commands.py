@@ -9,9 +9,8 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 from django.db import DatabaseError, OperationalError
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
-from django_stubs_ext import StrOrPromise
 
-from agency.database import migrate
+from agency.database import is_damage, migrate
 from agency.errors import InputError
 from agency.progress import Progress, silent
 
@@ -23,7 +22,6 @@ class Error(CommandError):
 class StopcheckCommand(BaseCommand):
     """Implement `run`. Results go to `self.stdout`, and everything else to standard error."""
 
-    help: StrOrPromise  # type: ignore[assignment]
     help: StrOrPromise  # type: ignore[assignment]
     needs_database = True
     requires_system_checks: list[str] = []  # they import every view, which would slow every command
@@ -55,7 +53,9 @@ class StopcheckCommand(BaseCommand):
             raise Error(str(error)) from error
         except OSError as error:
             raise Error(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from error
-        except OperationalError as error:
+        except DatabaseError as error:
+            if not isinstance(error, OperationalError) and not is_damage(error):
+                raise
             raise _database_failure(error) from error
 
     def notice(self, text: str) -> None:

@@ -6,21 +6,27 @@ from contextlib import contextmanager
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
 _ADVISORY_LOCK = int.from_bytes(b"stopchk")
 
 
 def migrate() -> None:
-    with _alone():
+    with alone():
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", interactive=False, verbosity=0)
 
 
+def is_damage(error: DatabaseError) -> bool:
+    """SQLite reports a damaged file with no more particular kind of error."""
+    return connection.vendor == "sqlite" and type(error) is DatabaseError
+
+
 @contextmanager
-def _alone() -> Iterator[None]:
+def alone() -> Iterator[None]:
+    """Keep other processes from changing the tables."""
     if connection.vendor == "postgresql":
         with connection.cursor() as cursor:
             cursor.execute("SELECT pg_advisory_lock(%s)", [_ADVISORY_LOCK])

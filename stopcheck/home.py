@@ -1,13 +1,19 @@
 """The folder that holds a site's state."""
 
+import fcntl
 import os
 import secrets
 import tempfile
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 import platformdirs
 from django.core.exceptions import ImproperlyConfigured
+
+from agency.errors import InputError
+from agency.text import _
 
 
 def prepare_home(chosen: str) -> Path:
@@ -33,6 +39,23 @@ def secret_key(home: Path) -> str:
     if not key:
         raise ImproperlyConfigured(f"{path} is empty. Restore it, or delete it to have a new key made.")
     return key
+
+
+@contextmanager
+def only_user(home: Path) -> Iterator[IO[str]]:
+    """Keep `up` and `restore` from working on one home at once. `up` writes its port in the file."""
+    with (home / "up.lock").open("a+") as lock:
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            lock.seek(0)
+            if port := lock.read():
+                message = _("Stopcheck is already running on port %(port)s, with the data in %(home)s. Stop it first.")
+            else:
+                message = _("Stopcheck is busy with the data in %(home)s. Try again when it has finished.")
+            raise InputError(message % {"port": port, "home": home}) from error
+        lock.truncate(0)
+        yield lock
 
 
 def _write_once(path: Path, text: str) -> None:

@@ -1,0 +1,65 @@
+"""The tables as they stood after some migrations. Going by those, and not by the models, lets old backups open."""
+
+from collections.abc import Collection
+
+from django.apps import apps
+from django.db import connection
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
+from django.db.migrations.state import ProjectState
+from django.db.models import Model
+from django.utils.translation import gettext as _
+
+from agency.errors import InputError
+
+Migration = tuple[str, str]  # app and name
+
+
+def applied_migrations() -> list[Migration]:
+    return sorted(MigrationRecorder(connection).applied_migrations())
+
+
+def models_after(migrations: Collection[Migration]) -> dict[str, type[Model]]:
+    """By table, with the tables of many-to-many fields."""
+    loader = MigrationLoader(None)
+    return _by_table(loader.project_state(_in_this_release(loader, migrations)))
+
+
+def rebuild(migrations: Collection[Migration]) -> dict[str, type[Model]]:
+    """Drop the site's tables, and make them anew as they stood after these migrations."""
+    targets = _in_this_release(MigrationLoader(None), migrations)
+    cascade = " CASCADE" if connection.vendor == "postgresql" else ""
+    with connection.cursor() as cursor:
+        for table in site_tables():
+            cursor.execute(f"DROP TABLE {connection.ops.quote_name(table)}{cascade}")
+    executor = MigrationExecutor(connection)
+    in_order = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
+    plan = [(step, backwards) for step, backwards in in_order if (step.app_label, step.name) in targets]
+    return _by_table(executor.migrate(targets, plan=plan))
+
+
+def site_tables() -> list[str]:
+    """Known by their prefix, so that those of a later release count too, and another program's do not."""
+    prefixes = ("django_", *(f"{app.label}_" for app in apps.get_app_configs()))
+    return [table for table in connection.introspection.table_names() if table.startswith(prefixes)]
+
+
+def _in_this_release(loader: MigrationLoader, migrations: Collection[Migration]) -> list[Migration]:
+    """The same state, named by this release's migrations. One of them may have replaced several."""
+    given, known = set(migrations), set()
+    found = []
+    for key, migration in loader.graph.nodes.items():
+        replaced = set(migration.replaces) if migration else set()
+        if key in given or (replaced and replaced <= given):
+            found.append(key)
+            known |= {key, *replaced}
+    if unknown := sorted(key for key in given - known if key[0] in loader.migrated_apps):
+        message = _("This data comes from a later release of Stopcheck (migration %(name)s). Use that release.")
+        raise InputError(message % {"name": ".".join(unknown[-1])})
+    return found
+
+
+def _by_table(state: ProjectState) -> dict[str, type[Model]]:
+    models = state.apps.get_models(include_auto_created=True)
+    return {model._meta.db_table: model for model in models if model._meta.managed and not model._meta.proxy}
