@@ -2,3 +2,4 @@
 
 QUICK = "quick"
 SOLVES = "solves"
+QUEUES = (QUICK, SOLVES)

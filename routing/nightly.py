@@ -17,14 +17,9 @@ _PAUSE_AFTER_CRASH = datetime.timedelta(minutes=10)
 def due_date(now: datetime.datetime) -> datetime.date | None:
     """The day that the latest night should have planned, unless it is too late to be of use. `now` is local."""
     settings = PlanningSettings.load()
-    first_feed = Feed.objects.last()
-    if not settings.nightly or first_feed is None:
+    date = date_of_latest_night(now, settings) if settings.nightly else None
+    if date is None:
         return None
-    # Wall-clock times are compared, so an hour that a clock change skips or repeats is passed all the same.
-    night = now.date() if now.time() >= settings.nightly_time else now.date() - _ONE_DAY
-    if datetime.datetime.combine(night, settings.nightly_time, now.tzinfo) < first_feed.imported_at:
-        return None
-    date = night + _ONE_DAY if settings.nightly_time >= _NOON else night
 
     duties = duties_on(date)
     elapsed = service_seconds(date, now, str(now.tzinfo))
@@ -32,6 +27,16 @@ def due_date(now: datetime.datetime) -> datetime.date | None:
         return None
     under_way = any(duty.start <= elapsed for duty in duties)
     return None if under_way and Plan.objects.published().filter(date=date).exists() else date
+
+
+def date_of_latest_night(now: datetime.datetime, settings: PlanningSettings) -> datetime.date | None:
+    """The day whose time to be planned came last, unless the site had no feed by then. `now` is local."""
+    # Wall-clock times are compared, so an hour that a clock change skips or repeats is passed all the same.
+    night = now.date() if now.time() >= settings.nightly_time else now.date() - _ONE_DAY
+    moment = datetime.datetime.combine(night, settings.nightly_time, now.tzinfo)
+    if not Feed.objects.filter(imported_at__lte=moment).exists():
+        return None
+    return night + _ONE_DAY if settings.nightly_time >= _NOON else night
 
 
 def deserves_another_try(job: Job) -> bool:

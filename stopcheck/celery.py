@@ -1,20 +1,28 @@
 """The Celery app. Jobs are rows (see agency.jobs), so the broker only has to wake a worker."""
 
 import os
+from typing import Any
 
 from celery import Celery
 from django.conf import settings
 
-from agency.queues import QUICK
+from agency.queues import QUEUES, QUICK
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "stopcheck.settings")
+
+
+def _regularly(task: str, queue: str, *args: str) -> dict[str, Any]:
+    """At an interval, because crontab entries misfire when clocks change. Each task asks the database what is due."""
+    options = {"queue": queue, "expires": 2 * settings.SWEEP_SECONDS}
+    return {"task": task, "args": args, "schedule": settings.SWEEP_SECONDS, "options": options}
+
 
 app = Celery("stopcheck")
 app.conf.update(
     beat_schedule={
-        # Intervals, because crontab entries misfire when clocks change. Each task asks the database what is due.
-        "tick": {"task": "routing.tasks.tick", "schedule": 60, "options": {"expires": 55}},
-        "sweep": {"task": "agency.jobs.sweep", "schedule": 30, "options": {"expires": 25}},
+        "tick": _regularly("routing.tasks.tick", QUICK),
+        "sweep": _regularly("agency.jobs.sweep", QUICK),
+        **{f"roll call of {queue}": _regularly("stopcheck.tasks.answer_roll_call", queue, queue) for queue in QUEUES},
     },
     beat_scheduler="celery.beat:Scheduler",  # keeps no file that a kill could corrupt
     broker_connection_max_retries=None,
@@ -39,6 +47,7 @@ if settings.REDIS_URL:
             "socket_timeout": 5,
             "visibility_timeout": settings.JOB_TIME_LIMIT + 600,
         },
+        worker_disable_prefetch=True,  # a busy worker leaves the next job to an idle one
     )
 else:
     app.conf.update(
@@ -46,5 +55,9 @@ else:
         broker_transport="stopcheck.broker:Transport",
         broker_transport_options={"folder": str(settings.STOPCHECK_HOME / "queue"), "polling_interval": 0.2},
     )
+if settings.ALIVE_FILE:
+    from stopcheck.liveness import show_life
+
+    show_life(app)
 app.set_default()  # for the web server's other threads
 app.autodiscover_tasks()

@@ -3,12 +3,13 @@
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
 _SWITCH = {"1": True, "true": True, "yes": True, "on": True, "0": False, "false": False, "no": False, "off": False}
+_MAIL_PORTS = {"smtp": 25, "smtp+tls": 587, "smtp+ssl": 465}
 
 
 def text(name: str, default: str = "") -> str:
@@ -46,6 +47,24 @@ def address(name: str, *schemes: str) -> str:
     return value
 
 
+def mail() -> dict[str, Any]:
+    """Django's EMAIL_ settings, or none."""
+    url = address("EMAIL_URL", "smtp", "smtp+tls", "smtp+ssl")
+    if not url:
+        return {}
+    parts = urlsplit(url)
+    if not parts.hostname:
+        raise ImproperlyConfigured("EMAIL_URL names no mail server.")
+    return {
+        "EMAIL_HOST": parts.hostname,
+        "EMAIL_PORT": parts.port or _MAIL_PORTS[parts.scheme],
+        "EMAIL_HOST_USER": unquote(parts.username or ""),
+        "EMAIL_HOST_PASSWORD": unquote(parts.password or ""),
+        "EMAIL_USE_TLS": parts.scheme == "smtp+tls",
+        "EMAIL_USE_SSL": parts.scheme == "smtp+ssl",
+    }
+
+
 def database(home: Path) -> dict[str, Any]:
     url = address("DATABASE_URL", "postgresql", "postgres", "sqlite")
     config: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(home / "stopcheck.sqlite3")}
@@ -55,6 +74,6 @@ def database(home: Path) -> dict[str, Any]:
         # Several processes share the file. A transaction that took its write lock late would fail instead of waiting.
         config["OPTIONS"] = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 30}
     else:
-        config["OPTIONS"] = {"connect_timeout": 10, **config.get("OPTIONS", {})}
+        config["OPTIONS"] = {"application_name": "stopcheck", "connect_timeout": 10, **config.get("OPTIONS", {})}
         config |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
     return config

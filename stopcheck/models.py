@@ -17,3 +17,24 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class RollCall(models.Model):
+    """When a queue's workers last answered the scheduler."""
+
+    queue = models.CharField(max_length=40, primary_key=True)
+    answered_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.queue
+
+
+class OpenAlert(models.Model):
+    """Trouble that is going on. Its row sees to it that planners get one email about it, and no more."""
+
+    key = models.CharField(max_length=100, primary_key=True)
+    noticed_at = models.DateTimeField()
+    mailed_at = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.key

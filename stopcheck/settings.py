@@ -61,6 +61,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "stopcheck.urls"
 WSGI_APPLICATION = "stopcheck.wsgi.application"
+WEB_PROCESSES = env.number("STOPCHECK_WEB_PROCESSES", 2)
 
 # Storage
 
@@ -81,6 +82,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "agency.context.site",
+                "stopcheck.alerts.finding.banners",
             ]
         },
     }
@@ -122,12 +124,23 @@ AXES_LOCKOUT_TEMPLATE = "registration/locked.html"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.words("STOPCHECK_HOSTS")]
-if env.switch("STOPCHECK_HTTPS"):
+_HOSTS, _HTTPS = env.words("STOPCHECK_HOSTS"), env.switch("STOPCHECK_HTTPS")
+ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_HOSTS]
+if _HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     AXES_CLIENT_IP_CALLABLE = "stopcheck.middleware.address_behind_proxy"
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+# Mail
+
+_MAIL = env.mail()
+globals().update(_MAIL)
+MAIL_IS_SET_UP = bool(_MAIL)
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = env.text("STOPCHECK_MAIL_FROM") or f"stopcheck@{_HOSTS[0] if _HOSTS else 'localhost'}"
+SITE_URL = f"https://{_HOSTS[0]}" if _HOSTS and _HTTPS else ""  # for links in emails
 
 # API
 
@@ -144,7 +157,7 @@ REST_FRAMEWORK = {
     ],
     "DEFAULT_PAGINATION_CLASS": "stopcheck.rest.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "DEFAULT_THROTTLE_CLASSES": ["rest_framework.throttling.UserRateThrottle"],
+    "DEFAULT_THROTTLE_CLASSES": ["stopcheck.throttling.SharedRateThrottle"],
     "DEFAULT_THROTTLE_RATES": {"user": f"{env.number('STOPCHECK_API_RATE', 1200)}/minute"},
     "EXCEPTION_HANDLER": "stopcheck.rest.handle_exception",
 }
@@ -161,6 +174,8 @@ SPECTACULAR_SETTINGS = {
 
 REDIS_URL = env.address("REDIS_URL", "redis", "rediss")
 JOB_TIME_LIMIT = 60 * env.number("STOPCHECK_JOB_MINUTES", 120)
+SWEEP_SECONDS = env.number("STOPCHECK_SWEEP_SECONDS", 30)
+ALIVE_FILE = env.text("STOPCHECK_ALIVE_FILE")
 CALIBRATION_DAYS = env.number("STOPCHECK_CALIBRATION_DAYS", 5)
 
 LOGGING = {

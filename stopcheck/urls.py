@@ -20,6 +20,7 @@ urlpatterns = [
     path("users/add/", users.add, name="user-add"),
     path("users/<int:pk>/", users.edit, name="user"),
     path("users/<int:pk>/reset-password/", users.reset_password, name="user-reset-password"),
+    path("jobs/", jobs.job_list, name="jobs"),
     path("jobs/<int:pk>/", jobs.job, name="job"),
     path("jobs/<int:pk>/status/", jobs.status, name="job-status"),
     path("jobs/<int:pk>/retry/", jobs.retry, name="job-retry"),

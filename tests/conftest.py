@@ -1,18 +1,20 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
 from django.contrib.auth.models import User
-from django.core.cache import cache
 from django.test import Client
 from rest_framework.test import APIClient
 
 from agency.jobs import run_job
 from agency.models import Job
 from agency.roles import grant
+from stopcheck.throttling import counts_folder
 from stopcheck.tokens import make_token
 
 ROOT = Path(__file__).resolve().parent.parent
+_LONGEST = ("test_install.py", "test_survive_faults.py", "test_up.py")
 
 
 @pytest.fixture(scope="session")
@@ -22,6 +24,11 @@ def datasets():
     if not (folder / "feeds").is_dir():
         pytest.skip(f"no reference data in {folder}: set STOPCHECK_DATASETS")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def _no_requests_counted():
+    shutil.rmtree(counts_folder(), ignore_errors=True)
 
 
 @pytest.fixture
@@ -51,7 +58,6 @@ def signed_in(user_with):
 @pytest.fixture
 def api(user_with):
     """`api(role)` is an API client that holds a token of `user_with(role)`."""
-    cache.clear()  # the request counts of earlier tests
 
     def api(*roles):
         return APIClient(headers={"Authorization": f"Token {make_token(user_with(*roles), 'Test')}"})
@@ -71,6 +77,18 @@ def run_jobs(db):
         return ran
 
     return run_jobs
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests that use the database. Put the slow files first, so that parallel processes end together."""
+    for item in items:
+        if item.get_closest_marker("django_db") or {"db", "transactional_db", "live_server"} & {*item.fixturenames}:
+            item.add_marker("database")
+    result = yield
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: (item.path.name not in _LONGEST, item.path not in slow, item.path))
+    return result
 
 
 def pytest_sessionfinish(session):

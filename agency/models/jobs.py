@@ -55,6 +55,17 @@ class Job(models.Model):
         return self.status in (self.Status.DONE, self.Status.FAILED)
 
     @property
+    def subject(self) -> str:
+        """The day, month or file that it is about, if any."""
+        return next((str(self.params[key]) for key in ("date", "month", "name") if key in self.params), "")
+
+    @property
+    def seconds_taken(self) -> float | None:
+        if self.started_at is None or self.finished_at is None:
+            return None
+        return max(1, (self.finished_at - self.started_at).total_seconds())
+
+    @property
     def url(self) -> str:
         """Where to go once the job is done."""
         return str(self.result.get("url") or "")

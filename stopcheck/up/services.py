@@ -1,5 +1,6 @@
 """The processes that make up a running site. Each runs as `python -m stopcheck.up.services KIND ARGUMENTS`."""
 
+import gc
 import os
 import signal
 import sys
@@ -8,33 +9,24 @@ import warnings
 
 from gunicorn.app.base import BaseApplication
 
+from stopcheck import web
+
 
 class _WebServer(BaseApplication):
     """gunicorn, deaf to any configuration file in the folder where the user happens to stand."""
 
     def __init__(self, socket_descriptor: str) -> None:
-        self._settings = {
-            "bind": f"fd://{socket_descriptor}",
-            "control_socket_disable": True,
-            "loglevel": "warning",
-            "preload_app": True,
-            "threads": 8,
-            "timeout": 120,
-            "workers": 2,
-        }
+        self._settings = {**vars(web), "bind": f"fd://{socket_descriptor}"}
         super().__init__()
 
     def load_config(self) -> None:
         for name, value in self._settings.items():
-            if name in self.cfg.settings:  # older releases have no control socket
+            if name in self.cfg.settings:
                 self.cfg.set(name, value)
 
     def load(self) -> object:
-        from django.urls import reverse
-
         from stopcheck.wsgi import application
 
-        reverse("login")  # imports the views once, before the workers are forked
         return application
 
 
@@ -54,6 +46,7 @@ def _end_with_supervisor() -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(50_000)  # start-up makes many objects that live for ever, and the default rescans them
     threading.Thread(target=_end_with_supervisor, daemon=True).start()
     if sys.argv[1] == "web":
         _WebServer(sys.argv[2]).run()

@@ -1,7 +1,6 @@
-"""What `up` holds and runs: the port, the home folder, and the four services."""
+"""What `up` holds and runs: the port, the home folder, and the services."""
 
 import errno
-import fcntl
 import hashlib
 import http.client
 import logging
@@ -17,6 +16,9 @@ from django.utils.translation import gettext as _
 from agency import jobs
 from agency.errors import InputError
 from agency.queues import QUICK, SOLVES
+from stopcheck.alerts import workers
+from stopcheck.home import only_user
+from stopcheck.up.scheduler import Scheduler
 from stopcheck.up.supervisor import Service, Supervisor
 
 logger = logging.getLogger(__name__)
@@ -30,15 +32,8 @@ def reserve(port: int) -> Iterator[socket.socket]:
     """Take the port and the home folder before any slow work, so that a clash is told at once."""
     if not 0 <= port <= 65535:
         raise InputError(_("The port must be a number from 0 to 65535, not %(port)s.") % {"port": port})
-    with socket.socket() as listener, (settings.STOPCHECK_HOME / "up.lock").open("a+") as lock:
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError as error:
-            lock.seek(0)
-            message = _("Stopcheck is already running on port %(port)s, with the data in %(home)s. Stop it first.")
-            raise InputError(message % {"port": lock.read(), "home": settings.STOPCHECK_HOME}) from error
+    with socket.socket() as listener, only_user(settings.STOPCHECK_HOME) as lock:
         _bind(listener, port)
-        lock.truncate(0)
         lock.write(str(listener.getsockname()[1]))
         lock.flush()
         yield listener
@@ -50,14 +45,15 @@ def serve(listener: socket.socket, *, when_ready: Callable[[], None], notice: Ca
         Service(_("web server"), ["web", str(listener.fileno())], [listener.fileno()], grace_seconds=2),
         _worker(_("worker for plans"), SOLVES),
         _worker(_("worker for imports"), QUICK),
-        Service(_("scheduler"), ["beat"]),
     ]
+    for queue in _PROCESSES:
+        workers.answer(queue)  # the time that the site was stopped is not their silence
     _take_back_jobs(*_PROCESSES, blameless=False)  # any still running were left by an `up` that was killed
     try:
         with Supervisor(services, notice) as supervisor:
             if supervisor.watch(until=partial(_answers, listener.getsockname()[1])):
                 when_ready()
-                supervisor.watch()
+                supervisor.watch(meanwhile=Scheduler().send_what_is_due)
     finally:
         _take_back_jobs(*_PROCESSES, blameless=True)
 

@@ -1,12 +1,41 @@
 from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
+from django.db.models import Count
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from agency import jobs
 from agency.models import Job
-from agency.roles import OFFICE_STAFF, Role, has_role
+from agency.queues import QUICK, SOLVES
+from agency.roles import OFFICE_STAFF, Role, allow, has_role
+from stopcheck.alerts import workers
+
+PAGE_SIZE = 30
+_WORKERS = {SOLVES: _("Worker for plans"), QUICK: _("Worker for imports")}
+
+
+@require_safe
+@allow(*OFFICE_STAFF)
+def job_list(request: HttpRequest) -> HttpResponse:
+    status = request.GET.get("status") if request.GET.get("status") in Job.Status.values else None
+    chosen = Job.objects.filter(status=status) if status else Job.objects.all()
+    page = Paginator(chosen.select_related("user"), PAGE_SIZE).get_page(request.GET.get("page"))
+    counts = dict(Job.objects.exclude(status=Job.Status.DONE).order_by().values_list("status").annotate(Count("pk")))
+    heard = workers.last_heard()
+    context = {
+        "page_obj": page,
+        "rows": [(job, job.crashed and _may_retry(request, job)) for job in page],
+        "status": status,
+        "statuses": [(value, label, counts.get(value)) for value, label in Job.Status.choices],
+        "workers": [
+            {"name": name, "heard": heard.get(queue), "is_silent": queue in workers.silent(heard)}
+            for queue, name in _WORKERS.items()
+        ],
+    }
+    return render(request, "jobs/list.html", context)
 
 
 def job(request: HttpRequest, pk: int) -> HttpResponse:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from agency.commands import StopcheckCommand
 from agency.feeds import current_feed
+from routing import compiling
 from stopcheck.up.site import HOST, reserve, serve
 from stopcheck.users import administrators, make_first_administrator
 
@@ -22,7 +23,7 @@ class Command(StopcheckCommand):
         parser.add_argument("--port", type=int, default=8000, help=_("default: 8000; 0 takes any free port"))
 
     def run(self, **options: Any) -> None:
-        with reserve(options["port"]) as listener:
+        with reserve(options["port"]) as listener, compiling.in_background():
             self._load_network(options["feed"])
             self._queue_first_plan()
             self._say_how_to_sign_in()

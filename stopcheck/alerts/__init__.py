@@ -1,0 +1,1 @@
+"""Telling planners of trouble that would otherwise show only when controllers have no routes."""
