@@ -1,13 +1,17 @@
 """A real `stopcheck up`, and a real browser to look at it."""
 
+import fcntl
+import hashlib
 import os
 import re
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from urllib.parse import urljoin
 
@@ -29,16 +33,36 @@ def wait_for(condition, seconds=PATIENCE):
     return value
 
 
-class Site:
-    """A home folder under `folder`, and the commands that run on it."""
+@cache
+def _migrated_database():
+    """Migrating takes seconds, so it is done once for each state of the migrations."""
+    sources = [ROOT / "constraints.txt", *sorted(ROOT.glob("*/migrations/*.py"))]
+    digest = hashlib.sha256(repr([(path.name, path.read_bytes()) for path in sources]).encode()).hexdigest()[:16]
+    database = ROOT / ".pytest_cache" / f"migrated-{digest}.sqlite3"
+    database.parent.mkdir(exist_ok=True)
+    with (database.parent / "migrated.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not database.exists():
+            with tempfile.TemporaryDirectory(dir=database.parent) as folder:
+                site = Site(folder, empty=True)
+                site.run("migrate", "--skip-checks")
+                (site.home / "stopcheck.sqlite3").replace(database)
+    return database
 
-    def __init__(self, folder, *, env=None, program=STOPCHECK):
+
+class Site:
+    """A home folder under `folder`, and the commands that run on it. Unless `empty`, its tables are made already."""
+
+    def __init__(self, folder, *, env=None, program=STOPCHECK, empty=False):
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
         self.home = self.folder / "home"
         self.env = {**os.environ, "STOPCHECK_HOME": str(self.home), "TILE_URL": "", **(env or {})}
         self.program = program
         self.process = self.url = self.username = self.password = None
+        if not (empty or self.env.get("DATABASE_URL") or self.home.exists()):
+            self.home.mkdir(mode=0o700)
+            shutil.copy(_migrated_database(), self.home / "stopcheck.sqlite3")
 
     def spawn(self, *arguments, **options):
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}

@@ -23,7 +23,7 @@ def is_listening(port):
 
 
 @contextmanager
-def postgresql():
+def postgresql(database="postgres"):
     """Yields a DATABASE_URL."""
     initdb = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
     programs = Path(initdb or missing("PostgreSQL")).resolve().parent
@@ -34,12 +34,20 @@ def postgresql():
             shutil.chown(folder, user)
 
         def run(program, *arguments):
-            subprocess.run([programs / program, "-D", folder, *arguments], user=user, cwd=folder, check=True)
+            subprocess.run(
+                [programs / program, "-D", folder, *arguments],
+                user=user,
+                cwd=folder,
+                check=True,
+                stdout=subprocess.DEVNULL,
+            )
 
         run("initdb", "--auth=trust", "--username=stopcheck", "--encoding=UTF8", "--no-locale", "--no-sync")
         run("pg_ctl", "start", "--log=server.log", f"--options=-F -h 127.0.0.1 -p {port} -k {folder}")
         try:
-            yield f"postgresql://stopcheck@127.0.0.1:{port}/postgres"
+            if database != "postgres":
+                subprocess.run([programs / "createdb", f"-h{folder}", f"-p{port}", "-Ustopcheck", database], check=True)
+            yield f"postgresql://stopcheck@127.0.0.1:{port}/{database}"
         finally:
             run("pg_ctl", "stop", "--mode=immediate")
 

@@ -19,7 +19,6 @@ def test_a_published_plan_colours_the_map(tmp_path):
     for stop in feed.rows["stops.txt"]:
         stop["stop_name"] += MARKUP
     site = Site(tmp_path)
-    site.run("migrate")
     site.python("from routing.models import PlanningSettings as S; S(method='greedy', nightly=False).save()")
     with site.up(feed.write(tmp_path)), browser_page(site) as page:
         expect(page.locator(".visit-marker").first).to_be_visible(timeout=PATIENCE * 1000)

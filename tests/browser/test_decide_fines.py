@@ -18,7 +18,6 @@ pytestmark = pytest.mark.slow
 def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path):
     feed = town(first=TODAY - datetime.timedelta(days=30), last=TODAY + datetime.timedelta(days=30))
     site = Site(tmp_path, env={"STOPCHECK_CALIBRATION_DAYS": "1"})
-    site.run("migrate")
     site.python("from routing.models import PlanningSettings as S; S(solve_seconds=1, nightly=False).save()")
     with site.up(feed.write(tmp_path)), browser_page(site) as page:
         page.set_default_timeout(PATIENCE * 1000)

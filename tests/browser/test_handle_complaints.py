@@ -36,7 +36,6 @@ def site(tmp_path_factory):
     feed = town(first=TODAY - datetime.timedelta(days=30), last=TODAY + datetime.timedelta(days=30))
     next(stop for stop in feed.rows["stops.txt"] if stop["stop_id"] == "V")["stop_name"] = VILLAGE
     site = Site(folder)
-    site.run("migrate")
     site.python("from routing.models import PlanningSettings as S; S(solve_seconds=1, nightly=False).save()")
     with site.up(feed.write(folder)):
         yield site

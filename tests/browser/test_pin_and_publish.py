@@ -19,7 +19,6 @@ def test_pins_and_bans_from_the_map_shape_the_next_draft_which_is_then_published
     for stop in feed.rows["stops.txt"]:
         stop["stop_name"] += " <i>&</i>"  # must stay text
     site = Site(tmp_path)
-    site.run("migrate")
     site.python(f"from routing.models import PlanningSettings as S; S({SETTINGS}).save()")
 
     with site.up(feed.write(tmp_path)), browser_page(site) as page:

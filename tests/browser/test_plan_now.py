@@ -23,7 +23,6 @@ def site(tmp_path_factory):
     for stop in feed.rows["stops.txt"]:
         stop["stop_name"] += MARKUP
     site = Site(folder)
-    site.run("migrate")
     site.python("from routing.models import PlanningSettings as S; S(solve_seconds=2, nightly=False).save()")
     with site.up(feed.write(folder)):
         yield site

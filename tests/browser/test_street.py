@@ -67,7 +67,6 @@ def site(tmp_path_factory):
     for stop in feed.rows["stops.txt"]:
         stop["stop_name"] += " <i>&"  # must stay text
     feed.write(site.folder)
-    site.run("migrate")
     site.python(SET_UP)
     with site.up():
         yield site

@@ -32,8 +32,10 @@ def living_processes():
 
 
 def services(site):
-    """The command of each process that `up` started, by its id, which is also its group's."""
-    return {pid: command for pid, parent, _, command in living_processes() if parent == site.process.pid}
+    """The command of each service that `up` started, by its id, which is also its group's."""
+    return {
+        pid: command for pid, parent, group, command in living_processes() if (parent, group) == (site.process.pid, pid)
+    }
 
 
 def survivors(groups):

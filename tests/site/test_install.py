@@ -46,7 +46,7 @@ def place(tmp_path_factory):
 def test_an_installed_copy_does_the_main_job_outside_the_checkout(tmp_path, place, source):
     python = environment_without_stopcheck(place / "venv")
     env = {"PYTHONPATH": "", "NUMBA_CACHE_DIR": str(place / "compiled")}
-    site = Site(tmp_path, env=env, program=[python.with_name("stopcheck")])
+    site = Site(tmp_path, env=env, program=[python.with_name("stopcheck")], empty=True)
     assert subprocess.run([python, "-c", "import agency"], cwd=tmp_path, env=site.env, capture_output=True).returncode
 
     pip("--python", python, "install", *OFFLINE, "--ignore-installed", source(tmp_path))

@@ -14,7 +14,7 @@ from tests.site.helpers import query
 
 @pytest.mark.slow
 def test_commands_started_together_on_an_empty_home_all_work(tmp_path):
-    site = Site(tmp_path, env={"DJANGO_SETTINGS_MODULE": "another_project.settings"})
+    site = Site(tmp_path, env={"DJANGO_SETTINGS_MODULE": "another_project.settings"}, empty=True)
     together = [site.spawn("add_user", f"user{number}", "--role=planner") for number in range(3)]
     outputs = [process.communicate() for process in together]
     assert [errors for _, errors in outputs] == ["", "", ""]
@@ -25,7 +25,7 @@ def test_commands_started_together_on_an_empty_home_all_work(tmp_path):
 
 @pytest.mark.slow
 def test_a_damaged_database_is_one_message(tmp_path):
-    site = Site(tmp_path)
+    site = Site(tmp_path, empty=True)
     site.home.mkdir()
     (site.home / "stopcheck.sqlite3").write_text("not a database" * 100)
     [message] = site.run("reset_password", "admin", check=False).stderr.splitlines()

@@ -19,14 +19,14 @@ def wait_for_first_job(site, status, attempts):
 
 
 def test_the_first_plan_arrives_despite_a_stop_a_killed_worker_and_a_killed_site(tmp_path):
-    site = Site(tmp_path)
+    site = Site(tmp_path, empty=True)
     current_town(tmp_path)
 
     with site.up("feed.zip"):
         assert '"ok"' in fetch(f"{site.url}/healthz")
         wait_for_first_job(site, "running", 1)
         groups = services(site)
-        assert len(groups) == 4
+        assert len(groups) == 3
         assert site.stop(signal.SIGTERM) == 0
     assert query(site, FIRST_JOB) == [("queued", 0)]
     wait_for(lambda: not survivors(groups), 10)
