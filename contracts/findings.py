@@ -20,6 +20,7 @@ from contracts.reports.store import rematch
 
 _VERDICTS = {
     Outcome.SEEN: CheckedRun.Verdict.SEEN,
+    Outcome.PRESUMED: CheckedRun.Verdict.SEEN,
     Outcome.SEEN_ANYWAY: CheckedRun.Verdict.SEEN,
     Outcome.REPORTED: CheckedRun.Verdict.REPORTED,
     Outcome.SUSPECTED: CheckedRun.Verdict.SUSPECTED,
@@ -72,7 +73,7 @@ def _store(comparison: Comparison) -> MonthCheck:
 
 
 def _checked_run(check: MonthCheck, verdict: Verdict, lines: dict[str, int], reporting: set[str]) -> CheckedRun:
-    run, ground = verdict.run, verdict.outcome.value
+    run, ground = verdict.run, (Outcome.SEEN if verdict.outcome is Outcome.PRESUMED else verdict.outcome).value
     broadly = _VERDICTS.get(verdict.outcome, CheckedRun.Verdict.INCONCLUSIVE)
     if broadly == CheckedRun.Verdict.SUSPECTED and run.operator_id not in reporting:
         broadly, ground = CheckedRun.Verdict.INCONCLUSIVE, CheckedRun.Ground.NO_REPORT

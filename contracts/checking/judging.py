@@ -21,6 +21,7 @@ class Outcome(StrEnum):
     OFF_TIME = "off_time"
     SUSPECTED = "suspected"
     AMONG_SUSPECTED = "among_suspected"
+    PRESUMED = "presumed"
     DOUBTFUL = "doubtful"
     HEADWAY = "headway"
     ESTIMATED = "estimated"
@@ -65,13 +66,15 @@ class Judgement:
 def judge_day(schedule: DaySchedule, watches: Sequence[Watch], line_ids: Container[str]) -> Judgement:
     """Only the runs of `line_ids` are judged. A visit at which no bus at all was recorded is no evidence."""
     scenes = [
-        (scene, _pair(scene))
+        (scene, _pair(scene, schedule.timetable.line_index))
         for watch in watches
         if watch.sightings
         for scene in _scenes(schedule, watch)
         if any(due.own and due.run.line_id in line_ids for due in scene.dues)
     ]
-    on_the_road = {due.run.key for _, pairing in scenes for due in (*pairing.seen, *pairing.off_time)}
+    on_the_road = {
+        due.run.key for _, pairing in scenes for due in (pairing.seen.keys() - pairing.presumed) | pairing.off_time
+    }
     suspicions: dict[frozenset[RunKey], Discrepancy] = {}
     seen_anyway: dict[frozenset[RunKey], Discrepancy] = {}
     judgement = Judgement()
@@ -121,8 +124,9 @@ def _scenes(schedule: DaySchedule, watch: Watch) -> Iterator[Scene]:
             )
 
 
-def _pair(scene: Scene) -> Pairing:
-    strangers = [sighting.time for sighting in scene.watch.sightings if sighting.line_id is None]
+def _pair(scene: Scene, known_lines: Container[str]) -> Pairing:
+    """A feed that came into force after the visit was planned may know a bus's line by another id."""
+    strangers = [bus.time for bus in scene.watch.sightings if bus.line_id is None or bus.line_id not in known_lines]
     return pair(scene.dues, [sighting.time for sighting in scene.sightings], strangers, scene.watch)
 
 
@@ -134,6 +138,8 @@ def _add(found: dict[frozenset[RunKey], Discrepancy], scene: Scene, dues: Sequen
 
 
 def _outcome(due: Due, pairing: Pairing) -> Outcome:
+    if due in pairing.presumed:
+        return Outcome.PRESUMED
     if due in pairing.seen:
         return Outcome.SEEN_ANYWAY if due.reported else Outcome.SEEN
     if due.reported:

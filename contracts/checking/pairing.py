@@ -22,6 +22,7 @@ class Shortfall:
 class Pairing:
     judged: list[Due] = field(default_factory=list)  # exact runs whose whole window was watched
     seen: dict[Due, int] = field(default_factory=dict)  # with the time of the bus
+    presumed: set[Due] = field(default_factory=set)  # seen, unless the bus was a run that the visit cannot judge
     off_time: set[Due] = field(default_factory=set)  # a spare bus outside the window may be this run
     doubtful: set[Due] = field(default_factory=set)  # a bus of no known line may be this run
     shortfalls: list[Shortfall] = field(default_factory=list)
@@ -37,7 +38,7 @@ def pair(dues: Sequence[Due], buses: Sequence[int], strangers: Sequence[int], wa
     # Runs that the visit cannot judge may still account for a bus, but only for one that no judged run can use.
     running = sorted((due for due in dues if not due.reported), key=lambda due: due not in judged)
     paired = _match(running, buses)
-    certain = {due for due in paired if len(_match([d for d in running if d is not due], buses)) < len(paired)}
+    certain = {due for due in paired if len(_match([d for d in running if d.run != due.run], buses)) < len(paired)}
     spare = sorted(time for bus, time in enumerate(buses) if bus not in paired.values())
     pairing = Pairing(judged=judged, seen={due: buses[paired[due]] for due in certain})
     unused_strangers = list(strangers)
@@ -48,6 +49,7 @@ def pair(dues: Sequence[Due], buses: Sequence[int], strangers: Sequence[int], wa
         missing = [due for due in owed if due not in paired]
         if not missing:
             pairing.seen |= {due: buses[paired[due]] for due in owed}
+            pairing.presumed |= set(owed) - certain
             continue
         opens, closes = cluster[0].opens, max(due.closes for due in cluster)
         off_time = _take(spare, len(missing), _earliest(cluster, dues), watch.span[1])

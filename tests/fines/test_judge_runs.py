@@ -15,9 +15,10 @@ def timetable():
     feed.frequent("ten", "A B C", every=10, hop=20, start="7:00", end="10:00")
     feed.frequent("four", "D E", every=4, start="7:00", end="10:00", both_ways=False)
     feed.trip("shuttle", "headway", "F 7:00, G 7:05").headway("shuttle", "7:00", "10:00", 600)
+    feed.trip("first", "pair", "A 12:00, C 12:20").trip("second", "pair", "A 12:03, B 12:10")
     feed.trip("vague", "estimated", "H 8:00, I, J 8:20")
     feed.trip("ring-1", "ring", "K 8:00, L 8:05, M 8:10, L 8:15, K 8:20").trip("ring-2", "ring", "K 8:21, L 8:26")
-    return feed.read()
+    return feed.trip("far", "other", "M 20:00, N 20:05").read()
 
 
 @pytest.fixture
@@ -86,6 +87,18 @@ def test_a_run_seen_elsewhere_is_not_suspected(judge):
     judgement = judge(ten("8:00", "8:20"), elsewhere)
     assert not judgement.suspicions
     assert outcomes(judgement)["ten-0-0810"] is Outcome.SEEN
+
+
+def test_a_bus_that_may_be_another_run_does_not_clear_one_that_is_missing_elsewhere(judge):
+    either = watch("A", "11:58", "12:05", "pair", "12:02", direction=-1)  # "second" is due at 12:03
+    assert outcomes(judge(either))["first"] is Outcome.PRESUMED
+    judgement = judge(either, watch("C", "12:15", "12:30", "pair"))
+    assert suspected(judgement) == [(1, "first")]
+    assert outcomes(judgement)["first"] is Outcome.SUSPECTED
+
+
+def test_buses_of_a_line_that_a_newer_feed_has_renamed_raise_no_suspicion(judge):
+    assert not judge(watch("D", "7:58", "8:09", "old id", "8:01", "8:05")).suspicions
 
 
 def test_a_run_missed_at_two_visits_is_one_suspicion(judge):
