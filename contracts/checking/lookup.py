@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from agency.clock import DAY, MINUTE, format_time, service_seconds
@@ -26,8 +27,13 @@ class NoMatch(InputError):
 
 @dataclass
 class _Day:
+    timetable: Timetable | None
     by_trip: dict[str, list[Run]]
-    by_line: dict[str, list[Run]]
+    by_line: dict[str, list[Run]]  # by id
+
+    def of_line(self, row: Row) -> list[Run]:
+        lines = _lines_meant(self.timetable, row) if self.timetable else []
+        return [run for line in lines for run in self.by_line.get(line, [])]
 
 
 class RunFinder:
@@ -62,11 +68,9 @@ class RunFinder:
         return runs[0], _("The timetable starts this trip at %(time)s.") % {"time": format_time(runs[0].key.start)}
 
     def _by_line(self, row: Row) -> Run:
-        name = _line_key(row.line)
-        runs = self._starting(row, lambda day: day.by_line.get(name, []))
+        runs = self._starting(row, lambda day: day.of_line(row))
         if not runs:
-            lines = self._timetable(row.date).lines
-            if all(name not in _line_keys(line.id, line.name) for line in lines):
+            if not _lines_meant(self._timetable(row.date), row):
                 raise NoMatch(_("The feed in force on this date has no such line."))
             raise NoMatch(_("No run of this line leaves its first stop at this time on this date."))
         # Another operator may use the same line number. The report is taken to be about the contract's own.
@@ -108,24 +112,28 @@ class RunFinder:
 
 
 def _index(timetable: Timetable | None, date: datetime.date) -> _Day:
-    index = _Day(defaultdict(list), defaultdict(list))
+    index = _Day(timetable, defaultdict(list), defaultdict(list))
     if timetable:
         day = timetable.day(date)
-        keys = {line.id: _line_keys(line.id, line.name) for line in timetable.lines}
         for number in range(day.run_count):
             run = describe_run(timetable, day, number)
             index.by_trip[run.key.trip_id].append(run)
-            for key in keys[run.line_id]:
-                index.by_line[key].append(run)
+            index.by_line[run.line_id].append(run)
     return index
 
 
+@lru_cache(maxsize=4096)
 def _line_key(text: str) -> str:
     return fold(text).lstrip("0") or "0"  # a spreadsheet turns line 01 into 1
 
 
-def _line_keys(line_id: str, name: str) -> set[str]:
-    return {_line_key(line_id), _line_key(name)}
+def _lines_meant(timetable: Timetable, row: Row) -> list[str]:
+    """Their ids. One line's number may be another's id, and means the number unless the column is route_id."""
+    if row.route_id in timetable.line_index:
+        return [row.route_id]
+    key = _line_key(row.line)
+    numbered = [line.id for line in timetable.lines if _line_key(line.name) == key]
+    return numbered or [line.id for line in timetable.lines if _line_key(line.id) == key]
 
 
 def _towards(runs: list[Run], direction: str) -> list[Run]:

@@ -15,6 +15,7 @@ _COLUMNS = {
     "relationship": ["schedule_relationship"],
     "trip": ["trip_id", "trip"],
     "line": ["line", "route_short_name", "route", "line_id", "route_id"],
+    "route_id": ["route_id"],
     "time": ["schedule_trip_start", "scheduled trip start", "departure_time", "trip_start", "start_time", "departure"],
     "direction": ["direction", "direction_id", "headsign", "trip_headsign", "destination", "towards"],
     "cause": ["cause", "reason"],
@@ -46,7 +47,8 @@ class Row:
     is_service_date: bool  # otherwise it is the date on the calendar, which a night run has already changed
     cancelled: bool
     trip_id: str
-    line: str
+    line: str  # its number, or else its id
+    route_id: str
     time: int | None
     written_time: str
     direction: str
@@ -74,6 +76,7 @@ def read_rows(data: bytes, name: str, zone: str, choices: Choices) -> list[Row]:
         dates,
         sheet.texts("scheduled_trip" if sheet.has("scheduled_trip") else "trip"),
         sheet.texts("line"),
+        sheet.texts("route_id"),
         sheet.times("time", dates, zone),
         sheet.texts("time"),
         sheet.texts("direction"),

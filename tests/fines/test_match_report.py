@@ -16,13 +16,16 @@ BY_LINE = "date,line,departure_time,direction"
 def match():
     feed = two_operators().trip("shuttle", "S", "A 6:00, B 6:05").headway("shuttle", "6:00", "7:00", 1200)
     feed.service("sundays", days="0000001").trip("007", "1", "A 11:00, B 11:05", service_id="sundays")
+    feed.line("30", route_short_name="40").trip("forty", "30", "A 13:00, B 13:05")
+    feed.line("40", route_short_name="50").trip("fifty", "40", "A 13:00, B 13:05")
+    feed.trip("late-fifty", "40", "A 14:00, B 14:05")
     timetable = (
         feed.line("other-1", agency_id="rival", route_short_name="1").trip("x", "other-1", "A 8:00, B 8:09").read()
     )
 
     def match(*lines, data=None):
         rows = read_rows(data or "\n".join(lines).encode(), "report.csv", timetable.timezone, Choices())
-        return match_report(rows, lambda date: timetable if timetable.covers(date) else None, {"1", "S"})
+        return match_report(rows, lambda date: timetable if timetable.covers(date) else None, {"1", "S", "30", "40"})
 
     return match
 
@@ -46,6 +49,9 @@ def runs(report):
         ("date,trip_id", "2026-11-17,night", "2026-11-17 night 24:30:00"),
         (BY_LINE, "2026-11-17,1,08:00,0", "2026-11-17 1-0-0800 08:00:00"),
         (BY_LINE, "2026-11-17,1,08:10,stop a", "2026-11-17 1-1-0810 08:10:00"),
+        (BY_LINE, "2026-11-17,40,13:00,", "2026-11-17 forty 13:00:00"),
+        (BY_LINE, "2026-11-17,30,13:00,", "2026-11-17 forty 13:00:00"),
+        ("date,route_id,departure_time", "2026-11-17,40,13:00", "2026-11-17 fifty 13:00:00"),
         (BY_LINE, "2026-11-17,s,6:40,", "2026-11-17 shuttle 06:40:00"),
         (BY_LINE, "2026-11-18,1,00:30,", "2026-11-17 night 24:30:00"),
         (BY_LINE, "2026-11-17,1,24:30,", "2026-11-17 night 24:30:00"),
@@ -71,6 +77,7 @@ def test_a_row_finds_its_run(match, header, row, run):
         (BY_LINE, "2026-11-17,1,08:10,", "any of 2 runs"),
         (BY_LINE, "2026-11-17,1,08:11,0", "No run of this line"),
         (BY_LINE, "2026-11-17,1,08:10,Airport", "not in this direction"),
+        (BY_LINE, "2026-11-17,40,14:00,", "No run of this line"),
         (BY_LINE, "2026-11-17,99,08:10,0", "no such line"),
     ],
 )
