@@ -73,6 +73,7 @@ class Case(TypedDict):
 
 class ScenarioCost(TypedDict):
     name: str
+    currency: str  # the scenario's own
     reported_fine: str
     hidden_fine: str
     total: str

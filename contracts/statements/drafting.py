@@ -144,6 +144,7 @@ def _case(finding: Finding, fined: int) -> Case:
 def _scenario_cost(scenario: Scenario, counts: dict[str, int]) -> ScenarioCost:
     return {
         "name": scenario.name,
+        "currency": scenario.assumptions().currency,
         "reported_fine": str(scenario.reported_fine),
         "hidden_fine": str(scenario.hidden_fine),
         "total": str(fines.Fines(scenario.reported_fine, scenario.hidden_fine).bill(**counts).total),

@@ -118,6 +118,14 @@ def test_excused_causes_the_threshold_and_scenarios():
     assert total() == 10_000 + 13 * 150  # 1 run of 750 is 0.133%
 
 
+def test_a_scenario_is_costed_in_the_currency_that_it_was_saved_in():
+    report("2026-11-17,1-0-0900")
+    Scenario.objects.create(name="Firm", reported_fine=600, hidden_fine=50_000, parameters=Assumptions().to_json())
+    Contract.objects.update(currency="MXN")
+    document = draft(check_month(NOVEMBER))
+    assert (document["currency"], document["scenarios"][0]["currency"]) == ("MXN", "EUR")
+
+
 def test_an_issued_statement_is_frozen_and_a_correction_is_a_new_one():
     made, finding = hide_a_run()
     confirm(finding)
