@@ -11,3 +11,6 @@ demo_started = Signal()
 
 visit_reported = Signal()
 """Sent with `visit` and `user`, in the transaction that changes a visit's status or its observations."""
+
+named_lines_wanted = Signal()
+"""Answered with the GTFS ids of the lines that the contract names. Planning needs them, and cannot import it."""

@@ -7,8 +7,9 @@ from itertools import chain
 
 from django.utils.translation import gettext as _
 
+from agency.contracted import lines_outside_contract
 from agency.feeds import current_feed, feed_in_force, timetable_of, today
-from agency.models import Controller, Feed, Operator
+from agency.models import Controller, Feed
 from routing.model.rules import Rules
 from routing.models import PlanningSettings
 from routing.roster import duties_on
@@ -69,12 +70,12 @@ def _first_workday(dates: Sequence[datetime.date]) -> datetime.date | None:
 def _has_frequent_lines(date: datetime.date) -> bool:
     feed = feed_in_force(date)
     rules = PlanningSettings.load().rules()
-    return feed is not None and _any_in_scope(feed, feed.sha256, date, rules, Operator.ids_outside_contract())
+    return feed is not None and _any_in_scope(feed, feed.sha256, date, rules, lines_outside_contract())
 
 
 @lru_cache(maxsize=1024)
-def _any_in_scope(feed: Feed, sha256: str, date: datetime.date, rules: Rules, other_operators: frozenset[str]) -> bool:
+def _any_in_scope(feed: Feed, sha256: str, date: datetime.date, rules: Rules, other_lines: frozenset[str]) -> bool:
     from routing.model.scope import lines_in_scope
 
     timetable, window = timetable_of(feed), (rules.window_start, rules.window_end)
-    return bool(lines_in_scope(timetable, timetable.day(date), rules, window, other_operators=other_operators))
+    return bool(lines_in_scope(timetable, timetable.day(date), rules, window, other_lines=other_lines))

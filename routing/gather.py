@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from agency.complaints import to_plan
+from agency.contracted import lines_outside_contract
 from agency.errors import InputError
 from agency.feeds import current_feed, feed_in_force, timetable_of
-from agency.models import Feed, Line, Office, Operator, Stop
+from agency.models import Feed, Line, Office, Stop
 from agency.models.complaints import Complaint
 from routing.coverage.history import history_before
 from routing.model.build import NothingToPlan
@@ -58,7 +59,7 @@ def gather_inputs(
         rules=settings.rules(),
         travel=settings.travel(),
         history=history or history_before(date),
-        other_operators=Operator.ids_outside_contract(),
+        other_lines=lines_outside_contract(),
         passengers={line.gtfs_id: line.passengers for line in Line.objects.all() if line.passengers is not None},
         own_values={
             stop.gtfs_id: stop.own_value for stop in Stop.objects.exclude(own_value=None) if stop.own_value is not None

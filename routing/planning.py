@@ -17,7 +17,7 @@ from agency.feeds import current_feed
 from agency.jobs import hold
 from agency.models import Controller, Feed, Job
 from agency.progress import Progress, part, silent
-from routing import publishing
+from routing import compiling, publishing
 from routing.coverage.history import history_before
 from routing.gather import Orders, feed_for, gather_inputs, orders_for
 from routing.instances import packed
@@ -140,7 +140,7 @@ def store(
     only_if_current: bool = False,
 ) -> Plan:
     """Keep a plan as its day's newest version. Unless `publish` says, the settings say whether it is a draft."""
-    plan, instance = proposal.plan, packed(proposal.instance, proposal.windows)
+    plan, instance = proposal.plan, packed(proposal.instance, proposal.windows, proposal.starts)
     with transaction.atomic():
         publishing.lock_plans()
         if job:
@@ -180,6 +180,7 @@ def _solve(
     inputs = gather_inputs(date, feed, settings, surprise.draw_starts(so_far.duties, seed), history, orders)
     choosing_seconds = min(max(seconds / 2, _CHOOSING_SECONDS[0]), _CHOOSING_SECONDS[1])
     inputs = replace(inputs, done=so_far.done(), choosing_seconds=choosing_seconds)
+    compiling.finish(progress)
     model = build_model(inputs, part(progress, 0, 0.25), travel_times)
     planned = plan_day(model, seconds=seconds, seed=seed, method=settings.method, progress=part(progress, 0.25, 1))
     proposal = proposal_of(planned, feed, so_far)

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 from django.utils.translation import gettext as _
 
+from agency.clock import MINUTE
 from agency.models import Feed, Visit
 from routing import cdp
 from routing.describe import describe_lines, describe_request, describe_routes, runs_of
@@ -16,7 +17,7 @@ from routing.model.explaining import undiscounted_prize
 from routing.model.requests import Reason, Request
 from routing.models import Plan, Route
 from routing.replanning import DaySoFar
-from routing.steps import RequestInPlan, Step
+from routing.steps import RequestInPlan, Step, VisitStep
 
 _USUAL_SHARE_KEPT = 0.9  # of the prize, by fitting
 
@@ -29,6 +30,7 @@ class Proposal:
     routes: Sequence[Route]
     instance: cdp.Instance
     windows: Sequence[tuple[int, int]] = ()  # the hours over which its journey times were averaged
+    starts: int = 0  # how many of the instance's last nodes are start nodes
 
 
 def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) -> Proposal:
@@ -72,7 +74,8 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
     if model.agenda.errands and plan.scheduled_prize < _USUAL_SHARE_KEPT * plan.prize:
         plan.notices.append(_("Timing the visits to the runs that complaints and pins ask for costs this plan prize."))
     new = zip(model.inputs.duties, describe_routes(model, itinerary, met), strict=True)
-    return Proposal(plan, _routes(so_far, new), model.instance, model.inputs.windows)
+    starts = len(model.instance.stops) - len(model.node_stops)
+    return Proposal(plan, _routes(so_far, new), model.instance, model.inputs.windows, starts)
 
 
 def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Request]) -> Proposal:
@@ -106,16 +109,26 @@ def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Reque
 
 def settled_requests(requests: Sequence[Request], so_far: DaySoFar) -> Mapping[Request, RequestInPlan]:
     """The requests that a visit which stays already serves. A complaint that a made visit did not check is not one."""
-    stops, complaints = set(), set()
+    stops, visits = set(), dict[int, VisitStep]()
     for step in so_far.kept():
         stops.add(step["stop"]["id"])
         if not ((row := so_far.row_of(step)) and row.status == Visit.Status.MADE):
-            complaints |= {asked["id"] for asked in step.get("requests", ()) if asked["kind"] == "complaint"}
+            visits |= {asked["id"]: step for asked in step.get("requests", ()) if asked["kind"] == "complaint"}
     return {
         request: _outcome(request, "")
         for request in requests
-        if (request.stop in stops if request.kind == "pin" else request.id in complaints)
+        if (request.stop in stops if request.kind == "pin" else _serves(visits.get(request.id), request))
     }
+
+
+def _serves(step: VisitStep | None, request: Request) -> bool:
+    """A complaint may have been edited since its visit was planned."""
+    return (
+        step is not None
+        and request.stop in (None, step["stop"]["id"])
+        and request.line in (None, *(run["line"]["id"] for run in step["expected"]))
+        and request.least_stay * MINUTE <= step["end"] - step["start"]
+    )
 
 
 def _outcome(request: Request, reason: str) -> RequestInPlan:

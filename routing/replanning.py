@@ -115,7 +115,7 @@ def _route_so_far(
     shift = Duty(old.controller_name, old.shift_start, old.shift_end, old.controller_id)
     if duty and old.shift_end <= duty.end <= resumes_at:
         return RouteSoFar(shift, old.steps)
-    steps, free_at = _steps_taken(old.steps, duty, rows, now, resumes_at)
+    steps, free_at = _steps_taken(_steps_followed(old, rows), duty, rows, now, resumes_at)
     if duty is None:
         return RouteSoFar(shift, steps)
     if not steps:
@@ -130,6 +130,20 @@ def _route_so_far(
     if last["kind"] == "visit" and start < last["end"]:  # it was ended early, or skipped
         steps[-1] = {**last, "end": start, "expected": [run for run in last["expected"] if run["time"] < start]}
     return RouteSoFar(shift, steps, replace(duty, start=start, latest_start=None, origin=origin))
+
+
+def _steps_followed(route: Route, rows: Mapping[int, Visit]) -> Sequence[Step]:
+    """The published steps, unless the controller, out of reach of a replan, last went to a visit that it withdrew."""
+    own = [row for row in rows.values() if row.controller_id == route.controller_id and row.status in _ATTENDED]
+    latest = max(own, key=lambda row: row.actual_start or row.start, default=None)
+    if latest is None or route.controller_id is None or any(step.get("visit") == latest.pk for step in route.visits):
+        return route.steps
+    earlier = Route.objects.filter(plan__date=latest.date, controller_id=route.controller_id)
+    withdrawn = {row.pk for row in rows.values() if row.status == Visit.Status.WITHDRAWN}
+    for steps in earlier.order_by("-plan__version").values_list("steps", flat=True):
+        if latest.pk in (visits := [step.get("visit") for step in steps]):
+            return [step for step in steps[: visits.index(latest.pk) + 1] if step.get("visit") not in withdrawn]
+    return route.steps
 
 
 def _from_the_office(duty: Duty, resumes_at: int) -> RouteSoFar:

@@ -10,8 +10,9 @@ import numpy as np
 
 from agency import geo
 from agency.clock import HOUR
+from agency.contracted import lines_outside_contract
 from agency.feeds import current_feed, feed_in_force, timetable_of
-from agency.models import Feed, Operator
+from agency.models import Feed
 from routing.journeys import TravelRules
 from routing.model.graph import incompatible_pairs, sparse_arcs
 from routing.model.rules import Rules
@@ -38,18 +39,18 @@ def territory_around(date: datetime.date) -> Territory:
     if feed is None:
         return NOTHING
     settings = PlanningSettings.load()
-    return _territory(feed, feed.sha256, date, settings.rules(), settings.travel(), Operator.ids_outside_contract())
+    return _territory(feed, feed.sha256, date, settings.rules(), settings.travel(), lines_outside_contract())
 
 
 @lru_cache(maxsize=8)
 def _territory(
-    feed: Feed, sha256: str, date: datetime.date, rules: Rules, travel: TravelRules, other_operators: frozenset[str]
+    feed: Feed, sha256: str, date: datetime.date, rules: Rules, travel: TravelRules, other_lines: frozenset[str]
 ) -> Territory:
     timetable = timetable_of(feed)
     nearest = sorted(timetable.service_dates(), key=lambda other: abs(other - date))[:_DAYS_TO_COMPARE]
     day = max(map(timetable.day, nearest or [date]), key=lambda day: day.run_count)
     window = (rules.window_start, rules.window_end)
-    services = lines_in_scope(timetable, day, rules, window, other_operators=other_operators)
+    services = lines_in_scope(timetable, day, rules, window, other_lines=other_lines)
     if not services:
         return NOTHING
     lines_at = defaultdict(set)

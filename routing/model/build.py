@@ -18,6 +18,7 @@ from routing.model.agenda import Agenda, make_agenda
 from routing.model.graph import incompatible_pairs, sparse_arcs
 from routing.model.inputs import DayInputs
 from routing.model.obligations import Obligations, oblige
+from routing.model.origins import with_starts
 from routing.model.prizes import ScoredLine, Stays, StopPrizes, price_stops, score_lines
 from routing.model.scope import LineService, headway_window, lines_in_scope
 from routing.model.travel_times import TravelTimes
@@ -35,7 +36,7 @@ class DayModel:
     inputs: DayInputs
     day: ServiceDay
     network: Network
-    node_stops: tuple[int, ...]  # node n is the timetable's stop node_stops[n - 1]
+    node_stops: tuple[int, ...]  # node n is the timetable's stop node_stops[n - 1]; any later nodes are starts
     lines: tuple[ScoredLine, ...]  # in the instance's order
     prizes: tuple[StopPrizes, ...]  # in the nodes' order
     office: tuple[float, float]
@@ -74,7 +75,10 @@ def build_model(inputs: DayInputs, progress: Progress = silent, travel_times: Tr
         raise _no_frequent_line(inputs)
 
     lines = score_lines(inputs, day, services)
-    travel = (travel_times or TravelTimes()).between(network, node_stops, inputs.windows, progress)
+    origins = [shift.origin for shift in inputs.shifts]
+    starts = list(map(network.place, origins)) if set(origins) != {None} else []
+    legs = (travel_times or TravelTimes()).between(network, [*node_stops, *starts], inputs.windows, progress)
+    travel, from_starts = np.vsplit(legs[:, : len(node_stops) + 1], [len(node_stops) + 1])
     prizes = price_stops(
         inputs, node_stops, [[lines[at] for at in lines_at[stop]] for stop in node_stops], pairs, travel
     )
@@ -90,6 +94,9 @@ def build_model(inputs: DayInputs, progress: Progress = silent, travel_times: Tr
         travel=travel,
         incompatible=pairs[~on_the_agenda],
     )
+    if starts:
+        places = [office if at is None else (timetable.stops[at].lat, timetable.stops[at].lon) for at in origins]
+        instance = with_starts(instance, from_starts, places)
     obligations = oblige(instance, node_stops, agenda)
     return DayModel(inputs, day, network, tuple(node_stops), tuple(lines), prizes, office, notices, agenda, obligations)
 
@@ -103,7 +110,7 @@ def _services(inputs: DayInputs, day: ServiceDay) -> list[LineService]:
         raise NothingToPlan(_("The feed has no service on %(date)s. It covers %(first)s to %(last)s.") % facts)
     window = headway_window(rules, [*inputs.windows, *(inputs.done.shifts if inputs.done else ())])
     asked = {request.line for request in inputs.requests if request.stop is None and request.line is not None}
-    return lines_in_scope(timetable, day, rules, window, other_operators=inputs.other_operators, required=asked)
+    return lines_in_scope(timetable, day, rules, window, other_lines=inputs.other_lines, required=asked)
 
 
 def _no_frequent_line(inputs: DayInputs) -> NothingToPlan:

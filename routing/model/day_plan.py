@@ -6,10 +6,11 @@ from agency.errors import InputError
 from agency.progress import Progress, part, silent
 from agency.text import _
 from routing import cdp
-from routing.journeys import Itinerary, Stay, fit
+from routing.journeys import Itinerary, Stay
 from routing.model import surprise
 from routing.model.build import DayModel
 from routing.model.obligations import requests_met
+from routing.model.origins import fit
 from routing.model.requests import Request
 
 

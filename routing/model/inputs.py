@@ -24,7 +24,7 @@ class Done:
 
 @dataclass(frozen=True)
 class DayInputs:
-    """Operators, lines and stops go by their GTFS ids."""
+    """Lines and stops go by their GTFS ids."""
 
     timetable: Timetable
     date: datetime.date
@@ -33,7 +33,7 @@ class DayInputs:
     rules: Rules = field(default_factory=Rules)
     travel: TravelRules = field(default_factory=TravelRules)
     history: History = field(default_factory=History)
-    other_operators: frozenset[str] = frozenset()  # those outside the contract
+    other_lines: frozenset[str] = frozenset()  # those outside the contract
     passengers: Mapping[str, int] = field(default_factory=dict)
     own_values: Mapping[str, float] = field(default_factory=dict)
     requests: tuple[Request, ...] = ()

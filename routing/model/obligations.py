@@ -22,23 +22,24 @@ class Obligations:
 
 
 def oblige(instance: cdp.Instance, node_stops: Sequence[int], agenda: Agenda) -> Obligations:
-    """`instance` has no requirements yet."""
+    """`instance` requires nothing yet but its start nodes, if it has any."""
+    starts: list[cdp.Route] = [(start,) for start in instance.required_stops] or [()] * len(instance.shifts)
     if not agenda.errands:
-        idle = cdp.solution_of(instance, [()] * len(instance.shifts))
+        idle = cdp.solution_of(instance, starts)
         return Obligations(instance, idle, {}, instance, idle, {})
     node_of = {stop: node for node, stop in enumerate(node_stops, 1)}
     position_of = {line.id: position for position, line in enumerate(instance.lines)}
 
-    def route_of(errands: Round) -> cdp.Route:
-        return tuple((node_of[errand[0].stop], stay_of(errand)) for errand in errands)
+    def route_of(start: cdp.Route, errands: Round) -> cdp.Route:
+        return (*start, *((node_of[errand[0].stop], stay_of(errand)) for errand in errands))
 
-    def on_mean_times(errands: Round, shift: int) -> Round:
-        while cdp.duration_of(instance, route_of(errands)) > shift:
+    def on_mean_times(start: cdp.Route, errands: Round, shift: int) -> Round:
+        while cdp.duration_of(instance, route_of(start, errands)) > shift:
             errands = without_lightest(errands)
         return errands
 
-    rounds = list(map(on_mean_times, agenda.rounds, instance.shifts))
-    stops: dict[int, int] = {}
+    rounds = list(map(on_mean_times, starts, agenda.rounds, instance.shifts))
+    stops = dict(instance.required_stops)
     lines = set()
     for way in (way for errands in rounds for errand in errands for way in errand):
         position = position_of.get(way.request.line or "") if way.request.stop is None else None
@@ -49,10 +50,10 @@ def oblige(instance: cdp.Instance, node_stops: Sequence[int], agenda: Agenda) ->
 
     named = {node_of[way.stop] for errand in agenda.errands for way in errand if way.request.stop is not None}
     must_see = {node_of[stop]: due for stop, due in agenda.lines_to_see.items()}
-    fixed = list(map(route_of, agenda.rounds))
+    fixed = list(map(route_of, starts, agenda.rounds))
     return Obligations(
         instance=replace(instance, required_stops=sorted(stops.items()), required_lines=sorted(lines)),
-        backup=cdp.solution_of(instance, list(map(route_of, rounds))),
+        backup=cdp.solution_of(instance, list(map(route_of, starts, rounds))),
         must_see={node: due for node, due in must_see.items() if node in named or node in stops},
         fixed_instance=replace(instance, required_stops=[visit for route in fixed for visit in route]),
         fixed_routes=cdp.solution_of(instance, fixed),

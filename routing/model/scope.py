@@ -43,7 +43,7 @@ def lines_in_scope(
     rules: Rules,
     window: Window,
     *,
-    other_operators: Collection[str] = (),
+    other_lines: Collection[str] = (),
     required: Collection[str] = (),
 ) -> list[LineService]:
     """The contract's frequent lines, and the `required` ones that run in the window however seldom."""
@@ -53,7 +53,7 @@ def lines_in_scope(
     services = []
     for index, line in enumerate(timetable.lines):
         calls = by_line[bounds[index] : bounds[index + 1]]
-        eligible = mode_of(line.route_type) in rules.modes and line.operator_id not in other_operators
+        eligible = mode_of(line.route_type) in rules.modes and line.id not in other_lines
         if len(calls) and (eligible or line.id in required):
             service = _measure(day, index, calls, rules, window, eligible=eligible)
             if len(service.stops) and (service.frequent or line.id in required):

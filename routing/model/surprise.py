@@ -15,8 +15,9 @@ from agency import geo
 from agency.clock import MINUTE
 from agency.progress import Progress, silent
 from routing import cdp
-from routing.journeys import Itinerary, Network, Shift, fit
+from routing.journeys import Itinerary, Network, Shift
 from routing.model.duty import Duty
+from routing.model.origins import fit
 from routing.model.rules import Rules
 
 logger = logging.getLogger(__name__)

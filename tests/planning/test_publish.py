@@ -6,6 +6,8 @@ from agency.roles import Role
 from routing import instances
 from routing.models import Plan, PlanningSettings, StoredInstance
 from routing.planning import PlanOptions, Proposal, preview, propose, store
+from routing.publishing import publish_draft
+from routing.roster import stand_in_duties
 from tests.feeds import TUESDAY
 from tests.planning.days import absent, assert_whole, complain, pin, plan_now, report, stops_of, visits_of
 
@@ -40,6 +42,15 @@ def test_a_draft_changes_nothing_until_a_planner_publishes_it(signed_in, user_wi
     assert 'href="/street/"' in own
     assert "Stop S4</a>" not in own
     assert "Never covered" not in own
+
+
+def test_the_instance_of_a_day_is_that_of_the_draft_that_was_published_last():
+    by_hand()
+    first, second = plan_now(), plan_now(duties=stand_in_duties([90]))
+    assert instances.stored_instance(TUESDAY).shifts == (90,)
+    for draft in (second, first):
+        publish_draft(draft)
+    assert instances.stored_instance(TUESDAY).shifts == (180, 180)
 
 
 def test_visits_that_stay_keep_their_rows():

@@ -4,10 +4,11 @@ import pytest
 from django.core.management import call_command
 
 from agency.clock import HOUR, MINUTE, format_time
+from agency.complaints import edit
 from agency.errors import InputError
-from agency.models import Visit, WeeklyShift
+from agency.models import Stop, Visit, WeeklyShift
 from agency.models.absences import Holiday
-from routing import planning
+from routing import cdp, instances, planning
 from routing.instances import stored_instance
 from routing.models import Plan, PlanningSettings
 from routing.tasks import request_plan
@@ -179,3 +180,35 @@ def test_a_visit_that_overruns_the_shift_leaves_only_the_way_back(at):
     assert route_of(second, 1).steps[-1].get("target", last["stop"])["id"] in (None, "X")
     assert route_of(second, 2).visits[-1]["start"] > 11 * HOUR
     assert_whole(second)
+
+
+def test_a_controller_who_began_a_withdrawn_visit_goes_on_from_there(at):
+    begun = route_of(plan_now(), 1).visits[0]
+    pin(begun["stop"]["id"], "ban")
+    assert begun["stop"]["id"] not in stops_of(plan_now())
+    report(begun, "started", actual_start=begun["start"])
+    at(format_time(begun["start"] + MINUTE))
+    third = plan_now()
+    assert route_of(third, 1).visits[0] == begun
+    assert_whole(third)
+
+
+def test_a_complaint_that_moves_while_its_visit_is_near_is_planned_anew(at):
+    complaint = complain("E1")
+    visit = next(step for step in visits_of(plan_now()) if step["requests"])
+    edit(complaint, None, stop=Stop.objects.get(gtfs_id="F3"))
+    pin("F3", "ban")
+    at(format_time(visit["start"]))
+    second = plan_now()
+    assert visit in visits_of(second)
+    assert [asked["reason"] for asked in second.requests] == ["banned"]
+    complaint.refresh_from_db()
+    assert (complaint.state, complaint.left_out_reason) == ("open", "banned")
+
+
+def test_a_large_instance_of_a_replan_comes_back_whole(at, monkeypatch):
+    monkeypatch.setattr(instances, "MOST_STOPS_KEPT_WHOLE", 5)
+    at(format_time(route_of(plan_now(), 1).visits[0]["start"]))
+    second = plan_now()
+    assert second.stored_instance.journey_times["starts"]
+    assert not cdp.faults(stored_instance(TUESDAY), cdp.Solution.from_json(second.solution))
