@@ -10,12 +10,8 @@ from agency.clock import service_seconds
 from agency.complaints import record_planning
 from agency.errors import InputError
 from agency.models import Line, Stop, Visit
-from routing.model.requests import Reason
 from routing.models import Plan, PlanningSettings, Route
 from routing.steps import VisitStep
-
-# A complaint knows three reasons.
-_RECORDED_AS = {Reason.BANNED: Reason.UNREACHABLE, Reason.VISITED: Reason.NO_TIME}
 
 
 class Stale(InputError):
@@ -53,8 +49,9 @@ def publish(plan: Plan) -> None:
     plan.save(update_fields=["status"])
 
     visits = _give_rows(plan, routes, rows)
-    dropped = Visit.objects.filter(date=plan.date, status=Visit.Status.PLANNED)
-    dropped.exclude(pk__in=[row.pk for _step, row in visits]).update(status=Visit.Status.WITHDRAWN)
+    dropped = Visit.objects.filter(date=plan.date).exclude(pk__in=[row.pk for _step, row in visits])
+    dropped.filter(status=Visit.Status.PLANNED).update(status=Visit.Status.WITHDRAWN)
+    dropped.filter(status=Visit.Status.SKIPPED).update(was_withdrawn=True)  # so that an undo cannot plan it again
     Route.objects.bulk_update(routes, ["steps"])
     _record_complaints(plan, visits)
 
@@ -127,5 +124,4 @@ def _record_complaints(plan: Plan, visits: Iterable[tuple[VisitStep, Visit]]) ->
         for asked in step.get("requests", ())
         if asked["kind"] == "complaint" and reasons.get(asked["id"]) == "" and row.status == Visit.Status.PLANNED
     }
-    left_out = {key: str(_RECORDED_AS.get(Reason(reason), reason)) for key, reason in reasons.items() if reason}
-    record_planning(plan.date, scheduled, left_out)
+    record_planning(plan.date, scheduled, {key: reason for key, reason in reasons.items() if reason})

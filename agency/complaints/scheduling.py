@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from agency.audit import audit
 from agency.clock import HOUR, moment
-from agency.complaints.checking import local_zone
+from agency.complaints.checking import local_zone, shortfall
 from agency.complaints.states import locked, move, put_back
 from agency.models import Visit
 from agency.models.complaints import Complaint
@@ -22,9 +22,7 @@ def to_plan(date: datetime.date) -> list[Complaint]:
     return [
         complaint
         for complaint in Complaint.objects.waiting().with_places().pressing_first()
-        if complaint.visit is None
-        or _lapse(complaint.visit, zone)
-        or (complaint.visit.date == date and complaint.visit.status == Visit.Status.PLANNED)
+        if complaint.visit is None or _lapse(complaint.visit, zone) or _may_move(complaint, complaint.visit, date)
     ]
 
 
@@ -35,8 +33,9 @@ def record_planning(date: datetime.date, scheduled: Mapping[int, Visit], left_ou
     for complaint in locked().waiting().filter(pk__in=[*scheduled, *left_out]):
         held = complaint.visit if complaint.visit and not _lapse(complaint.visit, zone) else None
         if visit := scheduled.get(complaint.pk):
-            moved_meanwhile = complaint.stop_id not in (None, visit.stop_id)
-            if not moved_meanwhile and visit != held and (held is None or held.date >= date):
+            # The complaint may have been edited since the plan was made, and a replan keeps visits that have passed.
+            serves = not _lapse(visit, zone) and not shortfall(complaint, visit)
+            if serves and visit != held and (held is None or held.date >= date):
                 move(complaint, Complaint.State.SCHEDULED, visit)
         elif held is None:
             if complaint.state == Complaint.State.SCHEDULED:
@@ -54,6 +53,14 @@ def reopen_lapsed() -> None:
             for complaint in locked().filter(pk__in=lapsed, state=Complaint.State.SCHEDULED):
                 if cause := _lapse(complaint.visit, zone):
                     put_back(complaint, cause)
+
+
+def _may_move(complaint: Complaint, visit: Visit, date: datetime.date) -> bool:
+    """A plan for a later day must not hold back a complaint that is urgent, or that would be overdue by then."""
+    if visit.status != Visit.Status.PLANNED or visit.date < date:
+        return False
+    is_pressing = complaint.urgency == Complaint.Urgency.URGENT or (complaint.due_date or visit.date) < visit.date
+    return visit.date == date or is_pressing
 
 
 def _leave_out(complaint: Complaint, date: datetime.date, reason: Complaint.Reason) -> None:

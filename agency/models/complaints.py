@@ -52,6 +52,8 @@ class Complaint(models.Model):
         NO_SERVICE = "no_service", _("No service that day")
         UNREACHABLE = "unreachable", _("No controller could get there and back")
         NO_TIME = "no_time", _("No time left in the shifts")
+        BANNED = "banned", _("A planner has banned visits there")
+        VISITED = "visited", _("The place had its visit that day already")
 
     stop = models.ForeignKey(
         Stop, models.CASCADE, null=True, blank=True, related_name="complaints", verbose_name=_("stop")

@@ -109,7 +109,7 @@ def _stay(visit: Visit, taps: Sequence[Tap]) -> Values:
     if start is not None:
         status = Visit.Status.STARTED if end is None else Visit.Status.MADE
         end = None if end is None else max(start, end)
-    elif visit.was_withdrawn:
+    elif visit.was_withdrawn and not (skip and visit.status == Visit.Status.SKIPPED):
         status = Visit.Status.WITHDRAWN
     else:
         status = Visit.Status.SKIPPED if skip else Visit.Status.PLANNED

@@ -135,3 +135,22 @@ def test_a_survey_is_planned_like_a_complaint_after_more_pressing_ones():
     urgent, due = complain("B", urgency=3), complain("W", due_date=WEDNESDAY)
     assert (survey.title, survey.least_stay) == ("Survey", 120)
     assert to_plan(TUESDAY) == [urgent, due, survey]
+
+
+def test_a_plan_for_a_later_day_does_not_hold_back_what_is_urgent_or_due_before_it():
+    patient, urgent = complain("A", due_date=WEDNESDAY), complain("A", urgency=3)
+    due = complain("A", due_date=TUESDAY)
+    later = planned_visit("A", "8:50", "9:20", WEDNESDAY)
+    record_planning(WEDNESDAY, dict.fromkeys([patient.pk, urgent.pk, due.pk], later), {})
+    assert to_plan(TUESDAY) == [urgent, due]
+    sooner = planned_visit("A", "8:50", "9:20")
+    record_planning(TUESDAY, {urgent.pk: sooner}, {due.pk: "no_time"})
+    assert [(state_of(own), own.visit) for own in (urgent, due)] == [("scheduled", sooner), ("scheduled", later)]
+
+
+def test_a_visit_that_has_passed_or_no_longer_serves_schedules_nothing(clock):
+    longer, passed = complain("A", least_stay=60), complain("A")
+    clock("11:00")
+    visits = {longer.pk: planned_visit("A", "10:30", "11:00"), passed.pk: planned_visit("A", "8:50", "9:20")}
+    record_planning(TUESDAY, visits, {})
+    assert [[event.action for event in history_of(own)] for own in (longer, passed)] == [["logged"]] * 2

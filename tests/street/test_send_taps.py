@@ -161,6 +161,16 @@ def test_taps_for_a_withdrawn_visit_are_kept_and_it_returns_to_the_route(visits,
     assert visit.status == "withdrawn"
 
 
+def test_undoing_a_skip_does_not_bring_back_a_visit_that_a_replan_has_dropped(visits, send):
+    visit = visits["E1"]
+    send(skip := tap(visit, "skip", "9:00"))
+    publish_routes([("W1", "9:40", "10:00")])
+    send(skip)
+    assert visit.status == "skipped"
+    send(tap(visit, "undo", "9:01", target=skip["key"]))
+    assert visit.status == "withdrawn"
+
+
 def test_the_office_reads_what_was_seen_through_the_api(visits, send, api):
     visit = visits["E1"]
     send(tap(visit, "start", "9:00"), tap(visit, "bus", "9:04", line="4", note="Full"), tap(visit, "bus", "9:05"))
