@@ -1,12 +1,18 @@
-"""What reports, findings and statements do when the demo city comes and goes."""
+"""The contract's answer to planning, and its part in the demo city's coming and going."""
 
 import datetime
 from typing import Any
 
 from django.dispatch import receiver
 
-from agency.signals import demo_ending
+from agency.signals import demo_ending, named_lines_wanted
+from contracts.models.contract import Contract
 from routing.demo_signals import demo_history_made
+
+
+@receiver(named_lines_wanted)
+def name_the_lines(**_signal: Any) -> list[str]:
+    return list(Contract.load().line_ids)
 
 
 @receiver(demo_history_made)

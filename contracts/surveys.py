@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from agency.audit import Actor
 from agency.clock import MINUTE
 from agency.complaints import order_survey
+from agency.contracted import lines_outside_contract
 from agency.errors import InputError
 from agency.feeds import feed_in_force, timetable_of
-from agency.models import Line, Operator, Stop
+from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_STAY, Complaint
 from contracts.quality.stays import one_way_headway
 from contracts.quality.waits import LEAST_HEADWAYS
@@ -43,11 +44,11 @@ def needs() -> dict[str, Need]:
     if (feed := feed_in_force(date)) is None:
         return {}
     timetable, rules = timetable_of(feed), PlanningSettings.load().rules()
-    window, others = (rules.window_start, rules.window_end), Operator.ids_outside_contract()
+    window, others = (rules.window_start, rules.window_end), lines_outside_contract()
     day = timetable.day(date)
     return {
         timetable.lines[service.line].id: Need(one_way_headway(timetable, day, service.line, window) / MINUTE)
-        for service in lines_in_scope(timetable, day, rules, window, other_operators=others)
+        for service in lines_in_scope(timetable, day, rules, window, other_lines=others)
     }
 
 

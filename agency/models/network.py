@@ -18,10 +18,6 @@ class Operator(models.Model):
     def __str__(self) -> str:
         return self.name
 
-    @classmethod
-    def ids_outside_contract(cls) -> frozenset[str]:
-        return frozenset(cls.objects.filter(in_contract=False).values_list("gtfs_id", flat=True))
-
 
 class Stop(models.Model):
     gtfs_id = models.TextField(_("id"), unique=True)

@@ -1,31 +1,31 @@
 """Which days a calibration plans."""
 
 import datetime
-from collections.abc import Collection
 from itertools import islice
 from statistics import median
 
 from django.utils.translation import gettext as _
 
+from agency.contracted import lines_outside_contract
 from agency.errors import InputError
 from agency.feeds import timetable_of, today
-from agency.models import Feed, Operator
+from agency.models import Feed
 from routing.models import PlanningSettings
 
 _DAYS_TO_TRY = 400
 _USUAL = 0.85  # a day with fewer services than this share of the median is a holiday
 
 
-def usual_days(feed: Feed, line_ids: Collection[str], count: int) -> list[datetime.date]:
+def usual_days(feed: Feed, count: int) -> list[datetime.date]:
     """Ordinary weekdays from tomorrow on, or the last ones of a feed that ends sooner."""
     from routing.model.scope import lines_in_scope
 
     timetable, rules, now = timetable_of(feed), PlanningSettings.load().rules(), today()
-    window, others = (rules.window_start, rules.window_end), Operator.ids_outside_contract()
+    window, others = (rules.window_start, rules.window_end), lines_outside_contract()
 
     def services_on(date: datetime.date) -> int:
-        lines = lines_in_scope(timetable, timetable.day(date), rules, window, other_operators=others)
-        return sum(line.runs for line in lines if timetable.lines[line.line].id in line_ids)
+        lines = lines_in_scope(timetable, timetable.day(date), rules, window, other_lines=others)
+        return sum(line.runs for line in lines)
 
     nearest = sorted(timetable.service_dates(), key=lambda date: (date.weekday() >= 5, date <= now, abs(date - now)))
     counted = ((date, services_on(date)) for date in nearest[:_DAYS_TO_TRY])

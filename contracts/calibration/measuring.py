@@ -21,8 +21,6 @@ from routing.gather import gather_inputs
 from routing.journeys import Itinerary, Network
 from routing.model.build import DayModel, build_model
 from routing.model.day_plan import plan_day
-from routing.model.obligations import oblige
-from routing.model.prizes import price_stops
 from routing.model.rules import Objective
 from routing.model.travel_times import TravelTimes
 from routing.models import PlanningSettings
@@ -73,12 +71,12 @@ def _count_days(trial: Trial, feed: Feed, progress: Progress) -> Iterator[_Count
     for seed, date in enumerate(dates):
         day_progress = part(progress, seed / len(dates), (seed + 1) / len(dates))
         inputs = gather_inputs(date, feed, settings, stand_in_duties(trial.shifts), history)
+        # The contract's lines when the calibration began, so that all its trials count the same ones.
+        inputs = replace(inputs, other_lines=frozenset(inputs.timetable.line_index).difference(calibration.line_ids))
         if counting:
             inputs = replace(inputs, rules=replace(inputs.rules.plain(), objective=Objective.COUNTING))
         model = build_model(inputs, part(day_progress, 0, 0.2), travel_times=_travel_times())
-        runs = _runs_in_scope(model, calibration.line_ids)
-        if counting and len(runs) < len(model.lines):
-            model = _counting_only(model, runs)
+        runs = {line.id: scored.service.runs for line, scored in zip(model.instance.lines, model.lines, strict=True)}
         try:
             planned = plan_day(
                 model, seconds=calibration.seconds, seed=seed, method=method, progress=part(day_progress, 0.2, 1)
@@ -90,23 +88,6 @@ def _count_days(trial: Trial, feed: Feed, progress: Progress) -> Iterator[_Count
         checked = [(visit["stop"]["id"], [line["id"] for line in visit["lines"]]) for visit in visits]
         history = inputs.history.with_visits(date, checked)
         yield _Count(sum(runs.values()), _seen(visits, runs), _seen(greedy_visits, runs))
-
-
-def _runs_in_scope(model: DayModel, covered: Collection[str]) -> dict[str, int]:
-    """The day's runs of each frequent line that the contract covers."""
-    lines = zip(model.instance.lines, model.lines, strict=True)
-    return {line.id: scored.service.runs for line, scored in lines if scored.service.frequent and line.id in covered}
-
-
-def _counting_only(model: DayModel, line_ids: Collection[str]) -> DayModel:
-    """The model with prizes for these lines' services alone."""
-    instance = model.instance
-    lines_at = [[model.lines[at] for at in stop.lines if instance.lines[at].id in line_ids] for stop in instance.stops]
-    pairs = instance.incompatible.astype(np.int64)
-    prizes = price_stops(model.inputs, model.node_stops, lines_at, pairs, instance.times)
-    stops = [replace(stop, stays=prize.stays) for stop, prize in zip(instance.stops, prizes, strict=True)]
-    obligations = oblige(replace(instance, stops=stops), model.node_stops, model.agenda)
-    return replace(model, obligations=obligations, prizes=prizes)
 
 
 def _visits(model: DayModel, itinerary: Itinerary) -> list[VisitStep]:

@@ -47,7 +47,7 @@ def start(task: jobs.JobTask, user: Actor) -> Calibration:
     if feed is None:
         raise InputError(_("There is no feed yet. Import a GTFS feed first."))
     line_ids = contract.covered_line_ids()
-    dates = usual_days(feed, line_ids, settings.CALIBRATION_DAYS)
+    dates = usual_days(feed, settings.CALIBRATION_DAYS)
     with transaction.atomic():
         Contract.objects.select_for_update().get_or_create(pk=1)  # so that a double click starts one
         unfinished = Calibration.objects.filter(trials__job__status__in=[Job.Status.QUEUED, Job.Status.RUNNING])

@@ -42,7 +42,6 @@ def roster() -> Roster:
 
 
 def recent_checking() -> Checking | None:
-    """Plans count all frequent lines, so this does too, even where the contract names only some."""
     last = today() - datetime.timedelta(days=1)
     recent = (last - datetime.timedelta(days=RECENT_DAYS - 1), last)
     plans = Plan.objects.published().filter(date__range=recent).values_list("date", "lines", "services_in_scope")

@@ -81,7 +81,7 @@ def test_other_modes_and_other_operators_are_out_of_scope():
         feed.frequent(line, "A B")
     timetable, rival = feed.read(), frozenset({"rival"})
     assert set(lines_of(built(timetable))) == {"rival", "extended"}
-    assert set(lines_of(built(timetable, other_operators=rival, rules=Rules(modes=("bus", "tram"))))) == {
+    assert set(lines_of(built(timetable, other_lines=rival, rules=Rules(modes=("bus", "tram"))))) == {
         "tram",
         "extended",
     }

@@ -127,7 +127,7 @@ def test_a_failed_part_is_reported_and_retried_alone(counting, manager, run_jobs
 
 
 def test_it_plans_the_coming_weekdays_and_needs_a_frequent_line(town, manager):
-    days = usual_days(current_feed(), {"1"}, 5)
+    days = usual_days(current_feed(), 5)
     assert days == [TUESDAY + datetime.timedelta(days=offset) for offset in (0, 1, 2, 3, 6)]
     Contract(line_ids=["9"]).save()
     assert "runs every 30 minutes" in manager.post(reverse("calibration-start"), follow=True).text

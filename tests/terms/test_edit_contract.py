@@ -5,6 +5,7 @@ import pytest
 from django.urls import reverse
 
 from agency.audit import trail_of
+from agency.feeds import current_feed
 from agency.models import Operator, Stop, Visit
 from agency.roles import Role
 from agency.signals import demo_ending, demo_started
@@ -13,6 +14,11 @@ from contracts.game import Assumptions
 from contracts.models.calibration import Calibration
 from contracts.models.contract import Contract, Scenario
 from contracts.wording import about, figure, hours, money, share
+from routing.coverage.territory import territory_around
+from routing.gather import gather_inputs
+from routing.model.build import build_model
+from routing.models import PlanningSettings
+from routing.roster import stand_in_duties
 from tests.routing.stored_plans import LINE, TUESDAY, open_site, steps_to, store_plan
 
 
@@ -78,6 +84,15 @@ def test_the_contract_covers_its_operators_lines_or_those_that_it_names(manager,
     assert Contract.load().covered_line_ids() == {"1", "9"}
     Operator.objects.update(in_contract=False)
     assert Contract.load().covered_line_ids() == set()
+
+
+def test_planning_keeps_to_the_lines_that_the_contract_names(manager, tmp_path, monkeypatch):
+    open_site(tmp_path, monkeypatch)
+    assert territory_around(TUESDAY).lines == {"1", "2", "3", "4"}
+    save(manager, line_ids=["2", "9"])
+    inputs = gather_inputs(TUESDAY, current_feed(), PlanningSettings.load(), stand_in_duties([90]))
+    assert [line.id for line in build_model(inputs).instance.lines] == ["2"]
+    assert territory_around(TUESDAY).lines == {"2"}
 
 
 def test_the_services_really_checked_stand_beside_those_that_honesty_needs(manager, tmp_path, monkeypatch):
