@@ -1,8 +1,10 @@
 """Which requests a day takes on, why it leaves the others, and routes that prove that its own can all be met."""
 
+import random
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from time import monotonic
 
 from routing.journeys import Network
 from routing.journeys.drafts import GRACE
@@ -14,6 +16,9 @@ from routing.model.ways import Openings
 
 _MOST_STOPS = 200  # exact journey times are worked out between so many; a day holds far fewer visits
 _MOST_STOPS_FOR_CP_SAT = 70
+_MOST_TAKEN_OUT = 4  # of the visits, in one exchange
+_PATIENCE = 15  # fruitless exchanges for each request
+_WORSE_SHARE = 0.1  # of the exchanges that lose weight, those that the search goes on from all the same
 
 
 @dataclass(frozen=True)
@@ -60,13 +65,36 @@ def _choose(streets: Streets, openings: Openings, ways: dict[Request, list[Way]]
         return first
     from routing.model.best_set import best_rounds  # OR-Tools is slow to load
 
+    deadline = monotonic() + seconds
+    first = _exchanged(streets, openings, first, ways, deadline - seconds / 2)
     stops = {errand[0].stop for errands in first for errand in errands}
     for way in (way for own in ways.values() for way in own):
         if len(stops) < _MOST_STOPS_FOR_CP_SAT:
             stops.add(way.stop)
-    chosen = best_rounds(streets, [way for own in ways.values() for way in own if way.stop in stops], first, seconds)
+    candidates = [way for own in ways.values() for way in own if way.stop in stops]
+    chosen = best_rounds(streets, candidates, first, max(seconds / 2, deadline - monotonic()))
     retimed = list(map(streets.trimmed, streets.shifts, chosen))
     return max(first, _topped_up(streets, openings, retimed, ways), key=weight_of)
+
+
+def _exchanged(
+    streets: Streets, openings: Openings, rounds: list[Round], ways: dict[Request, list[Way]], deadline: float
+) -> list[Round]:
+    """Take a few visits out and top up again, many times. Unlike CP-SAT, this sees which buses really connect."""
+    draw, best, fruitless = random.Random(0), rounds, 0
+    while fruitless < _PATIENCE * len(ways) and monotonic() < deadline and len(_met(best)) < len(ways):
+        errands = [errand for own in rounds for errand in own]
+        out = draw.sample(errands, min(len(errands), draw.randint(1, _MOST_TAKEN_OUT)))
+        fewer = [tuple(errand for errand in own if errand not in out) for own in rounds]
+        order = sorted(ways, key=lambda request: -ways[request][0].weight * draw.uniform(0.3, 1))
+        kept = list(map(streets.trimmed, streets.shifts, fewer))
+        other = _topped_up(streets, openings, kept, {request: ways[request] for request in order})
+        fruitless += 1
+        if weight_of(other) > weight_of(best):
+            best, fruitless = other, 0
+        if weight_of(other) >= weight_of(rounds) or draw.random() < _WORSE_SHARE:
+            rounds = other
+    return best
 
 
 def _topped_up(
@@ -81,9 +109,9 @@ def _topped_up(
             before = streets.time(shift, errands)
             assert before is not None
             for way in own:
-                crowds = way.stop not in stops and not stops.isdisjoint(openings.neighbours(way.stop))
                 for longer in _with(errands, way, is_visited=way.stop in stops):
                     if timed := streets.time(shift, longer):
+                        crowds = way.stop not in stops and not stops.isdisjoint(openings.neighbours(way.stop))
                         choices.append(((crowds, timed.back - before.back), number, longer))
         if choices:
             _cost, number, longer = min(choices, key=lambda choice: choice[0])

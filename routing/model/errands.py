@@ -85,12 +85,12 @@ class Streets:
         for errand in errands:
             if now > shift.end:
                 return None
-            arrive = now + int(self.legs(here, errand[0].stop)[now])
-            here, now = errand[0].stop, arrive + stay_of(errand)
+            arrive = now = now + self._legs.item(self._index[here], self._index[errand[0].stop], now)
+            here = errand[0].stop
             for way in errand:
                 if (position := bisect_left(way.due, arrive)) == len(way.due):
                     return None
-                now = max(now, way.due[position] + GRACE)
+                now = max(now, arrive + way.minutes, way.due[position] + GRACE)
             visits.append((arrive, now))
         if not errands:
             return Timed([], now)

@@ -30,6 +30,7 @@ class Openings:
     ) -> None:
         timetable, done = inputs.timetable, inputs.done or Done()
         self._inputs, self._day, self._pairs = inputs, day, incompatible
+        self._neighbours: dict[int, list[int]] = {}
         self._services = {timetable.lines[service.line].id: service for service in services}
         self._first_minute = Clock.covering(inputs.shifts).first
         self._xy = geo.project(np.append(timetable.stop_lat, office[0]), np.append(timetable.stop_lon, office[1]))
@@ -39,7 +40,9 @@ class Openings:
         """The stops that the day must not choose. A request may name one that is only next to a visited stop."""
 
     def neighbours(self, stop: int) -> list[int]:
-        return list(self._pairs[self._pairs[:, ::-1] == stop].tolist())
+        if stop not in self._neighbours:
+            self._neighbours[stop] = self._pairs[self._pairs[:, ::-1] == stop].tolist()
+        return self._neighbours[stop]
 
     def ways_to_meet(self, request: Request) -> list[Way] | Reason:
         timetable = self._inputs.timetable

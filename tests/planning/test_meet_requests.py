@@ -5,6 +5,7 @@ import pytest
 
 from agency.clock import HOUR, MINUTE
 from routing import cdp
+from routing.model import agenda, best_set
 from routing.model.build import build_model
 from routing.model.day_plan import plan_day
 from routing.model.duty import Duty
@@ -97,7 +98,12 @@ def test_urgency_comes_before_the_due_date_and_the_due_date_before_age():
     assert taken(model_of([first, due, {"stop": "N1", "urgency": 2, **long_stay}], [120])) == {2}
 
 
-def test_the_best_set_beats_taking_requests_in_turn():
+@pytest.mark.parametrize("chooser", ["CP-SAT", "exchanges"])
+def test_the_best_set_beats_taking_requests_in_turn(monkeypatch, chooser):
+    if chooser == "CP-SAT":
+        monkeypatch.setattr(agenda, "_PATIENCE", 0)
+    else:
+        monkeypatch.setattr(best_set, "best_rounds", lambda _streets, _ways, hint, _seconds: hint)
     model = model_of([{"stop": "W1", "least_stay": 90}, *({"stop": stop} for stop in ("E1", "E2", "X"))], [120])
     assert taken(model) == {1, 2, 3}
     assert left_out(model) == {0: Reason.NO_TIME}
