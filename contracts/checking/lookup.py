@@ -147,6 +147,6 @@ def _towards(runs: list[Run], direction: str) -> list[Run]:
 def _only(runs: Sequence[Run]) -> Run:
     if len(runs) > 1:
         named = "; ".join(f"{run.key.date} {run.key.trip_id} → {run.headsign}" for run in runs[:_MOST_NAMED])
-        cause = _("It could be any of %(count)d runs (%(runs)s). Give the direction or the trip's id.")
+        cause = _("It could be any of %(count)d runs (%(runs)s). Give the trip's id, or its headsign as the direction.")
         raise NoMatch(cause % {"count": len(runs), "runs": named})
     return runs[0]
