@@ -12,6 +12,7 @@ UTF_16 = "UTF-16"
 UTF_32 = "UTF-32"
 WINDOWS_1252 = "Windows-1252"
 
+_STRETCH = 1 << 17  # bytes. A shorter line is always read, and one twice as long never is
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _ACCENT = re.compile("[^\x00-\x7f\udc80-\udcff]")
 # Windows itself reads the five bytes that its code page leaves undefined as Latin-1.
@@ -78,3 +79,11 @@ def _from_narrow(data: bytes) -> tuple[bytes, str]:
     else:
         text = data.decode("latin-1").translate(_WINDOWS)
     return text.encode(), WINDOWS_1252
+
+
+def endless_line(data: bytes) -> int:
+    """The number of a line so long that splitting it into values could use up the memory, or 0."""
+    for at in range(0, len(data) - _STRETCH, _STRETCH):
+        if data.find(b"\n", at, at + _STRETCH) < 0 and data.find(b"\r", at, at + _STRETCH) < 0:
+            return 1 + (data.count(b"\n", 0, at) or data.count(b"\r", 0, at))
+    return 0

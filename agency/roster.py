@@ -11,6 +11,7 @@ from django.utils.dates import WEEKDAYS
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from agency import limits
 from agency.clock import DAY, HOUR, MINUTE, seconds_of
 from agency.errors import InputError
 from agency.models import Controller, WeeklyShift
@@ -71,6 +72,13 @@ def week_faults(week: Week) -> dict[int, str]:
         if fault:
             faults[weekday] = f"{WEEKDAYS[weekday]}: {fault}"
     return faults
+
+
+def check_room_for(controller: Controller | None) -> None:
+    """Raises InputError if this controller, or a new one, cannot be active beside the others."""
+    if Controller.objects.filter(active=True).exclude(pk=controller and controller.pk).count() >= limits.CONTROLLERS:
+        cause = _("The limit is %(limit)d active controllers. Make one who has left inactive first.")
+        raise InputError(cause % {"limit": limits.CONTROLLERS})
 
 
 def check_one_off_shift(shift: OneOffShift) -> None:

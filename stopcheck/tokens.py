@@ -5,21 +5,30 @@ import secrets
 from datetime import timedelta
 
 from django.contrib.auth.models import User
+from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework import authentication
 from rest_framework.exceptions import AuthenticationFailed
 
+from agency.audit import audit
 from stopcheck.models import Token
 
 _NOTE_USE_EVERY = timedelta(minutes=5)  # so that reading the API does not queue for the write lock
 
 
+@transaction.atomic
 def make_token(user: User, name: str) -> str:
     """Returns the secret, which cannot be read back later."""
     secret = f"stopcheck_{secrets.token_urlsafe(32)}"
-    Token.objects.create(user=user, name=name, sha256=_hash(secret))
+    audit(user, "made", Token.objects.create(user=user, name=name, sha256=_hash(secret)))
     return secret
+
+
+@transaction.atomic
+def revoke(token: Token, by: User) -> None:
+    audit(by, "revoked", token, account=token.user.username)
+    token.delete()
 
 
 class TokenAuthentication(authentication.TokenAuthentication):

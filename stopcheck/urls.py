@@ -6,12 +6,12 @@ from django.views.decorators.cache import cache_control
 from django.views.generic import RedirectView
 from django.views.i18n import JavaScriptCatalog
 
-from stopcheck.views import account, jobs, users
+from stopcheck.views import account, audit, jobs, sign_in, users
 
 _catalogue = cache_control(private=True, max_age=3600)(JavaScriptCatalog.as_view())
 
 urlpatterns = [
-    path("sign-in/", auth.LoginView.as_view(redirect_authenticated_user=True), name="login"),
+    path("sign-in/", sign_in.SignIn.as_view(), name="login"),
     path("sign-out/", login_not_required(auth.LogoutView.as_view()), name="logout"),
     path("account/password/", account.PasswordChange.as_view(), name="password_change"),
     path("account/tokens/", account.tokens, name="tokens"),
@@ -20,6 +20,7 @@ urlpatterns = [
     path("users/add/", users.add, name="user-add"),
     path("users/<int:pk>/", users.edit, name="user"),
     path("users/<int:pk>/reset-password/", users.reset_password, name="user-reset-password"),
+    path("audit/", audit.audit_trail, name="audit"),
     path("jobs/", jobs.job_list, name="jobs"),
     path("jobs/<int:pk>/", jobs.job, name="job"),
     path("jobs/<int:pk>/status/", jobs.status, name="job-status"),

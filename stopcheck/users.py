@@ -12,8 +12,9 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
+from agency.audit import Actor, audit
 from agency.errors import InputError
-from agency.roles import Role, grant
+from agency.roles import Role, grant, roles_of
 
 _LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"  # none that can be misread for another
 
@@ -29,7 +30,7 @@ def administrators() -> QuerySet[User]:
 
 
 @transaction.atomic
-def add_user(username: str, roles: Iterable[Role], *, email: str = "") -> Credentials:
+def add_user(username: str, roles: Iterable[Role], *, email: str = "", by: Actor = None) -> Credentials:
     user = User(username=username, email=email)
     try:
         user.full_clean(exclude=["password"], validate_unique=False)
@@ -39,6 +40,7 @@ def add_user(username: str, roles: Iterable[Role], *, email: str = "") -> Creden
         raise InputError(_("There is already a user called “%(name)s”.") % {"name": username})
     credentials = _give_password(user)
     grant(user, *roles)
+    audit(by, "added", user, **_access(user))
     return credentials
 
 
@@ -51,23 +53,32 @@ def make_first_administrator() -> Credentials | None:
     return add_user(free, [Role.ADMINISTRATOR])
 
 
-def reset_password(username: str) -> Credentials:
+@transaction.atomic
+def reset_password(username: str, *, by: Actor = None) -> Credentials:
     """Also signs the user out everywhere, and lifts a lockout."""
     user = User.objects.filter(username=username).first()
     if user is None:
         raise InputError(_("There is no user called “%(name)s”.") % {"name": username})
     end_lockout(username=username)
+    audit(by, "reset the password", user)
     return _give_password(user)
 
 
 @transaction.atomic
-def change_access(user: User, roles: Iterable[Role], *, is_active: bool, email: str) -> None:
+def change_access(user: User, roles: Iterable[Role], *, is_active: bool, email: str, by: Actor = None) -> None:
+    before = _access(user)
     user.is_active, user.email, user.is_superuser = is_active, email, False
     user.save(update_fields=["is_active", "email", "is_superuser"])
     user.groups.remove(*user.groups.filter(name__in=Role.values))
     grant(user, *roles)
     if not administrators().exists():
         raise InputError(_("This is the only administrator. Give that role to someone else first."))
+    if changes := {name: [before[name], value] for name, value in _access(user).items() if value != before[name]}:
+        audit(by, "changed", user, changes=changes)
+
+
+def _access(user: User) -> dict[str, object]:
+    return {"roles": sorted(roles_of(user)), "is_active": user.is_active, "email": user.email}
 
 
 def _give_password(user: User) -> Credentials:

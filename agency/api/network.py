@@ -11,6 +11,8 @@ from agency.api.filters import LineFilter, StopFilter
 from agency.features import as_geojson
 from agency.gtfs.modes import mode_of
 from agency.models import Line, LineStop, Operator, Stop
+from agency.operators import set_in_contract
+from agency.ridership import MOST_PASSENGERS, set_passengers
 from agency.search import with_lines
 
 
@@ -23,6 +25,11 @@ class OperatorSerializer(serializers.ModelSerializer[Operator]):
         fields = ["id", "url", "name", "in_contract", "retired"]
         read_only_fields = ["name", "retired"]
 
+    def update(self, instance: Operator, validated_data: dict[str, Any]) -> Operator:
+        if "in_contract" in validated_data:
+            set_in_contract({instance.pk: validated_data["in_contract"]}, self.context["request"].user)
+        return Operator.objects.get(pk=instance.pk)
+
 
 class LineSerializer(serializers.ModelSerializer[Line]):
     id = serializers.CharField(source="gtfs_id", read_only=True)
@@ -34,6 +41,12 @@ class LineSerializer(serializers.ModelSerializer[Line]):
         model = Line
         read_only_fields = ["short_name", "long_name", "route_type", "colour", "km", "daily_runs", "retired"]
         fields = ["id", "url", "operator", "mode", *read_only_fields, "passengers"]
+        extra_kwargs = {"passengers": {"max_value": MOST_PASSENGERS}}
+
+    def update(self, instance: Line, validated_data: dict[str, Any]) -> Line:
+        if "passengers" in validated_data:
+            set_passengers({instance.pk: validated_data["passengers"]}, self.context["request"].user)
+        return Line.objects.get(pk=instance.pk)
 
     def get_mode(self, line: Line) -> str:
         return mode_of(line.route_type)

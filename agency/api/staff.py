@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from agency.api.common import FiniteField, NetworkViewSet
 from agency.models import Controller, Office, WeeklyShift
 from agency.office import check_office_place
-from agency.roster import Hours, Week, accounts_for, set_week, week_faults
+from agency.roster import Hours, Week, accounts_for, check_room_for, set_week, week_faults
 
 
 class OfficeSerializer(serializers.ModelSerializer[Office]):
@@ -64,6 +64,12 @@ class ControllerSerializer(serializers.ModelSerializer[Controller]):
             raise serializers.ValidationError(list(faults.values()))
         return week
 
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        controller = self.instance if isinstance(self.instance, Controller) else None
+        if attrs.get("active", controller is None):
+            check_room_for(controller)
+        return attrs
+
     @transaction.atomic
     def save(self, **kwargs: Any) -> Controller:
         week = self.validated_data.pop("shifts", None)
@@ -75,6 +81,7 @@ class ControllerSerializer(serializers.ModelSerializer[Controller]):
 
 class OfficeViewSet(NetworkViewSet[Office]):
     serializer_class = OfficeSerializer
+    metadata_class = None  # OPTIONS would look the office up by an id
 
     @action(detail=False)
     def office(self, request: Request) -> Response:

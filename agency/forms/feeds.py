@@ -4,11 +4,17 @@ from django import forms
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
+from agency import limits
+from agency.audit import Actor
 from agency.models import Feed, FeedOverride, Operator
+from agency.operators import set_in_contract
 
 
 class UploadForm(forms.Form):
-    file = forms.FileField(label=_("GTFS zip file"), widget=forms.FileInput(attrs={"accept": ".zip,application/zip"}))
+    file = forms.FileField(
+        label=_("GTFS zip file"),
+        widget=forms.FileInput(attrs={"accept": ".zip,application/zip", "data-most-bytes": limits.UPLOAD_BYTES}),
+    )
     name = forms.CharField(
         label=_("Name (optional)"), required=False, max_length=200, help_text=_("For example, “Winter timetable”.")
     )
@@ -49,7 +55,6 @@ class ContractForm(forms.Form):
         super().__init__(*args, **kwargs)
         self.initial["operators"] = Operator.objects.filter(in_contract=True)
 
-    def save(self) -> None:
-        chosen = [operator.pk for operator in self.cleaned_data["operators"]]
-        Operator.objects.filter(pk__in=chosen).update(in_contract=True)
-        Operator.objects.filter(retired=False).exclude(pk__in=chosen).update(in_contract=False)
+    def save(self, user: Actor) -> None:
+        chosen = self.cleaned_data["operators"]
+        set_in_contract({operator.pk: operator in chosen for operator in Operator.objects.filter(retired=False)}, user)

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from agency.errors import InputError
 from agency.models import Controller, Office
 from agency.office import check_office_place
-from agency.roster import Hours, Week, accounts_for, set_week, week_faults
+from agency.roster import Hours, Week, accounts_for, check_room_for, set_week, week_faults
 
 
 class DegreesField(forms.FloatField):
@@ -66,6 +66,14 @@ class ControllerForm(forms.ModelForm[Controller]):
 
     def days(self) -> list[tuple[Any, list[forms.BoundField]]]:
         return [(day, [self[name] for name in _names(weekday)]) for weekday, day in WEEKDAYS.items()]
+
+    def clean_active(self) -> bool:
+        if active := bool(self.cleaned_data["active"]):
+            try:
+                check_room_for(self.instance)
+            except InputError as error:
+                raise forms.ValidationError(str(error)) from error
+        return active
 
     def clean(self) -> None:
         super().clean()

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agency.decoding import UTF_8, NotText, to_utf8
+from agency.decoding import UTF_8, NotText, endless_line, to_utf8
 from agency.gtfs import limits
 from agency.gtfs.day import Ints
 from agency.gtfs.faults import FeedError, error_at, place, quoted
@@ -23,6 +23,7 @@ from agency.text import _
 BATCH = 200  # rows held as Python lists: few enough that the garbage collector never wakes
 REPORT_EVERY = 10_000  # rows
 REMEMBERED = 300_000  # parsed values in a column
+_BLOCK = 1 << 20  # bytes
 
 Row = list[str]
 
@@ -39,8 +40,10 @@ class Reader:
     ) -> Table:
         """The named columns. An optional file that is missing or empty gives no rows."""
         data, most = self._utf8(file), most or limits.ROWS
-        if data.count(b"\n") > 2 * most + 1:  # far over, even with a blank line after each row
+        if _is_plainly_over(data, most):
             raise _too_long(file, most)
+        if line := endless_line(data):
+            raise _open_quote(file, line)
         records = _Records(file, data, fields)
         parsed = {field: _Parsed(field) for field in fields.values()}  # arrivals and departures share theirs
         columns = {name: _Column(file, name, parsed[field]) for name, field in fields.items()}
@@ -70,6 +73,24 @@ class Reader:
                 % {"file": file, "encoding": encoding}
             )
         return data
+
+
+def _is_plainly_over(data: bytes, most: int) -> bool:
+    """Whether counting lines settles it, since parsing up to the limit would take a minute."""
+    breaks = data.count(b"\n")
+    if breaks > 2 * most + 1:  # even with a blank line after each row
+        return True
+    if breaks < limits.ROWS:
+        return False
+    filled = int(data[-1] > ord(" "))
+    for at in range(0, len(data), _BLOCK):
+        block = np.frombuffer(data[at : at + _BLOCK + 1], np.uint8)
+        filled += int(np.count_nonzero((block[:-1] > ord(" ")) & ((block[1:] == ord("\n")) | (block[1:] == ord("\r")))))
+    return filled > limits.ROWS + 1
+
+
+def _open_quote(file: str, line: int) -> FeedError:
+    return error_at(file, line, _("a quotation mark is opened and never closed, or a value is far too long."))
 
 
 def _too_long(file: str, most: int) -> FeedError:
@@ -103,7 +124,7 @@ class _Records:
             try:
                 rows.extend(islice(self._reader, BATCH))
             except csv.Error:  # an endless value
-                raise self._open_quote(first + sum(1 + "".join(row).count("\n") for row in rows)) from None
+                raise _open_quote(self._file, first + sum(1 + "".join(row).count("\n") for row in rows)) from None
             if not rows:
                 return
             lines = np.arange(first, self._reader.line_num + 1, dtype=np.int32)
@@ -123,7 +144,7 @@ class _Records:
         for row in rows:
             text = "".join(row)
             if "\n" in text and self._swallows_rows(row):
-                raise self._open_quote(line)
+                raise _open_quote(self._file, line)
             if text.strip() and not self._header:
                 self._header, self._header_line = [_column_name(name) for name in row], line
             elif text.strip() and not self._is_header(row):
@@ -164,9 +185,6 @@ class _Records:
         """Whether a value of several lines is really other rows, taken in by a quotation mark left open."""
         width, lines = len(self._header), self._delimiter.join(row).split("\n")
         return len(row) < width or sum(line.count(self._delimiter) + 1 >= width for line in lines) > 1
-
-    def _open_quote(self, line: int) -> FeedError:
-        return error_at(self._file, line, _("a quotation mark is opened and never closed, or a value is far too long."))
 
 
 def _column_name(text: str) -> str:

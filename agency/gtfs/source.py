@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 
 from agency.gtfs import limits
 from agency.gtfs.faults import FeedError, listed, quoted
+from agency.limits import MEGABYTE, UPLOAD_BYTES
 from agency.text import _
 
 REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
@@ -30,7 +31,7 @@ class Source:
         if size > limits.UNPACKED_BYTES:
             raise FeedError(
                 _("%(feed)s unpacks to %(size)d MB, and the limit is %(limit)d MB. Cut the feed down to your area.")
-                % {"feed": name, "size": size // 10**6, "limit": limits.UNPACKED_BYTES // 10**6}
+                % {"feed": name, "size": size // MEGABYTE, "limit": limits.UNPACKED_BYTES // MEGABYTE}
             )
 
     def read(self, file: str) -> bytes:
@@ -82,6 +83,11 @@ def _open_zip(path: Path, name: str) -> zipfile.ZipFile:
         raise FeedError(_("There is no file or folder %(path)s.") % {"path": path}) from None
     except OSError as error:
         raise FeedError(_("%(feed)s cannot be read: %(cause)s.") % {"feed": name, "cause": error.strerror}) from None
+    if path.stat().st_size > UPLOAD_BYTES:
+        raise FeedError(
+            _("%(feed)s is larger than the limit of %(limit)d MB. Cut the feed down to your area.")
+            % {"feed": name, "limit": UPLOAD_BYTES // MEGABYTE}
+        )
     try:
         return zipfile.ZipFile(path)
     except (*_DAMAGE, NotImplementedError):

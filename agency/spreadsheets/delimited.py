@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 
-from agency.decoding import NotText, to_utf8
+from agency.decoding import NotText, endless_line, to_utf8
 from agency.spreadsheets.cells import FORMULA_SIGNS, Cell, Row, trimmed
 from agency.spreadsheets.errors import SheetError
 from agency.text import _
@@ -24,10 +24,15 @@ class DelimitedFile:
         except NotText as error:
             cause = _("this is not readable text. Save the file as xlsx, or as CSV in UTF-8.")
             raise SheetError.at(name, error.line, cause) from None
+        if line := endless_line(self._data):
+            raise self._too_long(line)
         declared = _DECLARED.match(self._data)
         self.delimiters = _DELIMITERS
         if declared and declared[1] not in b'" ':
             self.delimiters = declared[1].decode()
+
+    def count(self, delimiter: str) -> int:
+        return self._data.count(delimiter.encode())
 
     def rows(self, delimiter: str) -> Iterator[Row]:
         record: list[str] = []  # the lines of the row being read
@@ -48,10 +53,13 @@ class DelimitedFile:
             record.append(line)
             yield line
 
+    def _too_long(self, line: int) -> SheetError:
+        return SheetError.at(self._name, line, _("this line is too long to be a spreadsheet's row."))
+
     def _loosely(self, record: list[str], delimiter: str, line: int) -> list[str]:
         """Forgive text after a closing quote, but never a quote that may have swallowed other rows."""
         if len(record[0]) > csv.field_size_limit():
-            raise SheetError.at(self._name, line, _("this line is too long to be a spreadsheet's row."))
+            raise self._too_long(line)
         if len(record) > 1 or record[0].count('"') % 2:
             raise SheetError.at(self._name, line, _("a quotation mark opens on this line and is not closed properly."))
         return next(csv.reader(record, delimiter=delimiter, skipinitialspace=True))

@@ -48,6 +48,7 @@ def read_sheet(
     else:
         file = DelimitedFile(data, name)
         delimiter, header = _find_delimiter(file, name, layout)
+        _check_cells(file.count(delimiter), name)  # reading up to the limit would take many seconds
         rows = _no_wider_than(header, file.rows(delimiter), name)
         guessed = file.encoding == WINDOWS_1252
     layout.check(header, name)
@@ -95,10 +96,14 @@ def _within_limits(rows: Iterator[Row], name: str) -> Iterator[Row]:
     cells = 0
     for row in rows:
         cells += max(len(row[1]), 10)  # so that empty rows cannot go on for ever either
-        if cells > limits.CELLS:
-            cause = _("the file has more than %(limit)s cells. Remove the rows and columns that are not needed.")
-            raise SheetError.at(name, None, cause % {"limit": f"{limits.CELLS:,}"})
+        _check_cells(cells, name)
         yield row
+
+
+def _check_cells(count: int, name: str) -> None:
+    if count > limits.CELLS:
+        cause = _("the file has more than %(limit)s cells. Remove the rows and columns that are not needed.")
+        raise SheetError.at(name, None, cause % {"limit": f"{limits.CELLS:,}"})
 
 
 def _no_wider_than(header: Header, rows: Iterator[Row], name: str) -> Iterator[Row]:

@@ -65,7 +65,7 @@ def set_contract_operators(request: HttpRequest) -> HttpResponse:
     form = ContractForm(request.POST)
     if not form.is_valid():
         return _page(request, contract_form=form)
-    form.save()
+    form.save(request.user)
     messages.success(request, _("The contract's operators are saved. They count from the next plan."))
     return redirect("feeds")
 

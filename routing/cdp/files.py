@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from agency import limits
 from agency.text import _
 from routing.cdp import fields
 from routing.cdp.fields import UNREACHABLE, InvalidInstance
@@ -17,6 +18,7 @@ from routing.cdp.instance import Instance, Line, Stop
 from routing.cdp.solution import Solution
 
 FORMAT = "cdp/1"
+UNPACKED_BYTES = 1000 * limits.MEGABYTE
 _TABLES = ("arcs", "travel", "incompatible")
 _GZIP_MAGIC = b"\x1f\x8b"
 
@@ -90,9 +92,12 @@ def _write_text(text: str, path: Path) -> None:
 
 
 def _read_json(path: Path) -> Any:
+    _check_size(path.stat().st_size)
     data = path.read_bytes()
     try:
         if data.startswith(_GZIP_MAGIC) or path.name.endswith(".gz"):
+            with gzip.open(io.BytesIO(data)) as unpacked:
+                _check_size(unpacked.seek(UNPACKED_BYTES + 1))  # measured before any of it is kept
             data = gzip.decompress(data)
     except (OSError, EOFError, zlib.error) as error:
         raise InvalidInstance(_("This is not a complete gzip file (%(cause)s).") % {"cause": error}) from None
@@ -100,6 +105,12 @@ def _read_json(path: Path) -> Any:
         return json.loads(data)  # given bytes, it finds the Unicode encoding and skips a byte order mark
     except (ValueError, RecursionError) as error:
         raise InvalidInstance(_("This is not valid JSON (%(cause)s).") % {"cause": error}) from None
+
+
+def _check_size(size: int) -> None:
+    if size > UNPACKED_BYTES:
+        cause = _("Unpacked, this is larger than the limit of %(limit)d MB.")
+        raise InvalidInstance(cause % {"limit": UNPACKED_BYTES // limits.MEGABYTE})
 
 
 def _header(instance: Instance) -> dict[str, Any]:
@@ -120,6 +131,8 @@ def _from_document(value: Any) -> Instance:
     if (found := fields.record(value, "", "format")["format"]) != FORMAT:
         raise fields.invalid("format", repr(FORMAT), found)
     document = fields.record(value, "", "lines", "stops", "shifts")
+    if (count := len(fields.items(document["shifts"], "shifts"))) > limits.CONTROLLERS:
+        raise fields.invalid("shifts", _("at most %(most)s shifts") % {"most": limits.CONTROLLERS}, count)
     return Instance(
         name=document.get("name", ""),
         lines=[_line(line, f"lines[{i}]") for i, line in enumerate(fields.items(document["lines"], "lines"))],

@@ -4,13 +4,16 @@ import math
 
 from django.utils.translation import gettext as _
 
+from agency import limits
 from agency.errors import InputError
 
 
 def read_shifts(text: str) -> tuple[int, ...]:
     parts = text.replace(",", " ").split()
-    if not parts or not all(part.isdecimal() for part in parts):
+    if not parts or not all(part.isdecimal() and len(part) < 20 for part in parts):
         raise InputError(_("--shifts: “%(value)s” is not a list of whole minutes, such as 180,360.") % {"value": text})
+    if len(parts) > limits.CONTROLLERS:
+        raise InputError(_("--shifts: the limit is %(limit)d shifts.") % {"limit": limits.CONTROLLERS})
     return tuple(int(part) for part in parts)
 
 

@@ -15,6 +15,12 @@ function report(step, share, note) {
 
 /** Resolves to the address of the import's status. XMLHttpRequest, because fetch does not tell how much it has sent. */
 function send() {
+  const { file } = form.elements;
+  if (file.files[0]?.size > Number(file.dataset.mostBytes)) {
+    // The server would hang up on it, and a browser reports that as a broken connection.
+    const cause = gettext("The file is larger than the limit of %s MB.");
+    return Promise.reject(new Error(interpolate(cause, [megabytes(file.dataset.mostBytes)])));
+  }
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     request.upload.addEventListener("progress", ({ loaded, total }) => {
@@ -23,7 +29,7 @@ function send() {
     });
     request.addEventListener("loadend", () => {
       if (request.response?.status_url) resolve(request.response.status_url);
-      else reject(new Error(request.response?.error ?? refusal(request.status)));
+      else reject(new Error(request.response?.error ?? request.response?.detail ?? refusal(request.status)));
     });
     request.open("POST", form.action);
     request.responseType = "json";

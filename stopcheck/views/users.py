@@ -46,7 +46,8 @@ def add(request: HttpRequest) -> HttpResponse:
     form = NewUserForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:
-            return render(request, "users/password.html", {"credentials": users.add_user(**form.cleaned_data)})
+            credentials = users.add_user(**form.cleaned_data, by=request.user)
+            return render(request, "users/password.html", {"credentials": credentials})
         except InputError as error:
             form.add_error("username", str(error))
     return render(request, "users/form.html", {"form": form})
@@ -59,7 +60,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
     form = AccessForm(request.POST if request.method == "POST" else None, initial=initial)
     if form.is_valid():
         try:
-            users.change_access(account, **form.cleaned_data)
+            users.change_access(account, **form.cleaned_data, by=request.user)
         except InputError as error:
             form.add_error(None, str(error))
         else:
@@ -73,7 +74,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
     account = get_object_or_404(User, pk=pk)
-    credentials = users.reset_password(account.username)
+    credentials = users.reset_password(account.username, by=request.user)
     if account == request.user:
         update_session_auth_hash(request, User.objects.get(pk=pk))
     return render(request, "users/password.html", {"credentials": credentials})
