@@ -72,4 +72,5 @@ def _stages(stages: list[dict[str, Any]]) -> list[dict[str, Any]]:
 def _chart(trace: list[list[Any]]) -> dict[str, list[dict[str, float]]] | None:
     prizes = [{"x": round(seconds, 3), "y": prize} for seconds, prize, _bound in trace if prize]
     bounds = [{"x": round(seconds, 3), "y": bound} for seconds, _prize, bound in trace if bound is not None]
-    return {"prizes": prizes, "bounds": bounds} if len(prizes) > 1 else None
+    has_a_story = len({point["y"] for point in prizes}) > 1 or (len(prizes) > 1 and bounds)
+    return {"prizes": prizes, "bounds": bounds} if has_a_story else None

@@ -6,6 +6,8 @@ window.SwaggerUIBundle({
   domNode: page,
   url: page.dataset.schema,
   deepLinking: true,
+  docExpansion: "none",
+  defaultModelsExpandDepth: 0,
   validatorUrl: null,
   requestInterceptor(request) {
     if (request.method && request.method !== "GET") request.headers["X-CSRFToken"] = page.dataset.csrfToken;

@@ -1,9 +1,22 @@
-// What every page does: the phone menu, dropdowns, and the data-confirm and data-submit-on-change attributes.
+// What every page does: the menu, dropdowns, wide tables, and the data-confirm and data-submit-on-change attributes.
 
 const menuButton = document.querySelector("[data-menu-button]");
 menuButton?.addEventListener("click", () => {
   menuButton.setAttribute("aria-expanded", menuButton.getAttribute("aria-expanded") !== "true");
 });
+
+const sidebar = document.querySelector(".sidebar");
+const currentLink = sidebar?.querySelector("[aria-current]");
+if (currentLink) sidebar.scrollTop = currentLink.offsetTop + 4 * currentLink.offsetHeight - sidebar.clientHeight;
+
+// A table that scrolls sideways must take the focus, for the arrow keys to reach its far columns.
+const wideTables = new ResizeObserver((entries) => {
+  for (const { target } of entries) {
+    if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+    else target.removeAttribute("tabindex");
+  }
+});
+for (const table of document.querySelectorAll(".table-wrap:not([tabindex])")) wideTables.observe(table);
 
 const openDropdowns = () => document.querySelectorAll(".dropdown[open]");
 
@@ -26,6 +39,23 @@ document.addEventListener("submit", (event) => {
   else if (event.target.closest("[data-changes-user]")) localStorage.removeItem("street/1/day");
 });
 
-document.addEventListener("change", ({ target }) => {
-  if (target.matches("[data-submit-on-change]")) target.form.requestSubmit();
-});
+// Each arrow key changes a closed list, so a choice made by key waits for Enter, or for the focus to leave.
+for (const field of document.querySelectorAll("[data-submit-on-change]")) {
+  let keyIsDown = false;
+  let isChosen = false;
+  const submit = () => {
+    if (isChosen) field.form.requestSubmit();
+    isChosen = false;
+  };
+  const onKey = ({ key }) => {
+    if (key === "Enter") return submit();
+    keyIsDown = field instanceof HTMLSelectElement;
+    setTimeout(() => (keyIsDown = false));
+  };
+  for (const type of ["keydown", "keypress"]) field.addEventListener(type, onKey);
+  field.addEventListener("blur", submit);
+  field.addEventListener("change", () => {
+    isChosen = true;
+    if (!keyIsDown) submit();
+  });
+}

@@ -68,3 +68,4 @@ def test_the_chart_gets_each_prize_and_bound_from_when_it_was_known(page):
     assert [point["y"] for point in chart["prizes"]] == [1000, 1240, 1240, 1250]
     assert chart["bounds"] == [{"x": 5.3, "y": 1300}, {"x": 7.8, "y": 1260}]
     assert "proof-chart" not in page(trace=[])
+    assert "proof-chart" not in page(trace=[[0.1, 1250, None], [0.2, 1250, None]])

@@ -39,6 +39,7 @@ def test_a_jobs_page_follows_it_through_a_crash_and_a_retry_to_its_result(page):
 
 def test_the_api_reference_can_try_a_request_under_the_content_security_policy(page):
     page.goto("/api/docs/")
+    page.locator('.opblock-tag[data-tag="lines"]').click()
     page.locator('.opblock-get [data-path="/api/v1/lines/"]').click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()
