@@ -3,7 +3,7 @@ from itertools import combinations
 
 import pytest
 
-from routing.cdp import Infeasible, Instance, Stop, faults, solve
+from routing.cdp import UNREACHABLE, Infeasible, Instance, Line, Stop, faults, solve
 from routing.cdp.bound.options import Options
 from routing.cdp.mip.graphs import complete_graph, sparse_graph
 from routing.cdp.mip.tree import Tree
@@ -73,3 +73,28 @@ def test_preselected_stops_prove_no_bound_and_keep_the_requirements(seconds, cap
     solution = solve(instance, method="mip", seconds=seconds).solution
     assert (faults(instance, solution), solution.bound) == ([], None)
     assert capfd.readouterr() == ("", "")
+
+
+def test_prizes_of_billions_do_not_bring_the_bound_below_the_optimum():
+    billion, far = 10**9, UNREACHABLE
+    stops = [
+        Stop("S1", (), ((1110, 1), (743, 38 * billion + 1), (27, 2))),
+        Stop("S2", (0,), ((1128, 36 * billion + 1),)),
+        Stop("S3", (0,), ((1110, billion + 1), (0, 23 * billion), (740, 15 * billion + 2))),
+        Stop("S4", (), ((374, 1), (1119, billion))),
+        Stop("S5", (), ((749, 33 * billion + 1),)),
+        Stop("S6", (0,), ((743, 4 * billion + 2), (388, 2), (16, 28 * billion))),
+    ]
+    travel = [
+        [0, 894, 62, 42, 431, 546, 133],
+        [214, 0, 186, 166, 493, 608, 347],
+        [far, far, 0, far, far, far, 470],
+        [48, 942, 20, 0, 478, 594, 181],
+        [433, 464, 405, 386, 0, 116, 223],
+        [318, 947, 290, 270, 483, 0, 107],
+        [far, far, far, far, far, far, 0],
+    ]
+    lines = [Line("L0", 20 * billion + 2, 740)]
+    instance = Instance("rich", lines, stops, [2590, 13], travel=travel, incompatible=[[2, 5], [4, 6]])
+    solution = solve(instance, method="mip", seconds=60, seed=910056).solution
+    assert solution.prize == optimum(instance) <= solution.bound

@@ -15,6 +15,8 @@ from scipy.sparse import coo_array
 from routing.cdp.mip.graphs import Arcs, Graph
 from routing.cdp.shortlist import Shortlister
 
+_LARGEST_PRIZE = 1e4  # in the model: SCIP's tolerances cut off good solutions when coefficients are far larger
+
 
 @dataclass(frozen=True)
 class Controller:
@@ -31,6 +33,9 @@ class Controller:
 class Formulation:
     def __init__(self, lister: Shortlister, graph: Graph, above: int) -> None:
         self._lister, self._options, self._matrix = lister, lister.options, _Matrix()
+        largest = max(self._options.prize.max(), self._options.line_prize.max(initial=0))
+        self.unit = max(1.0, float(largest) / _LARGEST_PRIZE)
+        """The prize that counts as 1 in the objective."""
         self.controllers = [
             self._add_controller(shift, arcs, complete=graph.is_complete)
             for shift, arcs in zip(lister.instance.shifts, graph.arcs, strict=True)
@@ -41,7 +46,7 @@ class Formulation:
         self._add_stops(self._options.node[options], y)
         if above >= 0:  # a row, since MathOpt cannot read the result of a solve that SCIP's own cutoff has ended
             prizes = self._matrix.prizes
-            self._matrix.put(self._matrix.rows(1, above + 1, inf), range(len(prizes)), prizes)
+            self._matrix.put(self._matrix.rows(1, (above + 1) / self.unit, inf), range(len(prizes)), prizes)
         self.model = self._matrix.model()
         self.column_count = len(self._matrix.prizes)
 
@@ -50,7 +55,7 @@ class Formulation:
         options = np.flatnonzero(self._options.at(set(arcs.head.tolist()) - {0}))
         nodes = self._options.node[options]
         z = matrix.columns(np.zeros(len(arcs.tail)), most=1 if complete else node_count)  # (15): once a leg at most
-        y = matrix.columns(self._options.prize[options])  # (6), (13)
+        y = matrix.columns(self._options.prize[options] / self.unit)  # (6), (13)
 
         time = matrix.rows(1, -inf, shift)  # (8)
         matrix.put(time, z, arcs.minutes)
@@ -72,7 +77,7 @@ class Formulation:
 
     def _add_lines(self, options: np.ndarray, y: np.ndarray) -> None:
         matrix = self._matrix
-        x = matrix.columns(self._options.line_prize)  # (6), (14)
+        x = matrix.columns(self._options.line_prize / self.unit)  # (6), (14)
         checked = matrix.rows(len(x), 0, inf)  # (7)
         visit, line = np.nonzero(self._options.checks[options])
         matrix.put(checked[line], y[visit], 1)

@@ -72,7 +72,7 @@ class Tree:
             cb=lambda data: self._separate(formulation, data),
             interrupter=self._interrupter,
         )
-        self._conclude(result.termination)
+        self._conclude(result.termination, formulation.unit)
 
     def _separate(self, formulation: Formulation, data: mathopt.CallbackData) -> mathopt.CallbackResult:
         result, model = mathopt.CallbackResult(), formulation.model
@@ -96,11 +96,11 @@ class Tree:
         if not is_integer:
             self.visited = np.sum([np.bincount(c.nodes, values[c.y], len(options.conflicts)) for c in controllers], 0)
 
-    def _conclude(self, termination: mathopt.Termination) -> None:
+    def _conclude(self, termination: mathopt.Termination, unit: float) -> None:
         nothing_better = termination.reason == _Reason.INFEASIBLE
         self.finished = nothing_better or termination.reason == _Reason.OPTIMAL
-        bound = termination.objective_bounds.dual_bound
+        bound = termination.objective_bounds.dual_bound * unit
         if nothing_better:
             self.bound = self._above
         elif termination.reason in (_Reason.OPTIMAL, _Reason.FEASIBLE, _Reason.NO_SOLUTION_FOUND) and bound < math.inf:
-            self.bound = math.floor(max(self._above, bound + _TOLERANCE * max(1.0, bound)))
+            self.bound = math.floor(max(self._above, bound + _TOLERANCE * max(unit, bound)))
