@@ -8,7 +8,7 @@ import time
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.mail import send_mail
-from django.db import Error, connection
+from django.db import Error, close_old_connections
 from django.db.models import Q
 from django.utils import timezone
 
@@ -51,7 +51,7 @@ def _watch() -> None:
         except Exception:
             logger.exception("Could not look for trouble.")
         finally:
-            connection.close()
+            close_old_connections()
 
 
 def _mail(alert: Alert) -> None:
