@@ -80,13 +80,13 @@ def _is_plainly_over(data: bytes, most: int) -> bool:
     breaks = data.count(b"\n")
     if breaks > 2 * most + 1:  # even with a blank line after each row
         return True
-    if breaks < limits.ROWS:
+    if most != limits.ROWS or breaks < most:  # a small file is soon parsed, and its values may hold line breaks
         return False
     filled = int(data[-1] > ord(" "))
     for at in range(0, len(data), _BLOCK):
         block = np.frombuffer(data[at : at + _BLOCK + 1], np.uint8)
         filled += int(np.count_nonzero((block[:-1] > ord(" ")) & ((block[1:] == ord("\n")) | (block[1:] == ord("\r")))))
-    return filled > limits.ROWS + 1
+    return filled > most + 1
 
 
 def _open_quote(file: str, line: int) -> FeedError:
