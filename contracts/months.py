@@ -26,6 +26,7 @@ def days_of(month: datetime.date) -> list[datetime.date]:
 
 def months_with_records() -> list[datetime.date]:
     """The months that have a report, a statement or a visit that was made, newest first."""
-    visited = Visit.objects.filter(status=Visit.Status.MADE).dates("date", "month")
+    days = Visit.objects.filter(status=Visit.Status.MADE).order_by().values_list("date", flat=True).distinct()
+    visited = {day.replace(day=1) for day in days}  # SQLite would call Python for each visit
     reported = ReportPeriod.objects.filter(in_force=True).values_list("month", flat=True)
     return sorted({*visited, *reported, *Statement.objects.values_list("month", flat=True)}, reverse=True)

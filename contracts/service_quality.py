@@ -4,6 +4,7 @@ import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import groupby
 
 from agency.clock import MINUTE
@@ -15,6 +16,7 @@ from contracts.models.contract import Contract
 from contracts.months import days_of, months_with_records
 from contracts.quality.shares import Share
 from contracts.quality.stays import Bus, Measures, Service, Standards, measure_stay, schedules_at
+from contracts.stamps import stamps_of
 from contracts.timetables import Timetables
 from routing.models import PlanningSettings
 
@@ -74,34 +76,21 @@ class MonthQuality:
 
 def month_quality(month: datetime.date, only: Line | None = None) -> MonthQuality:
     """Of the contract's lines, or of one of them."""
-    contract, tallies = Contract.load(), _tallies(month, only)
+    contract, stamp = Contract.load(), stamps_of([month])[month]
     standards = Standards(
         contract.early_minutes * MINUTE,
         contract.late_minutes * MINUTE,
         PlanningSettings.load().max_headway_minutes * MINUTE,
     )
-    calls = LineStop.objects.filter(stop__in=_made(month).values("stop"), direction__gte=0)
-    headsigns = {row[:3]: row[3] for row in calls.values_list("line__gtfs_id", "stop", "direction", "headsign")}
-    places: defaultdict[str, dict[tuple[int, int], PlaceQuality]] = defaultdict(dict)
-    visits = set()
-    for visit, (line_id, direction), measures in _measure_visits(month, standards):
-        if line_id in tallies:
-            visits.add(visit.pk)
-            place = PlaceQuality(visit.stop, direction, headsigns.get((line_id, visit.stop_id, direction), ""))
-            places[line_id].setdefault((visit.stop_id, direction), place).measures += measures
-
-    lines = [
-        _line_quality(line, tallies[line.gtfs_id], places[line.gtfs_id].values())
-        for line in Line.objects.defer("geometry")
-        if line.gtfs_id in tallies
-    ]
+    measured = [(line, visits) for line, visits in _lines(month, standards, stamp) if only in (None, line.line)]
+    lines = [line for line, _visits in measured]
     return MonthQuality(
         month=month,
-        visits=len(visits),
+        visits=len({visit for _line, visits in measured for visit in visits}),
         predicted=contract.predicted_quality(),
         early_minutes=contract.early_minutes,
         late_minutes=contract.late_minutes,
-        running=Running.of(tallies.values()),
+        running=_running(month, stamp, only),
         measures=sum((line.measures for line in lines), Measures()),
         lines=lines,
     )
@@ -110,12 +99,35 @@ def month_quality(month: datetime.date, only: Line | None = None) -> MonthQualit
 def trend(month: datetime.date, only: Line | None = None) -> list[tuple[datetime.date, Running]]:
     """The latest months on record, up to this one."""
     months = [other for other in months_with_records() if other <= month][:_TREND_MONTHS]
-    return [(other, Running.of(_tallies(other, only).values())) for other in reversed(months)]
+    return [(other, _running(other, stamp, only)) for other, stamp in stamps_of(months[::-1]).items()]
 
 
-def _tallies(month: datetime.date, only: Line | None) -> dict[str, LineTally]:
-    tallies = month_tallies(month.year, month.month)
-    return {line_id: tally for line_id, tally in tallies.items() if only is None or line_id == only.gtfs_id}
+def _running(month: datetime.date, stamp: str, only: Line | None) -> Running:
+    return Running.of(tally for line_id, tally in _tallies(month, stamp).items() if not only or line_id == only.gtfs_id)
+
+
+@lru_cache(maxsize=4 * _TREND_MONTHS)
+def _tallies(month: datetime.date, stamp: str) -> dict[str, LineTally]:
+    return month_tallies(month.year, month.month)
+
+
+@lru_cache(maxsize=4)
+def _lines(month: datetime.date, standards: Standards, stamp: str) -> list[tuple[LineQuality, set[int]]]:
+    """Each line of the contract, with the visits that measured it. They are remembered until the stamp changes."""
+    tallies = _tallies(month, stamp)
+    calls = LineStop.objects.filter(stop__in=_made(month).values("stop"), direction__gte=0)
+    headsigns = {row[:3]: row[3] for row in calls.values_list("line__gtfs_id", "stop", "direction", "headsign")}
+    places: defaultdict[str, dict[tuple[int, int], PlaceQuality]] = defaultdict(dict)
+    visits = defaultdict(set)
+    for visit, (line_id, direction), measures in _measure_visits(month, standards):
+        visits[line_id].add(visit.pk)
+        place = PlaceQuality(visit.stop, direction, headsigns.get((line_id, visit.stop_id, direction), ""))
+        places[line_id].setdefault((visit.stop_id, direction), place).measures += measures
+    return [
+        (_line_quality(line, tallies[line.gtfs_id], places[line.gtfs_id].values()), visits[line.gtfs_id])
+        for line in Line.objects.defer("geometry")
+        if line.gtfs_id in tallies
+    ]
 
 
 def _line_quality(line: Line, tally: LineTally, places: Iterable[PlaceQuality]) -> LineQuality:

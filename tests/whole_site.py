@@ -47,7 +47,7 @@ PASSWORD = "generated-for-tests"
 ZONE = "Europe/Rome"
 DAY = datetime.timedelta(days=1)
 ACCOUNTS = {**{role.value: [role] for role in Role}, "colleague": [Role.CONTROLLER], "roleless": []}
-OWN_STOPS, COLLEAGUES_STOP, DRAFTS_STOP = ("E1", "N4"), "S4", "F2"
+OWN_STOPS, COLLEAGUES_STOP, DRAFTS_STOP = ("E1", "N3"), "S3", "F2"
 _FEED_TEXT = {"agency_name", "stop_id", "stop_name", "route_id", "route_short_name", "trip_id", "trip_headsign"}
 
 

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import Counter
+from functools import lru_cache
 from typing import Any
 
 from django.urls import reverse
@@ -22,14 +23,15 @@ def stop_map(report: Report) -> dict[str, Any]:
     """The stops in bands of days since covered: three within the target period, one beyond it, and never."""
     period = report.target_days
     limits = [math.ceil(period / 7), math.ceil(period / 2), period]
+    dates = {date: date_format(date, "j M Y") for date in set(report.history.stops.values())}
     stops = [
         {
             "name": own.stop.name,
             "at": (own.stop.lat, own.stop.lon),
-            "url": reverse("stop", args=[own.stop.gtfs_id]),
+            "url": _page_of(own.stop.gtfs_id),
             "band": _NEVER if own.days_since_covered is None else bisect_right(limits, own.days_since_covered),
             "days": own.days_since_covered,
-            "visited": own.last_visited and date_format(own.last_visited, "j M Y"),
+            "visited": own.last_visited and dates[own.last_visited],
         }
         for own in report.stops
     ]
@@ -76,6 +78,11 @@ def trend_chart(report: Report) -> dict[str, Any]:
         "stops": [day.stops_covered / stops for day in report.trend],
         "lines": [day.lines_checked / lines for day in report.trend],
     }
+
+
+@lru_cache(maxsize=20_000)
+def _page_of(stop_id: str) -> str:
+    return reverse("stop", args=[stop_id])
 
 
 def _days(count: int) -> str:

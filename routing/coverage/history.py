@@ -2,19 +2,34 @@
 
 import datetime
 
-from django.db.models import Max, Min
+from django.db.models import Exists, Max, OuterRef, Subquery
 
-from agency.models import Visit
+from agency.models import Line, Stop, Visit
+from agency.models.visits import VisitQuerySet
 from routing.model.history import History
+
+_RECENT_DAYS = 60  # in which most lines have been checked
 
 
 def history_before(date: datetime.date) -> History:
-    """Visits that were made, and published ones that nobody has reported on."""
+    """Visits that were made, and published ones that nobody has reported on. Years of them take no longer."""
     visits = Visit.objects.filter(date__lt=date).history().order_by()
-    checks = visits.filter(lines__isnull=False)
+    checks = visits.filter(Exists(Visit.lines.through.objects.filter(visit=OuterRef("pk"))))
     return History(
-        stops=dict(visits.values_list("stop__gtfs_id").annotate(last=Max("date"))),
-        lines=dict(checks.values_list("lines__gtfs_id").annotate(last=Max("date"))),
-        checks=dict(checks.values_list("stop__gtfs_id").annotate(last=Max("date"))),
-        began=visits.aggregate(first=Min("date"))["first"],
+        stops=_last_by_stop(visits),
+        lines=_last_by_line(visits, datetime.date.fromordinal(max(1, date.toordinal() - _RECENT_DAYS))),
+        checks=_last_by_stop(checks),
+        began=visits.order_by("date").values_list("date", flat=True).first(),
     )
+
+
+def _last_by_stop(visits: VisitQuerySet) -> dict[str, datetime.date]:
+    last = Subquery(visits.filter(stop=OuterRef("pk")).order_by("-date").values("date")[:1])
+    return {stop: date for stop, date in Stop.objects.order_by().values_list("gtfs_id", last) if date}
+
+
+def _last_by_line(visits: VisitQuerySet, since: datetime.date) -> dict[str, datetime.date]:
+    recent = visits.filter(date__gte=since, lines__isnull=False).values_list("lines__gtfs_id")
+    last = dict(recent.annotate(last=Max("date")))
+    others = visits.filter(lines__in=Line.objects.exclude(gtfs_id__in=list(last))).values_list("lines__gtfs_id")
+    return last | dict(others.annotate(last=Max("date")))

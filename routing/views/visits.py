@@ -6,7 +6,8 @@ from typing import cast
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.core.paginator import Paginator
-from django.db.models import Count, Prefetch, Q
+from django.db.models import Count, OuterRef, Prefetch, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -15,7 +16,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from agency.audit import trail_of
 from agency.feeds import today
-from agency.models import AuditEntry, Line, Visit
+from agency.models import AuditEntry, Line, Observation, Visit
 from agency.models.observations import Tap
 from agency.roles import OFFICE_STAFF, allow
 from routing.access import PLAN_READERS
@@ -31,11 +32,13 @@ _REFUSALS_SHOWN_FOR = datetime.timedelta(days=14)
 @allow(*OFFICE_STAFF)
 def visit_list(request: HttpRequest) -> HttpResponse:
     form = VisitFilterForm(request.GET)
+    # A join would count the buses of every visit in the history before it came to one page.
+    buses = Observation.objects.filter(visit=OuterRef("pk"), undone=False).order_by().values("visit")
     visits = (
         form.narrow(Visit.objects.all())
         .select_related("stop", "controller")
         .prefetch_related(Prefetch("lines", Line.objects.defer("geometry")))
-        .annotate(seen=Count("observations", filter=Q(observations__undone=False)))
+        .annotate(seen=Coalesce(Subquery(buses.annotate(count=Count("pk")).values("count")), 0))
         .order_by("-date", "start", "pk")
     )
     refused = Tap.objects.exclude(refusal="").filter(received_at__gt=timezone.now() - _REFUSALS_SHOWN_FOR)
