@@ -1,6 +1,9 @@
 """The services of docker-compose.yml, as real processes. Nothing is lost or doubled, and the plan still arrives."""
 
 import datetime
+import io
+import json
+import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -246,3 +249,48 @@ def calibrate_on_both_workers(server):
     server.rows(f"UPDATE agency_job SET status = 'failed' WHERE status = 'queued' AND id IN (SELECT id {trials})")
     for job in server.values(f"SELECT id {trials} AND status = 'running'"):
         server.wait_until_done(job)
+
+
+def test_a_worker_killed_in_mid_solve_is_reported_once_and_its_successor_makes_the_plan(server, browser):
+    def silence_is_noticed():
+        return server.rows("SELECT 1 FROM stopcheck_openalert WHERE key LIKE 'silent%'")
+
+    def mails():
+        return [mail for mail in server.inbox if "work has stopped" in mail["Subject"]]
+
+    date = next_day(server)
+    server.wait_for_checks(queue="solves")
+    wait_for(lambda: not silence_is_noticed())  # the clock's jump looks like one
+    server.change_settings(method="search")
+    with server.writes_held(PLANS):
+        job = ask_for_plan(server, date)
+        wait_for(lambda: server.job(job).progress >= 0.24)  # from here on it is in the solver
+        server.stack.kill("worker-solves")
+    server.change_settings(method="greedy")
+    assert not server.stack.is_healthy("worker-solves")
+
+    server.inbox.clear()
+    server.clock.skip(minutes=6)
+    server.wait_for_checks()
+    wait_for(silence_is_noticed)
+    assert [browser.get(f"{server.url}/healthz{part}").status_code for part in ("", "/workers")] == [200, 503]
+    server.clock.skip(minutes=2)
+    wait_for(mails)
+
+    server.start_services()
+    assert server.wait_until_done(job).attempts == 2
+    assert_planned(server, date)
+    assert browser.get(f"{server.url}/healthz/workers").ok
+    [mail] = mails()
+    assert mail["To"] == "ann@agency.example, bob@agency.example"
+    assert "The worker for plans has been silent" in mail.get_content()
+
+
+def test_a_running_site_is_backed_up_through_a_pipe_but_not_restored_over(server):
+    backup = server.run("web", "stopcheck", "backup", "-")
+    manifest = json.loads(zipfile.ZipFile(io.BytesIO(backup)).read("manifest.json"))
+    assert manifest["tables"]["auth_user"]["rows"] == len(server.api)
+
+    refusal = server.stack.run("web", "stopcheck", "restore", "-", "--replace", input=backup)
+    assert refusal.returncode == 1
+    assert b"Stopcheck is running on this database" in refusal.stderr
