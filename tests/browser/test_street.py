@@ -91,7 +91,6 @@ def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_ph
         page = phone.new_page()
         title, status, unseen = page.locator("h1"), page.get_by_role("status"), page.locator("[data-do=passed]")
         sign_in(page, site, "controller1", PASSWORD)
-        page.goto("/street/")
         expect(title).to_have_text("Stop E1 <i>&")
         page.evaluate("() => navigator.serviceWorker.ready")
 
@@ -134,7 +133,6 @@ def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_ph
         second_tab.close()
 
         sign_in(page, site, "controller2", PASSWORD)
-        page.goto("/street/")
         expect(title).to_contain_text("Stop S4")
         expect(page.get_by_text("12 taps wait on this phone")).to_be_visible()
         sign_out(page)
@@ -146,7 +144,6 @@ def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_ph
         # The server stores the taps, but its answer is lost.
         page.route("**/street/taps/", lambda route: (route.fetch(), route.abort()), times=1)
         sign_in(page, site, "controller1", PASSWORD)
-        page.goto("/street/")
         page.evaluate("() => dispatchEvent(new Event('online'))")
         expect(status).to_have_text("All sent")
         expect(title).to_contain_text("Stop F3")

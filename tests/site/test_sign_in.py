@@ -25,6 +25,20 @@ def test_signing_in_leads_back_to_the_page_asked_for_but_never_to_another_site(c
     assert sign_in(client, *ann, next="https://example.invalid/").url == "/"
 
 
+@pytest.mark.parametrize(
+    ("roles", "page"),
+    [
+        ([Role.CONTROLLER], "/street/"),
+        ([Role.COMPLAINTS], "/complaints/"),
+        ([Role.MANAGER], "/contract/"),
+        ([Role.CONTROLLER, Role.PLANNER], "/"),
+    ],
+)
+def test_each_role_starts_on_its_own_page(client, roles, page):
+    assert sign_in(client, *add_user("ann", roles), next="/").url == page
+    assert client.get(reverse("login")).url == page
+
+
 def test_guessing_locks_that_account_alone_until_its_password_is_reset(client):
     ann, bob = add_user("ann", [Role.PLANNER]), add_user("bob", [Role.PLANNER])
     assert [sign_in(client, "ann", "guess").status_code for _ in range(5)] == [200, 200, 200, 200, 429]

@@ -1,0 +1,194 @@
+"""Every page under axe-core and the Tab key, and each office role's main task without a mouse."""
+
+import datetime
+import html
+import re
+from pathlib import Path
+from urllib.parse import urljoin, urlsplit
+
+import pytest
+from axe_playwright_python.base import AXE_SCRIPT
+from django.test import Client
+from django.urls import resolve
+from playwright.sync_api import expect
+
+from contracts.models.findings import Finding
+from routing.models import Pin
+from tests.live import ROOT, browser_page
+from tests.whole_site import PASSWORD, build_site
+
+pytestmark = pytest.mark.slow
+
+TEMPLATES = ROOT / "templates"
+# A heading, a sentence and a link, like 404.html. No link leads to them.
+NOT_LINKED = {"400.html", "403.html", "403_csrf.html", "404.html", "500.html", "registration/locked.html"}
+NOT_LINKED |= {"users/password.html"}
+PHONE = {"width": 360, "height": 740}
+DESK = {"width": 1400, "height": 900}
+DRAWN_LATER = {"[data-routes]": ".visit-marker", "#api-docs": ".opblock-tag", ".street": "h1"}
+TAB_WALK = Path(__file__).with_name("tab_walk.js").read_text()
+
+
+@pytest.fixture
+def site(live_server, transactional_db, tmp_path):
+    site = build_site(tmp_path)
+    site.url = live_server.url
+    return site
+
+
+def pages_of(site, account, *addresses):
+    """Follows links, and keeps one address for each route. Returns the templates that each address shows."""
+    client, waiting, routes, pages = Client(), list(addresses), set(), {}
+    if account:
+        client.force_login(site.users[account])
+    for address in waiting:
+        route = resolve(urlsplit(address).path).route
+        if address in pages or (route in routes and address not in addresses) or route.startswith("api/v1/"):
+            continue
+        routes.add(route)
+        response = client.get(address, follow=True)
+        if response.status_code == 200 and response["Content-Type"].startswith("text/html"):
+            pages[address] = {template.name for template in response.templates}
+            links = re.findall(r'<a [^>]*href="([/?](?!api/schema)[^"#]*)', response.text)
+            waiting += [urljoin(address, html.unescape(link)) for link in links]
+    return pages
+
+
+def session_of(site, account):
+    client = Client()
+    if account:
+        client.force_login(site.users[account])
+    return [{"name": name, "value": cookie.value, "url": site.url} for name, cookie in client.cookies.items()]
+
+
+def page_templates():
+    whole = re.compile(r"{% block content %}|<body")
+    return {str(path.relative_to(TEMPLATES)) for path in TEMPLATES.rglob("*.html") if whole.search(path.read_text())}
+
+
+def serious_findings(page, **options):
+    if not page.evaluate("() => 'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    options |= {"resultTypes": ["violations"], "preload": False}
+    found = page.evaluate("async options => (await axe.run(options)).violations", options)
+    return [
+        f"{finding['id']} at {node['target']}: {node['failureSummary']}"
+        for finding in found
+        for node in finding["nodes"][:3]
+        if finding["impact"] in ("serious", "critical")
+    ]
+
+
+def out_of_reach(page):
+    """Controls that Tab never reaches, or that do not show when they have the focus."""
+    for _ in range(page.evaluate(TAB_WALK)):
+        page.keyboard.press("Tab")
+    return page.evaluate("() => window.tabWalkFaults()")
+
+
+def faults_of(page, address):
+    page.goto(address)
+    for frame, content in DRAWN_LATER.items():
+        if page.locator(frame).count():
+            page.locator(content).first.wait_for()
+    faults = serious_findings(page) + out_of_reach(page)
+    page.set_viewport_size(PHONE)
+    page.evaluate("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    faults += serious_findings(page, runOnly=["scrollable-region-focusable"])
+    if page.evaluate("() => document.documentElement.scrollWidth") > PHONE["width"]:
+        faults.append("wider than a phone")
+    page.set_viewport_size(DESK)
+    return [f"{address}: {fault}" for fault in faults]
+
+
+def test_every_page_passes_axe_answers_to_tab_and_fits_a_phone(site):
+    day, unplanned = f"/day/{site.date}/", f"/day/{site.today + datetime.timedelta(5)}/"
+    month = f"{site.past:%Y-%m}"
+    past = (f"/findings/{site.finding.pk}/", f"/statements/{month}/", f"/visits/{site.visit.pk}/")
+    tours = {
+        None: pages_of(site, None, "/sign-in/"),
+        "administrator": pages_of(site, "administrator", day, unplanned, *past),
+        "controller": {day: set()},
+    }
+    sessions, faults = {account: session_of(site, account) for account in tours}, []
+    with browser_page(site, signed_in=False) as page:
+        for account, pages in tours.items():
+            page.context.add_cookies(sessions[account])
+            faults += [fault for address in pages for fault in faults_of(page, address)]
+        shown = {name for pages in tours.values() for names in pages.values() for name in names}
+        faults += [f"{name} was never shown" for name in page_templates() - shown - NOT_LINKED]
+        assert not faults, "\n".join(faults)
+
+
+def tab_to(page, target):
+    expect(target).to_be_visible()
+    for _ in range(150):
+        if target.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    pytest.fail(f"Tab never reaches {target}")
+
+
+def press(page, name, role="button"):
+    tab_to(page, page.get_by_role(role, name=name).first)
+    page.keyboard.press("Enter")
+
+
+def write(page, label, text):
+    tab_to(page, page.get_by_label(label).first)
+    page.keyboard.type(text)
+
+
+def sign_in(page, account):
+    page.context.clear_cookies()
+    page.goto("/sign-in/")
+    write(page, "Username", account)
+    write(page, "Password", PASSWORD + "\n")
+    page.wait_for_url(lambda url: "/sign-in/" not in url)
+
+
+def pin_a_stop_and_publish(page, site):
+    sign_in(page, "planner")
+    page.goto(f"/day/{site.date}/?version={site.draft.version}")
+    press(page, "Publish")
+    expect(page.get_by_text("The plan is published")).to_be_visible()
+    press(page, "Find a stop", "link")
+    write(page, "Stop name, code or line", "W1\n")
+    press(page, "Ban Stop W1")
+    expect(page.get_by_role("button", name="Remove Stop W1")).to_be_visible()
+
+
+def filter_and_close_a_complaint(page):
+    sign_in(page, "complaints")
+    tab_to(page, page.locator("select[data-submit-on-change]").first)
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("ArrowUp")
+    assert "?" not in page.url, "looking through a list must not leave the page"
+    with page.expect_navigation():
+        page.keyboard.press("Enter")
+    tab_to(page, page.locator("tbody a").first)
+    page.keyboard.press("Enter")
+    write(page, "Outcome", "Answered by letter")
+    press(page, re.compile("^Close"))
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Closed")
+
+
+def try_fines_and_dismiss_a_finding(page, site):
+    sign_in(page, "manager")
+    press(page, "Try other fines", "link")
+    tab_to(page, page.get_by_label("Slide the reported fine"))
+    page.keyboard.press("Home")
+    expect(page.locator("#outcome")).to_contain_text("Prefers the fines")
+    page.goto(f"/findings/{site.finding.pk}/")
+    write(page, "Reason", "It came after the visit")
+    with page.expect_navigation():
+        press(page, "Dismiss")
+
+
+def test_each_office_role_does_its_main_task_by_keyboard(site):
+    with browser_page(site, signed_in=False) as page:
+        pin_a_stop_and_publish(page, site)
+        filter_and_close_a_complaint(page)
+        try_fines_and_dismiss_a_finding(page, site)
+    assert Pin.objects.get(stop__gtfs_id="W1").kind == Pin.Kind.BAN
+    assert Finding.objects.get(pk=site.finding.pk).decision == Finding.Decision.DISMISSED
