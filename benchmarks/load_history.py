@@ -1,0 +1,193 @@
+"""Generated history for benchmarks/load.py, which runs these functions in the site's shell.
+
+Four weeks are written through the models, and SQL repeats them further and further back.
+"""
+
+import copy
+import datetime
+import json
+import random
+from pathlib import Path
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import connection, models, transaction
+from django.test import Client
+from django.urls import reverse
+
+from agency import complaints
+from agency.clock import MINUTE, format_time, moment
+from agency.feeds import current_feed, timetable_of, today
+from agency.models import AuditEntry, Controller, Line, Observation, Stop, Visit
+from agency.models.complaints import Complaint
+from agency.models.observations import Tap
+from agency.roles import Role, grant
+from agency.spreadsheets import Choices, write_csv
+from contracts.checking.runs import Run
+from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
+from contracts.findings import check_month
+from contracts.months import days_of, months_with_records
+from contracts.reports.preview import read_report
+from contracts.reports.store import accept, keep
+from contracts.statements.issuing import issue
+from routing.dates import next_plan_date
+from routing.models import Plan, PlanningSettings, Route
+from routing.planning import PlanOptions, Proposal, propose, store
+from routing.publishing import publish
+from routing.roster import start_roster
+from stopcheck.tokens import make_token
+
+BLOCK_DAYS = 28
+_COMPLAINTS_A_DAY, _OPEN_COMPLAINTS = 3, 20
+_STRIDE = 100_000  # between the ids of one block and the next
+_REPEATED = (Plan, Route, Visit, Visit.lines.through, Tap, Observation, Complaint, AuditEntry)
+_SEEN = ("time", "direction", "trip_id", "trip_start")
+_DAY = datetime.timedelta(days=1)
+
+
+def fill(blocks: int, roles: list[str], out: str) -> None:
+    """The history, a real plan for the next day, and an account for each of `roles`. Writes what a visitor needs."""
+    start_roster()
+    PlanningSettings(nightly=False, method="search").save()  # so that no solve starts while pages are timed
+    rng, timetable = random.Random(1), timetable_of(current_feed())
+    proposal = propose(next_plan_date(), PlanOptions(seconds=0.3, seed=1))
+    dates = [today() - back * _DAY for back in range(BLOCK_DAYS, -1, -1)]
+    *past, present = [simulate_day(timetable, date, Delays(), seed=1, missed=0.01) for date in dates]
+    with transaction.atomic():
+        for day in past:
+            _publish(proposal, day, rng)
+            _work(day, rng)
+    repeat(1, blocks)
+    _publish(proposal, present, rng)
+    store(proposal, publish=True)
+    for stop in rng.sample(list(Stop.objects.all()), _OPEN_COMPLAINTS):
+        complaints.log(None, stop=stop, note="Generated.")
+    month = (today().replace(day=1) - _DAY).replace(day=1)
+    _report(month, past)
+    for other in months_with_records()[:13]:  # those in the trend of service quality
+        check_month(other)
+    issue(month, None)
+    Path(out).write_text(json.dumps({"accounts": _accounts(roles), **_addresses(proposal.plan, month)}))
+
+
+def repeat(first: int, blocks: int) -> None:
+    """Copy the first four weeks until there are `blocks` of them."""
+    with connection.cursor() as cursor:
+        for pragma in ("journal_mode=OFF", "synchronous=OFF", "foreign_keys=OFF", "cache_size=-200000"):
+            cursor.execute(f"PRAGMA {pragma}")
+        with transaction.atomic():
+            for model in _REPEATED:
+                table, fields = model._meta.db_table, model._meta.concrete_fields
+                columns = ", ".join(f'"{field.column}"' for field in fields)
+                for block in range(first, blocks):
+                    values = ", ".join(_moved(field, block) for field in fields)
+                    cursor.execute(f"INSERT INTO {table} ({columns}) SELECT {values} FROM {table} WHERE id < {_STRIDE}")
+
+
+def _moved(field: Any, block: int) -> str:
+    """A column's value in SQL, so many blocks earlier."""
+    column, earlier = f'"{field.column}"', f"'-{block * BLOCK_DAYS} days'"
+    if field.primary_key or field.related_model in _REPEATED:
+        return f"{column} + {block * _STRIDE}"
+    if field.name == "key":
+        return f"printf('%032x', id + {block * _STRIDE})"
+    if isinstance(field, models.DateField):
+        return f"{'datetime' if isinstance(field, models.DateTimeField) else 'date'}({column}, {earlier})"
+    return column
+
+
+def _publish(proposal: Proposal, day: SimulatedDay, rng: random.Random) -> None:
+    """The real plan's visits, each moved to a stop drawn by how busy it is."""
+    plan = copy.deepcopy(proposal.plan)
+    plan.date, plan.version = day.day.date, 1
+    plan.save()
+    for route in copy.deepcopy(proposal.routes):
+        route.plan, route.steps = plan, route.visits
+        for step in route.steps:
+            stop = day.timetable.stops[rng.choice(day.day.call_stop)]
+            step["stop"] = {"id": stop.id, "name": stop.name, "lat": stop.lat, "lon": stop.lon}
+            step["expected"] = [_due(run, bus.time) for bus, run in day.passing(stop.id, step["start"], step["end"])]
+            step["lines"] = list({due["line"]["id"]: due["line"] for due in step["expected"]}.values())
+        route.save()
+    publish(plan)
+
+
+def _due(run: Run, time: int) -> dict[str, Any]:
+    line = {"id": run.line_id, "name": run.line_id, "colour": ""}
+    trip = {"trip_id": run.key.trip_id, "trip_start": run.key.start, "day": 0, "direction": run.direction}
+    return {"line": line, **trip, "headsign": run.headsign, "exact": True, "time": time, "estimated": False}
+
+
+def _work(day: SimulatedDay, rng: random.Random) -> None:
+    """Every visit was made. Each bus has its tap, its observation and its entry in the audit trail."""
+    date, lines = day.day.date, dict(Line.objects.values_list("gtfs_id", "pk"))
+    noon, visits = moment(date, 720 * MINUTE, day.timetable.timezone), Visit.objects.filter(date=date)
+    visits.update(status=Visit.Status.MADE, actual_start=models.F("start"), actual_end=models.F("end"))
+    buses = [
+        (visit, {"line_id": lines[due["line"]["id"]]} | {name: due[name] for name in _SEEN})
+        for visit in visits
+        for due in visit.expected
+    ]
+    Tap.objects.bulk_create(Tap(visit=visit, kind="bus", at=noon, received_at=noon, values=bus) for visit, bus in buses)
+    seen = Observation.objects.bulk_create(Observation(visit=visit, recorded_at=noon, **bus) for visit, bus in buses)
+    entry = {"at": noon, "action": "recorded", "subject_type": "agency.observation", "subject": f"{date}: generated"}
+    AuditEntry.objects.bulk_create(
+        AuditEntry(**entry, subject_id=row.pk, detail=bus) for row, (_visit, bus) in zip(seen, buses, strict=True)
+    )
+    for visit in rng.sample(list(visits), _COMPLAINTS_A_DAY):
+        complaints.close(complaints.log(None, stop=visit.stop, note="Generated.", logged_at=noon), None)
+
+
+def _report(month: datetime.date, block: list[SimulatedDay]) -> None:
+    rows = [
+        (date, run.key.trip_id, format_time(run.key.start), "Canceled", cause)
+        for date in days_of(month)
+        for run, cause in block[(date - block[0].day.date).days % BLOCK_DAYS].reported.items()
+    ]
+    header = ("service_date", "trip_id_scheduled", "schedule_trip_start", "schedule_relationship", "cause")
+    accept(keep(read_report(write_csv([header, *rows]), "generated.csv", Choices())))
+
+
+def _accounts(roles: list[str]) -> list[dict[str, Any]]:
+    """Each is signed in, and has a token. A controller also has a visit of today to report on."""
+    accounts = []
+    for number, role in enumerate(roles):
+        user, browser = User.objects.create(username=f"{role}{number}"), Client()
+        grant(user, Role(role))
+        browser.force_login(user)
+        account = {"role": role, "cookie": browser.cookies.output(attrs=[], header="").strip().partition(";")[0]}
+        if role == Role.CONTROLLER:
+            controller = Controller.objects.filter(user=None)[0]
+            controller.user = user
+            controller.save()
+            account["visit"] = controller.visits.filter(date=today())[0].pk
+        accounts.append(account | {"token": make_token(user, "Load")})
+    return accounts
+
+
+def _addresses(plan: Plan, month: datetime.date) -> dict[str, Any]:
+    visit = Visit.objects.filter(status=Visit.Status.MADE, lines__isnull=False)[0]
+    in_month = {"month": f"{month:%Y-%m}"}
+    office = {
+        "Day": reverse("day", args=[plan.date]),
+        "Day's map": reverse("plan-geojson", args=[plan.pk]),
+        "All plans": reverse("plans"),
+        "Complaints": reverse("complaints"),
+        "Visits": reverse("visits"),
+        "Visit": visit.get_absolute_url(),
+        "Coverage": reverse("coverage"),
+        "Lines": reverse("lines"),
+        "Line": reverse("line", args=[visit.lines.all()[0].gtfs_id]),
+        "Stops": reverse("stops"),
+        "Stop": reverse("stop", args=[visit.stop.gtfs_id]),
+    }
+    managers = {
+        "Contract": reverse("contract"),
+        "Scenarios": reverse("scenarios"),
+        "Findings": reverse("findings", query=in_month),
+        "Statement": reverse("statement", args=[in_month["month"], 1]),
+        "Service quality": reverse("quality", query=in_month),
+        "Audit trail": reverse("audit"),
+    }
+    street = {"Phone's route": reverse("api-street-route")}
+    return {"stop": visit.stop.gtfs_id, "pages": {"planner": office, "manager": managers, "controller": street}}
