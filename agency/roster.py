@@ -76,7 +76,8 @@ def week_faults(week: Week) -> dict[int, str]:
 
 def check_room_for(controller: Controller | None) -> None:
     """Raises InputError if this controller, or a new one, cannot be active beside the others."""
-    if Controller.objects.filter(active=True).exclude(pk=controller and controller.pk).count() >= limits.CONTROLLERS:
+    others = Controller.objects.filter(active=True).exclude(pk__in=[controller.pk] if controller else [])
+    if others.count() >= limits.CONTROLLERS:
         cause = _("The limit is %(limit)d active controllers. Make one who has left inactive first.")
         raise InputError(cause % {"limit": limits.CONTROLLERS})
 

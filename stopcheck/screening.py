@@ -70,10 +70,11 @@ def _too_often(request: HttpRequest) -> HttpResponse | None:
     throttle = _PageThrottle()
     if not request.user.is_authenticated or throttle.allow_request(request, None):
         return None
-    facts = {"limit": f"{throttle.num_requests:,}", "seconds": math.ceil(throttle.wait())}
+    seconds = math.ceil(throttle.wait())
+    facts = {"limit": f"{throttle.num_requests:,}", "seconds": seconds}
     cause = _("An account may ask for %(limit)s pages a minute. Try again in %(seconds)d s.") % facts
     response = _refusal(request, HTTPStatus.TOO_MANY_REQUESTS, cause)
-    response["Retry-After"] = facts["seconds"]
+    response["Retry-After"] = seconds
     return response
 
 

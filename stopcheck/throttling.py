@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
-from rest_framework.request import Request
+from django.http import HttpRequest
 from rest_framework.throttling import UserRateThrottle
 
 logger = logging.getLogger(__name__)
@@ -28,7 +28,7 @@ class SharedRateThrottle(UserRateThrottle):
     duration: int
     _seconds_left = 0.0
 
-    def allow_request(self, request: Request, view: Any) -> bool:
+    def allow_request(self, request: HttpRequest, view: Any) -> bool:
         try:
             return self._count(counts_folder() / f"{self.counter}-{request.user.pk}") <= self.num_requests
         except OSError as error:  # a full disk must not lock the controllers out

@@ -1,4 +1,7 @@
-"""`python -m tests.on_postgresql [pytest's arguments]` runs the tests that use the database, on a server of its own."""
+"""`python -m tests.on_postgresql [pytest's arguments]` runs the database tests on a server of its own.
+
+The browser audit of the pages is left out: what it judges does not depend on the database.
+"""
 
 import os
 import subprocess
@@ -8,5 +11,5 @@ from tests.servers import postgresql
 
 if __name__ == "__main__":
     with postgresql() as url:
-        command = [sys.executable, "-m", "pytest", "-m", "database", *sys.argv[1:]]
+        command = [sys.executable, "-m", "pytest", "-m", "database and not slow", *sys.argv[1:]]
         sys.exit(subprocess.run(command, env={**os.environ, "STOPCHECK_TEST_DATABASE_URL": url}).returncode)

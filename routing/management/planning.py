@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
 
 from agency.commands import StopcheckCommand
 from agency.errors import InputError
@@ -18,6 +19,8 @@ LONGEST_SHIFT = 24 * 60
 
 
 class PlanningCommand(StopcheckCommand):
+    help: StrOrPromise  # type: ignore[assignment]
+
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--date", help=_("the day, as YYYY-MM-DD (default: the next day to plan)"))
         parser.add_argument("--shifts", help=_("minutes from 09:00, such as 180,360, in place of the roster"))
