@@ -59,7 +59,7 @@ def _details(entry: AuditEntry) -> list[tuple[str, str]]:
     changes = facts.pop("changes", {})
     if entry.subject_type in _FROM_THE_STREET and entry.action != "recorded":
         changes, facts = facts, {}
-    shown = {name: f"{_value(name, old)} → {_value(name, new)}" for name, (old, new) in changes.items()}
+    shown = {name: f"{_value(name, old)} → {_value(name, new)}" for name, (old, new) in sorted(changes.items())}
     shown |= {name: _value(name, value) for name, value in facts.items() if value and name not in _NOT_FOR_READING}
     fields = apps.get_model(entry.subject_type)._meta.fields if entry.subject_type in KINDS else ()
     labels = {field.name: field.verbose_name for field in fields}

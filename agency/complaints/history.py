@@ -56,7 +56,7 @@ def _details(detail: dict[str, Any]) -> list[str]:
     details = [
         _CAUSES.get(detail.get("cause", "")),
         dict(Complaint.Reason.choices).get(detail.get("reason", "")),
-        *(_change(name, *values) for name, values in detail.get("changes", {}).items()),
+        *(_change(name, *values) for name, values in sorted(detail.get("changes", {}).items())),
         detail.get("note"),
     ]
     return [str(line) for line in details if line]

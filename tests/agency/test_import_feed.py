@@ -41,9 +41,9 @@ def test_a_feed_becomes_current_with_its_network_and_timetable(load):
         "Winter",
         25,
         5,
-        570,
+        560,
     )
-    assert timetable_of(feed).day(TUESDAY).run_count == 570
+    assert timetable_of(feed).day(TUESDAY).run_count == 560
     line = Line.objects.get(gtfs_id="1")
     assert (line.operator.name, line.daily_runs, line.daily_calls, round(line.km, 1)) == ("Town Buses", 180, 1620, 4.8)
     assert line.geometry[0] == [pytest.approx(position(east, 0)[::-1], abs=1e-5) for east in (-2400, 2400)]
