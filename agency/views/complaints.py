@@ -58,7 +58,7 @@ def complaint_edit(request: HttpRequest, pk: int) -> HttpResponse:
 def complaint_detail(request: HttpRequest, pk: int) -> HttpResponse:
     complaint = get_object_or_404(Complaint.objects.with_places(), pk=pk)
     form = RemarkForm(request.POST or None)
-    if form.is_bound and not has_role(request.user, *HANDLERS):
+    if request.method == "POST" and not has_role(request.user, *HANDLERS):
         raise PermissionDenied
     if form.is_valid():
         act = reopen if "reopen" in request.POST else close

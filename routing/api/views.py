@@ -8,7 +8,6 @@ from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_view
 from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
-from rest_framework.exceptions import PermissionDenied
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -79,15 +78,13 @@ class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Plan]):
         return calendar_file(plan, visible_routes(request.user, plan))
 
     @extend_schema(summary="Explain a plan's visits", responses=PlannedVisitSerializer(many=True))
-    @action(detail=True, pagination_class=None, filter_backends=[])
+    @action(detail=True, pagination_class=None, filter_backends=[], read_roles=OFFICE_STAFF)
     def visits(self, request: Request, **kwargs: Any) -> Response:
         """For office staff."""
-        if not sees_every_route(request.user):
-            raise PermissionDenied
         return Response(explained_visits(visible_routes(request.user, self.get_object())))
 
     @extend_schema(summary="Publish a draft", request=None)
-    @action(detail=True, methods=["post"])
+    @action(detail=True, methods=["post"], read_roles=OFFICE_STAFF)
     def publish(self, request: Request, **kwargs: Any) -> Response:
         """For planners. A draft that the day has overtaken is refused, with the cause."""
         plan = self.get_object()
