@@ -19,7 +19,7 @@ LONGEST_SHIFT = 24 * 60
 
 
 class PlanningCommand(StopcheckCommand):
-    help: StrOrPromise  # type: ignore[assignment]
+    help: StrOrPromise
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--date", help=_("the day, as YYYY-MM-DD (default: the next day to plan)"))
