@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from contextlib import suppress
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
@@ -39,12 +40,12 @@ def use_feed_timezone(get_response: Handler) -> Handler:
     return middleware
 
 
-def address_behind_proxy(request: HttpRequest) -> str | None:
-    """The address that the proxy itself saw. Earlier entries are only the client's word."""
-    try:
-        return str(ip_address(request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()))
-    except ValueError:
-        return request.META.get("REMOTE_ADDR")
+def client_address(request: HttpRequest) -> str | None:
+    """Behind a proxy, the address that the proxy itself saw. Any other in the header is only the client's word."""
+    if settings.BEHIND_PROXY:
+        with suppress(ValueError):
+            return str(ip_address(request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()))
+    return request.META.get("REMOTE_ADDR")
 
 
 def _tile_origin() -> str:

@@ -6,30 +6,25 @@ from http import HTTPStatus
 from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, HttpResponseNotAllowed, JsonResponse
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from agency import limits
 from stopcheck.middleware import Handler
-from stopcheck.throttling import SharedRateThrottle
+from stopcheck.throttling import PageThrottle, SharedRateThrottle, SignInThrottle, StrangerThrottle
 
 _PAGE_METHODS = ("GET", "HEAD", "POST")
 _LARGEST_ID = 2**63 - 1
 _FORM_BYTES = 100_000  # the rest of the form that a file comes in
 
 
-class _PageThrottle(SharedRateThrottle):
-    """Counted apart from the API, so that a runaway script does not lock its owner out of the pages."""
-
-    counter = "pages"
-
-
 def screen_requests(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponseBase:
         if _is_for_the_api(request):  # which has its own methods, and counts once it knows whose token it is
-            return _too_large(request) or get_response(request)
-        if request.method not in _PAGE_METHODS:
-            return HttpResponseNotAllowed(_PAGE_METHODS)
-        return _too_large(request) or _too_often(request) or get_response(request)
+            response = _too_large(request) or get_response(request)
+            # Counted afterwards, so that a good token is served whatever else comes from its address.
+            return response if request.user.is_authenticated else _too_often(request) or response
+        return _too_often(request) or _wrong_method(request) or _too_large(request) or get_response(request)
 
     middleware.process_view = _refuse_huge_ids  # type: ignore[attr-defined]
     return middleware
@@ -43,6 +38,10 @@ def _refuse_huge_ids(request: HttpRequest, view: object, args: object, kwargs: d
 
 def _is_for_the_api(request: HttpRequest) -> bool:
     return request.path_info.startswith(("/api/v1/", "/api/schema/"))
+
+
+def _wrong_method(request: HttpRequest) -> HttpResponse | None:
+    return None if request.method in _PAGE_METHODS else HttpResponseNotAllowed(_PAGE_METHODS)
 
 
 def _too_large(request: HttpRequest) -> HttpResponse | None:
@@ -67,15 +66,23 @@ def _too_large(request: HttpRequest) -> HttpResponse | None:
 
 
 def _too_often(request: HttpRequest) -> HttpResponse | None:
-    throttle = _PageThrottle()
-    if not request.user.is_authenticated or throttle.allow_request(request, None):
+    throttle, rule = _rate_limit(request)
+    if throttle.allow_request(request, None):
         return None
     seconds = math.ceil(throttle.wait())
-    facts = {"limit": f"{throttle.num_requests:,}", "seconds": seconds}
-    cause = _("An account may ask for %(limit)s pages a minute. Try again in %(seconds)d s.") % facts
+    advice = _("Try again in %(seconds)d s.") % {"seconds": seconds}
+    cause = " ".join([rule % {"limit": f"{throttle.num_requests:,}"}, advice])
     response = _refusal(request, HTTPStatus.TOO_MANY_REQUESTS, cause)
     response["Retry-After"] = seconds
     return response
+
+
+def _rate_limit(request: HttpRequest) -> tuple[SharedRateThrottle, str]:
+    if request.user.is_authenticated:
+        return PageThrottle(), _("An account may ask for %(limit)s pages a minute.")
+    if request.method == "POST" and request.path == reverse("login"):
+        return SignInThrottle(), _("One address may try to sign in %(limit)s times a minute.")
+    return StrangerThrottle(), _("Without signing in, one address may send %(limit)s requests a minute.")
 
 
 def _refusal(request: HttpRequest, status: HTTPStatus, cause: str) -> HttpResponse:

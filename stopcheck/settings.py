@@ -121,15 +121,15 @@ AUTH_PASSWORD_VALIDATORS = [
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # an office shares one address
+AXES_CLIENT_IP_CALLABLE = "stopcheck.middleware.client_address"
 AXES_LOCKOUT_TEMPLATE = "registration/locked.html"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 
-_HOSTS, _HTTPS = env.words("STOPCHECK_HOSTS"), env.switch("STOPCHECK_HTTPS")
+_HOSTS, BEHIND_PROXY = env.words("STOPCHECK_HOSTS"), env.switch("STOPCHECK_HTTPS")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *_HOSTS]
-if _HTTPS:
+if BEHIND_PROXY:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
-    AXES_CLIENT_IP_CALLABLE = "stopcheck.middleware.address_behind_proxy"
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
@@ -141,7 +141,7 @@ globals().update(_MAIL)
 MAIL_IS_SET_UP = bool(_MAIL)
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.text("STOPCHECK_MAIL_FROM") or f"stopcheck@{_HOSTS[0] if _HOSTS else 'localhost'}"
-SITE_URL = f"https://{_HOSTS[0]}" if _HOSTS and _HTTPS else ""  # for links in emails
+SITE_URL = f"https://{_HOSTS[0]}" if _HOSTS and BEHIND_PROXY else ""  # for links in emails
 
 # API
 
@@ -159,7 +159,11 @@ REST_FRAMEWORK = {
     "DEFAULT_PAGINATION_CLASS": "stopcheck.rest.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
     "DEFAULT_THROTTLE_CLASSES": ["stopcheck.throttling.SharedRateThrottle"],
-    "DEFAULT_THROTTLE_RATES": {"user": f"{env.number('STOPCHECK_API_RATE', 1200)}/minute"},
+    "DEFAULT_THROTTLE_RATES": {
+        "user": f"{env.number('STOPCHECK_API_RATE', 1200)}/minute",
+        "stranger": f"{env.number('STOPCHECK_ANONYMOUS_RATE', 600)}/minute",
+        "sign-in": f"{env.number('STOPCHECK_SIGN_IN_RATE', 60)}/minute",
+    },
     "EXCEPTION_HANDLER": "stopcheck.rest.handle_exception",
 }
 SPECTACULAR_SETTINGS = {

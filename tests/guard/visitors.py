@@ -31,6 +31,8 @@ class Visitor:
     def send(self, method, path, data=None, **options):
         """`data` goes as JSON to the API, and as a form to a page."""
         self._client.cookies = deepcopy(self._cookies)
+        if self.name == STRANGER:  # whose rate limit is less than a walk of all routes
+            shutil.rmtree(counts_folder(), ignore_errors=True)
         if path.startswith(API):
             options = {"headers": self._token, "content_type": "application/json"} | options
         queries = []

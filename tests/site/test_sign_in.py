@@ -49,7 +49,7 @@ def test_guessing_locks_that_account_alone_until_its_password_is_reset(client):
 
 
 def test_behind_a_proxy_a_lockout_holds_for_the_address_that_the_proxy_saw(settings):
-    settings.AXES_CLIENT_IP_CALLABLE = "stopcheck.middleware.address_behind_proxy"
+    settings.BEHIND_PROXY = True
     ann = add_user("ann", [Role.PLANNER])
     for number in range(5):
         guesser = Client(headers={"X-Forwarded-For": f"127.0.1.{number}, 127.0.0.2"})
