@@ -12,7 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from agency.database import is_damage, migrate
 from agency.errors import InputError
-from agency.progress import Progress, silent
+from agency.progress import Progress, silent, stage_lines
 
 
 class Error(CommandError):
@@ -63,9 +63,13 @@ class StopcheckCommand(BaseCommand):
 
     @contextmanager
     def progress(self) -> Iterator[Progress]:
-        """A bar on a terminal. A log gets nothing, so that an error is the only thing in it."""
-        if self._quiet or not sys.stderr.isatty():
+        """A bar on a terminal. A log gets a line for each stage."""
+        if self._quiet:
             yield silent
+            return
+        if not sys.stderr.isatty():
+            with stage_lines(self.notice) as lines:
+                yield lines
             return
         from rich import console, progress
 
