@@ -1,6 +1,7 @@
 """From a calibration to a comparison of three scenarios and its export, with a real worker and browser."""
 
 import datetime
+from contextlib import contextmanager
 
 import pytest
 from openpyxl import load_workbook
@@ -13,6 +14,18 @@ TODAY = datetime.datetime.now(datetime.UTC).date()
 SCENARIOS = {"Gentle": (60, 9000), "Firm <i>& fair</i>": (600, 50_000), "Too close": (4000, 5000)}
 
 pytestmark = pytest.mark.slow
+
+
+@contextmanager
+def before_the_sliders_script(page):
+    """As on a slow line: the next page is used before its script has arrived."""
+    held = []
+    page.route("**/sliders.js", lambda route: held.append(route), times=1)
+    yield
+    while not held:
+        page.wait_for_timeout(20)
+    held[0].continue_()
+    page.wait_for_load_state()
 
 
 def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path):
@@ -28,9 +41,11 @@ def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path
         expect(page.get_by_text("The contract uses this curve")).to_be_visible()
         expect(page.get_by_role("region", name="Ceiling").get_by_role("row")).to_have_count(13)
 
-        page.get_by_role("link", name="Compare fines").click()
+        with before_the_sliders_script(page):
+            page.get_by_role("link", name="Compare fines").click()
+            page.get_by_label("Slide the reported fine").press("Home")
+        expect(page.get_by_label("Fine for a reported miss", exact=True)).to_have_value("1")
         outcome = page.locator("#outcome")
-        page.get_by_label("Slide the reported fine").press("Home")
         expect(outcome).to_contain_text("Prefers the fines")
         for name, (reported_fine, hidden_fine) in SCENARIOS.items():
             page.get_by_label("Fine for a hidden miss", exact=True).fill(str(hidden_fine))
@@ -38,7 +53,9 @@ def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path
             page.get_by_label("Name of the scenario").fill(name)
             page.get_by_role("button", name="Save as a scenario").click()
             expect(page.get_by_text(f"“{name}” is saved")).to_be_visible()
-        page.get_by_role("button", name="Too close", exact=True).click()
+        with before_the_sliders_script(page):
+            page.reload(wait_until="commit")
+            page.get_by_role("button", name="Too close", exact=True).click()
         expect(outcome).to_contain_text("Hides every miss")
 
         page.get_by_label("Baseline").select_option(label="Gentle")
