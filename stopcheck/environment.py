@@ -75,5 +75,5 @@ def database(home: Path) -> dict[str, Any]:
         config["OPTIONS"] = {"init_command": "PRAGMA journal_mode=WAL", "transaction_mode": "IMMEDIATE", "timeout": 30}
     else:
         config["OPTIONS"] = {"application_name": "stopcheck", "connect_timeout": 10, **config.get("OPTIONS", {})}
-        config |= {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}
-    return config
+    # Kept open on SQLite too, where a new connection parses the schema and starts with an empty cache.
+    return config | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}

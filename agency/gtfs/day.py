@@ -43,12 +43,21 @@ class ServiceDay:
 
     def calls_at(self, stop: int, start: int, end: int) -> NDArray[np.intp]:
         """The calls that leave `stop` at or after `start` and before `end`, earliest first."""
-        order, bounds = self._by_stop
-        calls = order[bounds[stop] : bounds[stop + 1]]
+        if stop not in self._in_time_order:
+            order, bounds = self._by_stop
+            calls = order[bounds[stop] : bounds[stop + 1]]
+            self._in_time_order[stop] = calls[np.argsort(self.call_departure[calls], kind="stable")]
+        calls = self._in_time_order[stop]
         first, last = np.searchsorted(self.call_departure[calls], (start, end))
         return calls[first:last]
 
     @cached_property
+    def _in_time_order(self) -> dict[int, NDArray[np.intp]]:
+        """Filled stop by stop, since judging a day looks at a dozen of them."""
+        return {}
+
+    @cached_property
     def _by_stop(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-        order = np.lexsort((self.call_departure, self.call_stop))
-        return order, np.searchsorted(self.call_stop[order], np.arange(self.stop_count + 1))
+        narrow = self.call_stop.astype(np.min_scalar_type(self.stop_count))  # 16 bits get a radix sort
+        counts = np.bincount(self.call_stop, minlength=self.stop_count)
+        return np.argsort(narrow, kind="stable"), np.append(0, counts.cumsum())

@@ -74,6 +74,7 @@ class Tap(models.Model):
 
     class Meta:
         ordering = ["at", "key"]
+        indexes = [models.Index(fields=["id"], condition=~models.Q(refusal=""), name="refused_taps")]
 
     def __str__(self) -> str:
         return f"{self.kind} {self.key}"

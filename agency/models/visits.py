@@ -22,7 +22,7 @@ class Visit(models.Model):
         SKIPPED = "skipped", _("Skipped")
         WITHDRAWN = "withdrawn", _("Withdrawn")  # by a replan; kept, since a phone may hold taps for it
 
-    date = models.DateField(_("date"), db_index=True)
+    date = models.DateField(_("date"))
     stop = models.ForeignKey(Stop, models.CASCADE, related_name="visits", verbose_name=_("stop"))
     controller = models.ForeignKey(
         Controller, models.SET_NULL, null=True, blank=True, related_name="visits", verbose_name=_("controller")
@@ -34,6 +34,7 @@ class Visit(models.Model):
     expected = models.JSONField(default=list, blank=True)  # the runs due, each a routing.steps.DueRun
     actual_start = models.IntegerField(_("arrived"), null=True, blank=True)
     actual_end = models.IntegerField(_("left"), null=True, blank=True)
+    no_bus_passed = models.BooleanField(_("no bus passed"), default=False)  # on the controller's word
     skip_reason = models.TextField(_("why it was skipped"), blank=True)
 
     # What the plan said, kept at the first report so that an undo can go back to it.
@@ -44,7 +45,11 @@ class Visit(models.Model):
 
     class Meta:
         ordering = ["-date", "start", "pk"]
-        indexes = [models.Index(fields=["stop", "date"])]
+        indexes = [
+            models.Index(fields=["date", "status"]),  # rows are wide, so counting the history must not read them
+            models.Index(fields=["stop", "date"]),
+            models.Index(fields=["controller", "date"]),
+        ]
         verbose_name = _("visit")
 
     def __str__(self) -> str:

@@ -1,6 +1,7 @@
 """Tags and filters that every page shares: `{% load ui %}`."""
 
 import re
+from functools import lru_cache
 from typing import Any
 
 from django import template
@@ -10,6 +11,7 @@ from django.template.defaultfilters import floatformat
 from django.templatetags.static import static
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from agency.clock import HOUR, MINUTE
@@ -56,7 +58,7 @@ def percent(share: float | None, places: int = 0) -> str:
     """A share from 0 to 1 as "12%"."""
     if not isinstance(share, int | float):
         return ""
-    return _("%(number)s%%") % {"number": floatformat(100 * share, f"{places}g")}
+    return _percent(share, places, get_language())
 
 
 @register.filter
@@ -78,6 +80,7 @@ def icon(name: str) -> SafeString:
 
 
 @register.simple_tag
+@lru_cache(maxsize=2048, typed=True)  # a name that was marked safe equals one that must be escaped
 def line_badge(name: str, colour: str = "") -> SafeString:
     """A line's name on its own colour. The colour is drawn in SVG because style attributes are forbidden."""
     fill = colour if _HEX_COLOUR.fullmatch(colour or "") else _NO_COLOUR
@@ -94,6 +97,12 @@ def line_badge(name: str, colour: str = "") -> SafeString:
 @register.simple_tag
 def map_tiles() -> dict[str, str]:
     return {"url": settings.MAP_TILE_URL, "attribution": settings.MAP_TILE_ATTRIBUTION}
+
+
+@lru_cache(maxsize=4096)
+def _percent(share: float, places: int, language: str) -> str:
+    """Remembered, because localising a number is slow and a table has hundreds."""
+    return _("%(number)s%%") % {"number": floatformat(100 * share, f"{places}g")}
 
 
 def _luminance(colour: str) -> float:

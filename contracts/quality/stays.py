@@ -55,15 +55,16 @@ class Measures:
 
 def schedules_at(timetable: "Timetable", day: "ServiceDay", stop_id: str) -> dict[Service, list[Call]]:
     """The whole day's calls at a stop, earliest first."""
+    if stop_id not in timetable.stop_index:
+        return {}
+    calls = day.calls_at(timetable.stop_index[stop_id], -_EVER, _EVER)
+    runs = day.call_run[calls]
+    trips, exact = day.run_trip[runs], day.run_exact[runs] & ~day.call_estimated[calls]
+    columns = day.run_line[runs], timetable.trip_direction[trips], day.call_departure[calls], trips, day.run_start[runs]
     schedules = defaultdict(list)
-    for call in day.calls_at(timetable.stop_index[stop_id], -_EVER, _EVER) if stop_id in timetable.stop_index else ():
-        run = day.call_run[call]
-        trip = day.run_trip[run]
-        service = Service(timetable.lines[day.run_line[run]].id, int(timetable.trip_direction[trip]))
-        is_exact = bool(day.run_exact[run] and not day.call_estimated[call])
-        run_id = (timetable.trip_ids[trip], int(day.run_start[run]))
-        schedules[service].append(Call(int(day.call_departure[call]), run_id, is_exact))
-    return dict(schedules)
+    for line, direction, time, trip, start, is_exact in zip(*(own.tolist() for own in (*columns, exact)), strict=True):
+        schedules[line, direction].append(Call(time, (timetable.trip_ids[trip], start), is_exact))
+    return {Service(timetable.lines[line].id, direction): due for (line, direction), due in schedules.items()}
 
 
 def one_way_headway(timetable: "Timetable", day: "ServiceDay", line: int, window: tuple[int, int]) -> float:

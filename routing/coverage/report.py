@@ -5,8 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
-from django.db.models import Count, Max
+from django.db.models import Max
 from django.db.models.functions import Coalesce
 
 from agency.clock import HOUR
@@ -52,6 +53,13 @@ class TrendDay:
     lines_checked: int
 
 
+class _Check(NamedTuple):
+    date: datetime.date
+    start: int
+    stop: str
+    lines: list[str]
+
+
 def usual_date() -> datetime.date:
     """Today, or the last day with a visit when the feed does not cover today."""
     now = today()
@@ -68,8 +76,6 @@ class Report:
         self.first = self.date - datetime.timedelta(weeks=self.weeks) + _DAY
         self.target_days: int = PlanningSettings.load().neglect_days
         self.territory = territory_around(self.date)
-        self._visits = Visit.objects.history().filter(date__lte=self.date).order_by()
-        self._checks = self._visits.filter(lines__isnull=False)
 
     @cached_property
     def history(self) -> History:
@@ -91,8 +97,7 @@ class Report:
     @cached_property
     def lines(self) -> list[LineCoverage]:
         """Those that have waited longest come first."""
-        checks = self._checks.filter(date__gte=self.first).values_list("lines__gtfs_id")
-        days = dict(checks.annotate(days=Count("date", distinct=True)))
+        days = Counter(line for date, lines in self._lines_by_day.items() if date >= self.first for line in lines)
 
         def coverage(line: Line) -> LineCoverage:
             last = self.history.lines.get(line.gtfs_id)
@@ -104,11 +109,11 @@ class Report:
     @cached_property
     def hours(self) -> list[HourCount]:
         """Checks by the clock hour in which they began. Hours without one are left out."""
-        checks = self._checks.filter(date__gte=self.first)
         counts: Counter[tuple[int, int]] = Counter()
-        for _pk, date, start in checks.values_list("pk", "date", Coalesce("actual_start", "start")).distinct():
-            days_later, hour = divmod(start // HOUR, 24)
-            counts[(date.weekday() + days_later) % 7, hour] += 1
+        for check in self._checks:
+            if check.date >= self.first:
+                days_later, hour = divmod(check.start // HOUR, 24)
+                counts[(check.date.weekday() + days_later) % 7, hour] += 1
         return [HourCount(weekday, hour, count) for (weekday, hour), count in sorted(counts.items())]
 
     @cached_property
@@ -117,15 +122,9 @@ class Report:
         if self.history.began is None:
             return []
         first = max(self.first, self.history.began)
-        checks = self._checks.filter(date__gt=first - self.target_days * _DAY)
         areas, frequent = self.territory.areas, self.territory.lines
-        stops = self._running_counts(
-            first,
-            ((date, areas.get(stop, ())) for date, stop in checks.values_list("date", "stop__gtfs_id").distinct()),
-        )
-        lines = self._running_counts(
-            first, ((date, frequent & {line}) for date, line in checks.values_list("date", "lines__gtfs_id").distinct())
-        )
+        stops = self._running_counts(first, ((check.date, areas.get(check.stop, ())) for check in self._checks))
+        lines = self._running_counts(first, ((date, frequent & own) for date, own in self._lines_by_day.items()))
         return [TrendDay(date, stops[date], lines[date]) for date in stops]
 
     @property
@@ -159,6 +158,24 @@ class Report:
 
     def is_recent(self, days: int | None) -> bool:
         return days is not None and days < self.target_days
+
+    @cached_property
+    def _checks(self) -> list[_Check]:
+        """The visits that checked a line, in the report's weeks and in the target period before them."""
+        span = {"date__gt": self.first - self.target_days * _DAY, "date__lte": self.date}
+        visits = Visit.objects.history().filter(**span).order_by()
+        lines = defaultdict(list)
+        for pk, line in visits.filter(lines__isnull=False).values_list("pk", "lines__gtfs_id"):
+            lines[pk].append(line)
+        rows = visits.values_list("pk", "date", Coalesce("actual_start", "start"), "stop__gtfs_id")
+        return [_Check(date, start, stop, lines[pk]) for pk, date, start, stop in rows if pk in lines]
+
+    @cached_property
+    def _lines_by_day(self) -> dict[datetime.date, set[str]]:
+        lines = defaultdict(set)
+        for check in self._checks:
+            lines[check.date].update(check.lines)
+        return lines
 
     def _days_since(self, last: datetime.date | None) -> int | None:
         return None if last is None else (self.date - last).days

@@ -1,7 +1,8 @@
 """The list of plans, and a plan's own files."""
 
 from django.core.paginator import Paginator
-from django.db.models import Count
+from django.db.models import Count, OuterRef, Subquery
+from django.db.models.functions import Coalesce
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
@@ -10,7 +11,7 @@ from agency.feeds import today
 from agency.roles import OFFICE_STAFF, allow
 from routing.access import PLAN_READERS, visible_plans, visible_routes
 from routing.filters import PlanFilter
-from routing.models import Plan
+from routing.models import Plan, Route
 
 PAGE_SIZE = 30
 
@@ -19,7 +20,10 @@ PAGE_SIZE = 30
 @allow(*OFFICE_STAFF)
 def plan_list(request: HttpRequest) -> HttpResponse:
     plans = Plan.objects.select_related("created_by").defer("lines", "solution", "settings", "requests")
-    chosen = PlanFilter(request.GET, plans.annotate(route_count=Count("routes")).order_by("-date", "-version"))
+    # A join would count the routes of every plan before it came to one page.
+    routes = Route.objects.filter(plan=OuterRef("pk")).order_by().values("plan").annotate(count=Count("pk"))
+    plans = plans.annotate(route_count=Coalesce(Subquery(routes.values("count")), 0))
+    chosen = PlanFilter(request.GET, plans.order_by("-date", "-version"))
     page = Paginator(chosen.qs, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "plans/list.html", {"form": chosen.form, "page_obj": page, "today": today()})
 
