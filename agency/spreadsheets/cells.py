@@ -1,6 +1,7 @@
 """What a cell may hold. Text is trimmed, and an empty cell is ""."""
 
 import datetime
+import re
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -17,12 +18,24 @@ class Broken:
 Cell = str | Decimal | datetime.datetime | datetime.time | datetime.timedelta | Broken
 Row = tuple[int, list[Cell]]  # with the number of its line in the file
 
-FORMULA_SIGNS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
+# Where the list separator is a semicolon, Excel starts a cell at one, or at a line break, even inside quotation marks.
+_CELL_START, _SIGN = r"(?:\A|(?<=[;\t\r\n]))", r"""'*(?:[^\S\t\r\n]|")*[-=+@＝＋－＠]"""
+_FORMULA = re.compile(rf"{_CELL_START}(?={_SIGN})|\A(?=[\t\r])")
+_DEFUSED = re.compile(rf"{_CELL_START}'(?={_SIGN})|\A'(?=[\t\r])")
 _UNSEEN = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))
 
 
 def trimmed(text: str) -> str:
     return (text if text.isascii() else text.translate(_UNSEEN)).strip()
+
+
+def defused(text: str) -> str:
+    """For a CSV file: an apostrophe wherever a spreadsheet could begin a formula."""
+    return _FORMULA.sub("'", text)
+
+
+def undefused(text: str) -> str:
+    return _DEFUSED.sub("", text) if "'" in text else text
 
 
 def text_of(cell: Cell) -> str:

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from agency.decoding import NotText, endless_line, to_utf8
-from agency.spreadsheets.cells import FORMULA_SIGNS, Cell, Row, trimmed
+from agency.spreadsheets.cells import Cell, Row, trimmed, undefused
 from agency.spreadsheets.errors import SheetError
 from agency.text import _
 
@@ -69,6 +69,4 @@ def _cell(field: str) -> Cell:
     text = trimmed(field)
     if text.startswith("=") and (kept := _KEPT_AS_TEXT.fullmatch(text)):
         return kept[1].strip()
-    if text.startswith("'") and text.startswith(FORMULA_SIGNS, 1):
-        return text[1:]
-    return text.replace("\r\n", "\n")
+    return undefused(text).replace("\r\n", "\n")

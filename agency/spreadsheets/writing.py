@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from agency.spreadsheets.cells import FORMULA_SIGNS
+from agency.spreadsheets.cells import defused
 
 CSV_TYPE = "text/csv; charset=utf-8"
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
@@ -70,8 +70,7 @@ def _csv_value(value: object) -> object:
         return f"{value:f}"
     if value is None or isinstance(value, int | float | datetime.date | Percent):
         return value
-    text = _text(value)
-    return f"'{text}" if text.startswith(FORMULA_SIGNS) or text.lstrip().startswith(FORMULA_SIGNS) else text
+    return defused(_text(value))
 
 
 def _fill(cell: Any, value: object) -> None:

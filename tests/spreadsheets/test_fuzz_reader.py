@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 from agency.spreadsheets import SheetError
+from tests.guard.effort import EFFORT
 from tests.spreadsheets.helpers import read, unzipped, xlsx, zipped
 
 HEADER = ["trip", "date", "time", "count"]
@@ -38,7 +39,7 @@ def outcomes(files):
 
 def test_any_table_in_any_style_reads_back_as_it_was():
     rng = random.Random(1)
-    for _ in range(300):
+    for _ in range(300 * EFFORT):
         table = [
             (
                 "t" + "".join(rng.choices("0a è,;\t\"\n|'", k=rng.randint(0, 6))) + "x",
@@ -66,7 +67,7 @@ def test_a_damaged_csv_file_is_read_or_refused_and_never_crashes():
     rng = random.Random(2)
     clean = b'trip;date;time;count\n"a";17/11/2026;8:05;1.200,5\nb;2026-11-18;2026-11-18T08:05:00Z;3\n'
     pieces = [b'"', b";", b"\r", b"\n", b"\0", b"9" * 30, b"e99", b"-", b"\xff\xfe", "²٣".encode(), b"sep=\n"]
-    assert set(outcomes(damaged(clean, rng, pieces) for _ in range(2000))) == {"read", "list"}
+    assert set(outcomes(damaged(clean, rng, pieces) for _ in range(2000 * EFFORT))) == {"read", "list"}
 
 
 @pytest.mark.filterwarnings("ignore:Cell B2 is marked as a date")
@@ -74,8 +75,8 @@ def test_a_damaged_workbook_is_read_or_refused_and_never_crashes():
     rng = random.Random(3)
     clean = xlsx([HEADER, ["a", datetime.date(2026, 11, 17), datetime.time(8, 5), 1200.5]])
     members, sheet = unzipped(clean), "xl/worksheets/sheet1.xml"
-    files = [damaged(clean, rng, [b"\xff"]) for _ in range(30)]
-    files += [zipped(members | {sheet: damaged(members[sheet], rng, [b"9", b"<", b"-"])}) for _ in range(30)]
+    files = [damaged(clean, rng, [b"\xff"]) for _ in range(30 * EFFORT)]
+    files += [zipped(members | {sheet: damaged(members[sheet], rng, [b"9", b"<", b"-"])}) for _ in range(30 * EFFORT)]
     for value in (b"1e999", b"-1", b"nan", b"9" * 400, b"1e300", b""):
         files += [zipped(members | {sheet: members[sheet].replace(old, value)}) for old in (b"1200.5", b"46343")]
     assert set(outcomes(files)) == {"read", "list"}

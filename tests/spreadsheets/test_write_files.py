@@ -9,7 +9,7 @@ from agency.downloads import download
 from agency.spreadsheets import CSV_TYPE, Percent, write_csv, write_xlsx
 from tests.spreadsheets.helpers import read
 
-TEXTS = ["=1+1", "+39 080", "-", "@home", "007", 'Città, "A"', "#N/A"]
+TEXTS = ["=1+1", "+39 080", "-", "@home", "007", 'Città, "A"', "#N/A", "a;=1", "a\n- b", "'=1", "l'a; 'b"]
 
 
 @pytest.mark.parametrize("write", [write_csv, lambda rows: write_xlsx({"List": rows})])
@@ -22,6 +22,11 @@ def test_what_is_written_reads_back_the_same(write):
 def test_text_in_a_csv_file_never_starts_a_formula_and_numbers_stay_numbers():
     data = write_csv([["=1+1", " @A1", -3, Decimal("-1E+3"), None, Percent(0.125)]])
     assert data.decode("utf-8-sig") == "'=1+1,' @A1,-3,-1000,,12.5%\r\n"
+
+
+def test_no_formula_starts_where_a_spreadsheet_set_to_semicolons_would_split_a_value():
+    data = write_csv([["a;=1+1", 'b;"@A1', "c\n+1", "\t=1", "d; e - f"]])
+    assert data.decode("utf-8-sig") == 'a;\'=1+1,"b;\'""@A1","c\n\'+1",\'\t\'=1,d; e - f\r\n'
 
 
 def test_a_workbook_has_typed_cells_and_no_formula():
