@@ -5,6 +5,7 @@ from typing import cast
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import views as auth
+from django.contrib.auth.forms import PasswordChangeForm
 from django.contrib.auth.models import User
 from django.contrib.messages.views import SuccessMessageMixin
 from django.db.models import QuerySet
@@ -14,6 +15,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from agency.audit import audit
 from agency.roles import Role, has_role
 from stopcheck.models import Token
 from stopcheck.tokens import make_token, revoke
@@ -23,6 +25,11 @@ class PasswordChange(SuccessMessageMixin, auth.PasswordChangeView):
     template_name = "registration/password_change.html"
     success_url = "/"
     success_message = _("Your password is changed.")
+
+    def form_valid(self, form: PasswordChangeForm) -> HttpResponse:
+        response = super().form_valid(form)
+        audit(form.user, "changed the password", form.user)
+        return response
 
 
 class TokenForm(forms.Form):

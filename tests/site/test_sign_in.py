@@ -2,6 +2,7 @@ import pytest
 from django.test import Client
 from django.urls import reverse
 
+from agency.models import AuditEntry
 from agency.roles import Role
 from stopcheck.users import add_user, reset_password
 
@@ -73,5 +74,6 @@ def test_a_new_password_must_be_strong(client):
 
     assert "too common" in change_to("password123").text
     assert change_to("ring line at dusk").status_code == 302
+    assert AuditEntry.objects.filter(action="changed the password").get().username == "ann"
     client.logout()
     assert sign_in(client, "ann", "ring line at dusk").status_code == 302
