@@ -18,7 +18,6 @@ from agency.errors import InputError
 from agency.queues import QUICK, SOLVES
 from stopcheck.alerts import workers
 from stopcheck.home import only_user
-from stopcheck.up.scheduler import Scheduler
 from stopcheck.up.supervisor import Service, Supervisor
 
 logger = logging.getLogger(__name__)
@@ -45,6 +44,7 @@ def serve(listener: socket.socket, *, when_ready: Callable[[], None], notice: Ca
         Service(_("web server"), ["web", str(listener.fileno())], [listener.fileno()], grace_seconds=2),
         _worker(_("worker for plans"), SOLVES),
         _worker(_("worker for imports"), QUICK),
+        Service(_("scheduler"), ["beat"]),
     ]
     for queue in _PROCESSES:
         workers.answer(queue)  # the time that the site was stopped is not their silence
@@ -53,7 +53,7 @@ def serve(listener: socket.socket, *, when_ready: Callable[[], None], notice: Ca
         with Supervisor(services, notice) as supervisor:
             if supervisor.watch(until=partial(_answers, listener.getsockname()[1])):
                 when_ready()
-                supervisor.watch(meanwhile=Scheduler().send_what_is_due)
+                supervisor.watch()
     finally:
         _take_back_jobs(*_PROCESSES, blameless=True)
 

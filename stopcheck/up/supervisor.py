@@ -74,7 +74,7 @@ class Supervisor:
         for number, handler in self._handlers.items():
             signal.signal(number, handler)
 
-    def watch(self, until: Callable[[], bool] = lambda: False, meanwhile: Callable[[], None] = lambda: None) -> bool:
+    def watch(self, until: Callable[[], bool] = lambda: False) -> bool:
         """Restart whatever dies. Returns True once `until` holds, and False if asked to stop first."""
         while not self._is_stopping:
             for service in self._services:
@@ -82,7 +82,6 @@ class Supervisor:
                     self._restart(service)
             if until():
                 return True
-            meanwhile()
             time.sleep(0.1)
         return False
 

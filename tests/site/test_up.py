@@ -11,6 +11,7 @@ from tests.site.helpers import current_town, fetch, query, services, survivors
 pytestmark = pytest.mark.slow
 
 FIRST_JOB = "SELECT status, attempts FROM agency_job WHERE id = 1"
+ROLL_CALL = "SELECT answered_at FROM stopcheck_rollcall WHERE queue = 'quick'"
 
 
 def wait_for_first_job(site, status, attempts):
@@ -26,7 +27,7 @@ def test_the_first_plan_arrives_despite_a_stop_a_killed_worker_and_a_killed_site
         assert '"ok"' in fetch(f"{site.url}/healthz")
         wait_for_first_job(site, "running", 1)
         groups = services(site)
-        assert len(groups) == 3
+        assert len(groups) == 4
         assert site.stop(signal.SIGTERM) == 0
     assert query(site, FIRST_JOB) == [("queued", 0)]
     wait_for(lambda: not survivors(groups), 10)
@@ -43,11 +44,14 @@ def test_the_first_plan_arrives_despite_a_stop_a_killed_worker_and_a_killed_site
     assert site.password not in site.output
     assert "reset_password admin" in site.output
 
+    site.env["STOPCHECK_SWEEP_SECONDS"] = "1"
     with site.up():
+        called = query(site, ROLL_CALL)
         second = site.run("up", "--port", 0, check=False)
         assert second.returncode == 1
         assert f"already running on port {site.url.rpartition(':')[2]}" in second.stderr
         wait_for_first_job(site, "done", 3)
+        wait_for(lambda: query(site, ROLL_CALL) > called)  # only beat calls the roll
         assert site.stop(signal.SIGINT) == 0
     assert query(site, "SELECT count(*) FROM routing_plan WHERE job_id = 1") == [(1,)]
     assert "Traceback" not in site.output
