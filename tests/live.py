@@ -21,7 +21,9 @@ ROOT = Path(__file__).resolve().parent.parent
 STOPCHECK = (sys.executable, str(ROOT / "manage.py"))
 PATIENCE = 240  # seconds: a new machine has to compile the solver first
 
-_CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic", "--disable-sync"]
+# The headless shell is Chromium without its windows, and costs far less to start and to drive.
+_CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+_CHROMIUM_FLAGS = [f"--disable-{part}" for part in ("background-networking", "component-update", "gpu", "quic", "sync")]
 
 
 def wait_for(condition, seconds=PATIENCE):
@@ -128,7 +130,7 @@ def browser_page(site, *, signed_in=True, **context_options):
     """A Chromium page on the site, where `page.goto("/lines/")` works. Any console error fails the test."""
     from playwright.sync_api import sync_playwright
 
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+    chromium = next(filter(None, map(shutil.which, _CHROMIUMS)), None)
     errors = []
 
     def note_console(message):
