@@ -60,15 +60,15 @@ def scenarios(request: HttpRequest) -> HttpResponse:
 
 @allow(Role.MANAGER)
 def try_fines(request: HttpRequest) -> JsonResponse:
-    """What the sliders ask at each move."""
+    """What the sliders ask at each move. The curve is half the work, so they ask for it only once at rest."""
     contract = Contract.load()
     form = FinesForm(request.GET, instance=new_scenario(contract))
     if not form.is_valid():
         return JsonResponse({"html": render_to_string("contract/wrong_fines.html", {"form": form})})
     assumptions, hidden_fine = contract.assumptions(), float(form.instance.hidden_fine)
     outcome = outcome_of(assumptions, float(form.instance.reported_fine), hidden_fine)
-    html = render_to_string("contract/outcome.html", {"outcome": outcome})
-    return JsonResponse({"html": html, "curve": chart_data.fine_curve(assumptions, hidden_fine)})
+    curve = chart_data.fine_curve(assumptions, hidden_fine) if "curve" in request.GET else None
+    return JsonResponse({"html": render_to_string("contract/outcome.html", {"outcome": outcome}), "curve": curve})
 
 
 @allow(Role.MANAGER)

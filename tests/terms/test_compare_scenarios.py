@@ -43,13 +43,14 @@ def test_a_scenario_needs_possible_fines_and_a_name_of_its_own(manager, scenario
 
 
 def test_the_sliders_get_sentences_or_the_cause(manager):
-    def ask(reported_fine, hidden_fine):
-        fines = {"reported_fine": reported_fine, "hidden_fine": hidden_fine}
+    def ask(reported_fine, hidden_fine, **more):
+        fines = {"reported_fine": reported_fine, "hidden_fine": hidden_fine, **more}
         return manager.get(reverse("scenarios-try"), fines).json()
 
     assert "Hides every miss" in ask(1500, 5000)["html"]
     assert "spends nothing" in ask(5, 10_000)["html"]
-    assert ask(1500, 5000)["curve"][-1] == pytest.approx([5000, 0.9952, 0], abs=1e-4)
+    assert ask(1500, 5000)["curve"] is None
+    assert ask(1500, 5000, curve="")["curve"][-1] == pytest.approx([5000, 0.9952, 0], abs=1e-4)
     assert "below the cost of tendering again" in ask(5, 300_000)["html"]
     assert "Enter a number" in ask("NaN", 10)["html"]
 

@@ -13,16 +13,20 @@ export function money(amount, currency, options = {}) {
   return amount.toLocaleString(language, { style: "currency", currency, ...digits, ...options });
 }
 
-/** A logarithmic axis of fines, with a tick at each power of ten. */
+function tickAtPowersOfTen(axis) {
+  axis.ticks = [];
+  for (let power = Math.ceil(Math.log10(axis.min)); 10 ** power <= axis.max; power++) {
+    axis.ticks.push({ value: 10 ** power });
+  }
+}
+
 export function fineAxis(text, currency, [min, max]) {
-  const powers = [];
-  for (let power = Math.ceil(Math.log10(min)); 10 ** power <= max; power++) powers.push({ value: 10 ** power });
   return {
     type: "logarithmic",
     min,
     max,
     title: { display: true, text },
-    afterBuildTicks: (axis) => (axis.ticks = powers.map((tick) => ({ ...tick }))),
+    afterBuildTicks: tickAtPowersOfTen,
     ticks: { maxRotation: 0, callback: (value) => money(value, currency, { notation: "compact" }) },
   };
 }

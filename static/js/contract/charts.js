@@ -6,6 +6,7 @@ import { drawBalanceMap } from "./balance-map.js";
 
 const box = document.querySelector("[data-charts]");
 const { currency } = box.dataset;
+let curveChart;
 
 /** Services run and misses reported against the reported fine, with a rule at the one in hand. */
 export function drawCurve(curve, [reportedFine, hiddenFine]) {
@@ -21,9 +22,17 @@ export function drawCurve(curve, [reportedFine, hiddenFine]) {
     borderDash: [4, 4],
     borderWidth: 1,
   };
-  drawChart(document.getElementById("curve-chart"), {
+  const datasets = [series(gettext("Services run"), 1), series(gettext("Misses reported"), 2), rule];
+  if (curveChart) {
+    // Quicker than a new chart, and a slider may move again at any moment.
+    datasets.forEach((dataset, index) => Object.assign(curveChart.data.datasets[index], dataset));
+    Object.assign(curveChart.options.scales.x, { min: curve[0][0], max: hiddenFine });
+    curveChart.update();
+    return;
+  }
+  curveChart = drawChart(document.getElementById("curve-chart"), {
     type: "line",
-    data: { datasets: [series(gettext("Services run"), 1), series(gettext("Misses reported"), 2), rule] },
+    data: { datasets },
     options: {
       elements: { point: { radius: 0 }, line: { borderWidth: 2 } },
       interaction: { mode: "nearest", intersect: false },

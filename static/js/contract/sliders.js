@@ -3,7 +3,7 @@
 import { pageData } from "../charts.js";
 import { drawCharts, drawCurve } from "./charts.js";
 
-const CURVE_DELAY_MS = 120;
+const REST_MS = 200;
 
 const form = document.getElementById("fines");
 const outcome = document.getElementById("outcome");
@@ -14,7 +14,7 @@ const most = Math.floor(99.9 * retenderCost) / 100;
 const span = Math.log(most / least);
 
 let asking = false;
-let curveTimer;
+let restTimer;
 
 const fieldOf = (slider) => form.elements[slider.dataset.slides];
 const query = () => String(new URLSearchParams({ reported_fine: reported.value, hidden_fine: hidden.value }));
@@ -32,13 +32,14 @@ function placeSliders(except) {
   }
 }
 
-function show({ html, curve }, fines) {
-  outcome.innerHTML = html; // the server's own template, which escapes what it is given
-  clearTimeout(curveTimer);
-  curveTimer = setTimeout(() => {
-    document.getElementById("outcome-spoken").textContent = outcome.querySelector(".notice").textContent;
-    if (curve) drawCurve(curve, fines);
-  }, CURVE_DELAY_MS);
+const answerTo = async (asked) => (await fetch(`${form.dataset.try}?${asked}`)).json();
+
+/** Drawing a chart holds the page up, so it waits until the fines stand still. */
+async function showAtRest() {
+  document.getElementById("outcome-spoken").textContent = outcome.querySelector(".notice").textContent;
+  const asked = query();
+  const { curve } = await answerTo(`${asked}&curve`);
+  if (curve && asked === query()) drawCurve(curve, [reported.valueAsNumber, hidden.valueAsNumber]);
 }
 
 function showNoAnswer() {
@@ -51,14 +52,15 @@ function showNoAnswer() {
 async function ask() {
   if (asking) return;
   asking = true;
+  clearTimeout(restTimer);
   outcome.ariaBusy = "true";
   let asked;
   try {
     while (asked !== query()) {
       asked = query();
-      const fines = [reported.valueAsNumber, hidden.valueAsNumber];
-      show(await (await fetch(`${form.dataset.try}?${asked}`)).json(), fines);
+      outcome.innerHTML = (await answerTo(asked)).html; // the server's own template, which escapes what it is given
     }
+    restTimer = setTimeout(() => showAtRest().catch(showNoAnswer), REST_MS);
   } catch {
     showNoAnswer();
   }
