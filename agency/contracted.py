@@ -1,9 +1,11 @@
 """Which lines the contract covers."""
 
 from agency.models import Line
+from agency.remembering import remembered
 from agency.signals import named_lines_wanted
 
 
+@remembered
 def lines_outside_contract() -> frozenset[str]:
     """By GTFS id: other operators' lines, and those that the contract leaves out where it names some."""
     named = {line for _receiver, lines in named_lines_wanted.send(sender=None) for line in lines or ()}

@@ -8,15 +8,18 @@ from zoneinfo import ZoneInfo
 from django.utils import timezone
 
 from agency.models import Feed, FeedOverride, StoredTimetable
+from agency.remembering import remembered
 
 if TYPE_CHECKING:
     from agency.gtfs import Timetable
 
 
+@remembered
 def current_feed() -> Feed | None:
     return Feed.objects.first()
 
 
+@remembered
 def feed_in_force(date: datetime.date) -> Feed | None:
     """A planner's choice, or the newest feed imported by `date` that covers it, or else the earliest that does."""
     if override := FeedOverride.objects.filter(first_date__lte=date, last_date__gte=date).first():

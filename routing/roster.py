@@ -11,6 +11,7 @@ from agency.clock import HOUR, MINUTE, service_seconds
 from agency.feeds import local_now
 from agency.models import Controller, WeeklyShift
 from agency.models.absences import Absence, Holiday, OneOffShift
+from agency.remembering import remembered
 from agency.roster import Hours
 from routing.model.duty import Duty
 
@@ -18,6 +19,7 @@ STAND_IN_START = 9 * HOUR
 STAND_IN_MINUTES = (360, 360)
 
 
+@remembered
 def duties_on(date: datetime.date) -> tuple[Duty, ...]:
     """The weekly shifts unless it is a holiday, with one-off shifts in their place, less the absences."""
     covers = {"first_date__lte": date, "last_date__gte": date}

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils import timezone
 
 from agency.feeds import current_feed
+from agency.remembering import remembering
 
 Handler = Callable[[HttpRequest], HttpResponseBase]
 
@@ -27,6 +28,14 @@ def protect_pages(get_response: Handler) -> Handler:
                 "form-action 'self'; frame-ancestors 'none'",
             )
         return response
+
+    return middleware
+
+
+def remember_facts(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        with remembering() if request.method in ("GET", "HEAD") else nullcontext():
+            return get_response(request)
 
     return middleware
 

@@ -57,6 +57,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "stopcheck.middleware.remember_facts",
     "stopcheck.middleware.use_feed_timezone",
     "axes.middleware.AxesMiddleware",
 ]

@@ -2,6 +2,8 @@ from typing import Any, Self
 
 from django.db import models
 
+from agency.remembering import remembered
+
 
 class Singleton(models.Model):
     """A table of one row, which holds the defaults until it is first saved."""
@@ -14,5 +16,6 @@ class Singleton(models.Model):
         super().save(*args, **kwargs)
 
     @classmethod
+    @remembered
     def load(cls) -> Self:
         return cls._default_manager.first() or cls()

@@ -15,17 +15,17 @@ def history_before(date: datetime.date) -> History:
     """Visits that were made, and published ones that nobody has reported on. Years of them take no longer."""
     visits = Visit.objects.filter(date__lt=date).history().order_by()
     checks = visits.filter(Exists(Visit.lines.through.objects.filter(visit=OuterRef("pk"))))
+    by_stop = list(Stop.objects.order_by().values_list("gtfs_id", _last_at_stop(visits), _last_at_stop(checks)))
     return History(
-        stops=_last_by_stop(visits),
+        stops={stop: visited for stop, visited, _checked in by_stop if visited},
         lines=_last_by_line(visits, datetime.date.fromordinal(max(1, date.toordinal() - _RECENT_DAYS))),
-        checks=_last_by_stop(checks),
+        checks={stop: checked for stop, _visited, checked in by_stop if checked},
         began=visits.order_by("date").values_list("date", flat=True).first(),
     )
 
 
-def _last_by_stop(visits: VisitQuerySet) -> dict[str, datetime.date]:
-    last = Subquery(visits.filter(stop=OuterRef("pk")).order_by("-date").values("date")[:1])
-    return {stop: date for stop, date in Stop.objects.order_by().values_list("gtfs_id", last) if date}
+def _last_at_stop(visits: VisitQuerySet) -> Subquery:
+    return Subquery(visits.filter(stop=OuterRef("pk")).order_by("-date").values("date")[:1])
 
 
 def _last_by_line(visits: VisitQuerySet, since: datetime.date) -> dict[str, datetime.date]:

@@ -21,9 +21,18 @@ USUAL_WEEKS, MOST_WEEKS = 13, 104
 _DAY = datetime.timedelta(days=1)
 
 
-@dataclass(frozen=True)
-class StopCoverage:
-    stop: Stop
+class Place(NamedTuple):
+    """As much of a stop as the report shows. A city's stops are slow to make as models."""
+
+    gtfs_id: str
+    code: str
+    name: str
+    lat: float
+    lon: float
+
+
+class StopCoverage(NamedTuple):
+    stop: Place
     last_visited: datetime.date | None
     last_covered: datetime.date | None
     days_since_covered: int | None
@@ -86,12 +95,12 @@ class Report:
         """Those that have waited longest come first."""
         areas, history = self.territory.areas, self.history
 
-        def coverage(stop: Stop) -> StopCoverage:
-            checks = (history.checks[other] for other in areas[stop.gtfs_id] if other in history.checks)
-            covered = max(checks, default=None)
+        def coverage(stop: Place) -> StopCoverage:
+            covered = max(filter(None, map(history.checks.get, areas[stop.gtfs_id])), default=None)
             return StopCoverage(stop, history.stops.get(stop.gtfs_id), covered, self._days_since(covered))
 
-        stops = (coverage(stop) for stop in Stop.objects.all() if stop.gtfs_id in areas)
+        places = map(Place._make, Stop.objects.values_list(*Place._fields))
+        stops = (coverage(stop) for stop in places if stop.gtfs_id in areas)
         return sorted(stops, key=lambda own: own.last_covered or datetime.date.min)
 
     @cached_property
