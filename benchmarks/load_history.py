@@ -190,4 +190,8 @@ def _addresses(plan: Plan, month: datetime.date) -> dict[str, Any]:
         "Audit trail": reverse("audit"),
     }
     street = {"Phone's route": reverse("api-street-route")}
-    return {"stop": visit.stop.gtfs_id, "pages": {"planner": office, "manager": managers, "controller": street}}
+    return {
+        "stop": visit.stop.gtfs_id,
+        "running_month": reverse("quality", query={"month": f"{today():%Y-%m}"}),
+        "pages": {"planner": office, "manager": managers, "controller": street},
+    }
