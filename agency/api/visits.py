@@ -27,7 +27,7 @@ class VisitSerializer(serializers.ModelSerializer[Visit]):
         model = Visit
         fields = [
             *("id", "date", "start", "end", "stop", "stop_name", "lines", "controller"),
-            *("status", "actual_start", "actual_end", "skip_reason"),
+            *("status", "actual_start", "actual_end", "no_bus_passed", "skip_reason"),
         ]
 
     def get_lines(self, visit: Visit) -> list[str]:

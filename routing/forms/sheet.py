@@ -99,12 +99,18 @@ class RowForm(forms.Form):
 class SheetForm(forms.Form):
     arrived = ClockField(label=_("Arrived"), required=False)
     left = ClockField(label=_("Left"), required=False)
+    no_bus_passed = forms.BooleanField(
+        label=_("No bus passed"),
+        help_text=_("Without this, a sheet with no bus is no evidence."),
+        required=False,
+    )
     skipped = forms.BooleanField(label=_("The visit was skipped"), required=False)
     reason = forms.CharField(label=_("Why it was skipped"), max_length=LONGEST_NOTE, required=False)
 
     def __init__(self, data: QueryDict | None, visit: Visit) -> None:
         stay = {"arrived": hhmm(visit.actual_start), "left": hhmm(visit.actual_end), "reason": visit.skip_reason}
-        super().__init__(data, initial=stay | {"skipped": visit.status == Visit.Status.SKIPPED})
+        ticks = {"skipped": visit.status == Visit.Status.SKIPPED, "no_bus_passed": visit.no_bus_passed}
+        super().__init__(data, initial=stay | ticks)
         self.visit = visit
         for name, planned in (("arrived", visit.start), ("left", visit.end)):
             self.fields[name].near = planned  # type: ignore[attr-defined]
@@ -128,6 +134,8 @@ class SheetForm(forms.Form):
         if self.cleaned_data.get("skipped"):
             if any(row.is_filled for row in self.rows):
                 self.add_error("skipped", _("A skipped visit saw no bus. Clear the rows below, or untick this."))
+        elif self.cleaned_data.get("no_bus_passed") and any(row.is_filled for row in self.rows):
+            self.add_error("no_bus_passed", _("The rows below show a bus. Clear them, or untick this."))
         elif not self.errors:
             self._check_stay()
         if not rows_are_valid or any(row.errors for row in self.rows):
@@ -158,7 +166,7 @@ class SheetForm(forms.Form):
         listed = Line.objects.filter(gtfs_id__in=[run["line"]["id"] for run in self.visit.expected])
         line_keys = dict(listed.values_list("gtfs_id", "pk"))
         entries = [row.entry(data["arrived"], data["left"], line_keys) for row in self.rows]
-        save_sheet(user, self.visit, data["arrived"], data["left"], entries)
+        save_sheet(user, self.visit, data["arrived"], data["left"], entries, no_bus_passed=data["no_bus_passed"])
 
 
 def _shown(bus: Observation) -> dict[str, Any]:

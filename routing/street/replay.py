@@ -17,7 +17,7 @@ from routing.models import Plan
 DETAILS = ("did_not_stop", "left_early", "turned_short", "vehicle", "cleanliness", "courtesy", "note")
 
 _BUS_FIELDS = ("time", "time_estimated", "line_id", "direction", "trip_id", "trip_start", *DETAILS, "undone")
-_VISIT_FIELDS = ("status", "actual_start", "actual_end", "skip_reason")
+_VISIT_FIELDS = ("status", "actual_start", "actual_end", "no_bus_passed", "skip_reason")
 _STAY_KINDS = (Tap.Kind.START, Tap.Kind.END, Tap.Kind.SKIP)
 _SAME_BUS = 2 * MINUTE
 
@@ -95,13 +95,14 @@ def _update_stay(visit: Visit, taps: Sequence[Tap], undone: set[UUID | None], us
 def _stay(visit: Visit, taps: Sequence[Tap]) -> Values:
     """Of two starts or two ends from a phone the first holds. Paper corrects either."""
     start = end = skip = None
+    said_empty = False
     for tap in taps:
         if tap.kind == Tap.Kind.SKIP:
             start, end, skip = None, None, tap
         elif tap.kind == Tap.Kind.START and (start is None or tap.on_paper):
             start, skip = tap.values["time"], None
         elif tap.kind == Tap.Kind.END and (end is None or tap.on_paper):
-            end, skip = tap.values["time"], None
+            end, skip, said_empty = tap.values["time"], None, tap.values.get("no_bus_passed", False)
     if start is None and skip is None:
         # Nothing shows that the controller was there before the first bus.
         start = min(visit.observations.filter(undone=False).values_list("time", flat=True), default=end)
@@ -113,8 +114,13 @@ def _stay(visit: Visit, taps: Sequence[Tap]) -> Values:
         status = Visit.Status.WITHDRAWN
     else:
         status = Visit.Status.SKIPPED if skip else Visit.Status.PLANNED
-    reason = skip.values.get("reason", "") if skip else ""
-    return {"status": status.value, "actual_start": start, "actual_end": end, "skip_reason": reason}
+    return {
+        "status": status.value,
+        "actual_start": start,
+        "actual_end": end,
+        "no_bus_passed": said_empty and end is not None and not visit.observations.filter(undone=False).exists(),
+        "skip_reason": skip.values.get("reason", "") if skip else "",
+    }
 
 
 def _check_minutes(visit: Visit) -> dict[str, int]:

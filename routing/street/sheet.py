@@ -54,13 +54,16 @@ def rows_of(visit: Visit) -> list[Row]:
 
 
 @transaction.atomic
-def save_sheet(user: User, visit: Visit, start: int, end: int, entries: Sequence[Entry]) -> None:
+def save_sheet(
+    user: User, visit: Visit, start: int, end: int, entries: Sequence[Entry], *, no_bus_passed: bool = False
+) -> None:
     """Times are whole minutes: where a phone recorded the same minute, its seconds stay."""
     visit = Visit.objects.select_for_update().get(pk=visit.pk)
     start, end = _keep_seconds(start, visit.actual_start), _keep_seconds(end, visit.actual_end)
     taps = []
-    if (start, end) != (visit.actual_start, visit.actual_end):
-        taps += [Tap(kind=Tap.Kind.START, values={"time": start}), Tap(kind=Tap.Kind.END, values={"time": end})]
+    if (start, end, no_bus_passed) != (visit.actual_start, visit.actual_end, visit.no_bus_passed):
+        ending = {"time": end, "no_bus_passed": no_bus_passed}
+        taps += [Tap(kind=Tap.Kind.START, values={"time": start}), Tap(kind=Tap.Kind.END, values=ending)]
 
     unclaimed = {bus.key: bus for bus in visit.observations.filter(undone=False)}
     shown = [unclaimed.pop(entry.key, None) if entry.key else None for entry in entries]

@@ -41,6 +41,9 @@ class TapSerializer(serializers.Serializer[Any]):
     )
     target = serializers.UUIDField(required=False, help_text=gettext_lazy("The key of the tap to amend or undo."))
     reason = serializers.CharField(required=False, allow_blank=True, max_length=LONGEST_NOTE)
+    no_bus_passed = serializers.BooleanField(
+        required=False, help_text=gettext_lazy("With `end`: the stop was watched throughout, and no bus passed.")
+    )
     line = serializers.CharField(required=False, allow_null=True, trim_whitespace=False)
     direction = serializers.IntegerField(required=False, min_value=-1, max_value=1)
     trip_id = serializers.CharField(required=False, allow_blank=True, trim_whitespace=False)
@@ -131,6 +134,8 @@ def _read(sent: dict[str, Any], visit: Visit | None, clock_error: datetime.timed
         tap.values["reason"] = data.get("reason", "")
     else:
         tap.values["time"] = _time_of_day(visit, tap.at)
+    if tap.kind == Tap.Kind.END and data.get("no_bus_passed"):
+        tap.values["no_bus_passed"] = True
     if tap.kind in (Tap.Kind.BUS, Tap.Kind.AMEND):
         tap.values |= {name: data[name] for name in DETAILS if name in data} | _run(visit, data)
     return tap

@@ -15,6 +15,7 @@ const FILES = [
   "{% static 'js/street/day.js' %}",
   "{% static 'js/street/details.js' %}",
   "{% static 'js/street/dom.js' %}",
+  "{% static 'js/street/ending.js' %}",
   "{% static 'js/street/page.js' %}",
   "{% static 'js/street/screens.js' %}",
   "{% static 'js/street/store.js' %}",

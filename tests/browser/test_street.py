@@ -7,6 +7,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser import access
 from tests.feeds import town
 from tests.live import Site, browser_page, sign_in
 
@@ -17,30 +18,36 @@ PASSWORD = "a long test password"
 
 SET_UP = f"""
 from django.contrib.auth.models import User
+from django.utils import timezone
 from agency.clock import format_time
 from agency.feeds import today
 from agency.importing import import_feed
 from agency.roles import grant
 from routing.models import PlanningSettings
 from routing.street.day import seconds_into
+from routing.street.taps import receive
 from tests.routing.stored_plans import link
 from tests.street.days import publish_routes
+from datetime import timedelta
 from pathlib import Path
+from uuid import uuid4
 
 PlanningSettings(nightly=False).save()
 import_feed(Path("feed.zip"))
 after = lambda minutes: format_time((seconds_into(today()) // 60 + minutes) * 60)
 first = [("E1", after(0), after(20)), ("N4", after(30), after(50)), ("W1", after(60), after(80))]
-publish_routes(first, [("S4", after(0), after(20))], date=today())
+forgotten = publish_routes(first, [("S4", after(-40), after(-20))], date=today())["S4"]
 for number in (1, 2):
     user = User.objects.create_user(f"controller{{number}}", password="{PASSWORD}")
     grant(user, "controller")
     link(user, f"Controller {{number}}")
+long_ago = timezone.now() - timedelta(minutes=40)
+receive(user, [{{"key": str(uuid4()), "visit": forgotten.pk, "kind": "start", "at": long_ago}}])
 """
 REPLAN = """
 from agency.feeds import today
 from tests.street.days import publish_routes
-publish_routes([("F3", "16:00", "16:20")], [("S4", "16:00", "16:20")], date=today())
+publish_routes([("F3", "16:00", "16:20")], [("S3", "16:00", "16:20"), ("S2", "16:30", "16:50")], date=today())
 """
 STORED = """
 import json
@@ -49,7 +56,8 @@ from routing.street.day import seconds_into
 visits = Visit.objects.exclude(status__in=["planned", "withdrawn"])
 buses = Observation.objects.filter(undone=False).order_by("time", "pk")
 print(json.dumps({
-    "visits": list(visits.values_list("stop__gtfs_id", "status", "skip_reason")),
+    "visits": sorted(visits.values_list("stop__gtfs_id", "status", "skip_reason", "no_bus_passed")),
+    "overstay": [visit.actual_end - visit.end for visit in visits.filter(no_bus_passed=True)],
     "buses": [[bool(bus.trip_id), bus.did_not_stop, bus.vehicle, bus.cleanliness] for bus in buses],
     "last_line": buses.last().line.gtfs_id,
     "ages": [seconds_into(bus.visit.date) - bus.time for bus in buses],
@@ -80,6 +88,47 @@ def sign_out(page):
     press(page, "Route")
     press(page, "Sign out")
     page.wait_for_url(re.compile("/sign-in/"))
+
+
+def answer(page, dialog, choice):
+    """By keyboard, in a dialog that passes axe."""
+    expect(page.get_by_role("dialog", name=dialog)).to_be_visible()
+    assert not access.serious_findings(page)
+    access.press(page, choice)
+
+
+def press_when_rested(page, name):
+    expect(page.locator("#dock")).not_to_have_attribute("inert", "")
+    access.press(page, name)
+
+
+def work_every_dialog_by_keyboard(page):
+    """The controller forgot to end a visit at which nothing passed, and skips the last stop in advance."""
+    title = page.locator("h1")
+    access.press(page, "End the visit")
+    answer(page, "Are you still at the stop?", "I left at")
+    answer(page, "Did any pass?", "No bus passed")
+    expect(title).to_contain_text("Stop S3")
+    expect(title).to_be_focused()
+
+    access.press(page, re.compile("^Route$"))
+    answer(page, "The day's route", "Stop S2")
+    press_when_rested(page, "Skip")
+    answer(page, "Why skip this visit?", "Not safe to stay")
+    expect(title).to_contain_text("Stop S3")
+
+    press_when_rested(page, "Start the visit")
+    press_when_rested(page, "Bus not on the list")
+    answer(page, "Which line was it?", "Another or unknown line")
+    access.press(page, "Unknown line")
+    access.write(page, "Vehicle number", "77")
+    answer(page, "Line ? at", "Done")
+    expect(page.locator("#content .is-seen")).to_contain_text("· 77")
+    assert not access.serious_findings(page)
+
+    # The bus's Undo gives way to that of the visit's start, which a double tap must not reach.
+    page.get_by_role("button", name="Undo").dblclick()
+    expect(page.locator("#content .is-seen")).to_have_count(0)
 
 
 def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_phone(site):
@@ -135,6 +184,8 @@ def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_ph
         sign_in(page, site, "controller2", PASSWORD)
         expect(title).to_contain_text("Stop S4")
         expect(page.get_by_text("12 taps wait on this phone")).to_be_visible()
+        work_every_dialog_by_keyboard(page)
+        expect(status).to_have_text("All sent")
         sign_out(page)
         phone.set_offline(True)
         page.goto("/street/")
@@ -149,14 +200,25 @@ def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_ph
         expect(title).to_contain_text("Stop F3")
         expect(page.get_by_text("Not accepted: A broken tap")).to_be_visible()
 
-        site.python(REPLAN.replace("F3", "F2"))
+        stored = json.loads(site.python(STORED + REPLAN.replace("F3", "F2")))
         page.evaluate("() => dispatchEvent(new Event('online'))")
         expect(title).to_contain_text("Stop F2")
         expect(page.get_by_text("Your route has changed.")).to_be_visible()
+
+        phone.set_offline(True)
+        page.evaluate("() => { const wrong = Date.now; Date.now = () => wrong() + 24 * 3600 * 1000; }")
+        page.evaluate("() => dispatchEvent(new Event('pageshow'))")
+        expect(page.get_by_text("This day is over")).to_be_visible()
+        expect(page.get_by_role("button", name="Start the visit")).to_be_disabled()
         assert not crashes
 
-    stored = json.loads(site.python(STORED))
-    assert stored["visits"] == [["E1", "made", ""]]
+    assert stored["visits"] == [
+        ["E1", "made", "", False],
+        ["S2", "skipped", "Not safe to stay", False],
+        ["S3", "started", "", False],
+        ["S4", "made", "", True],
+    ]
+    assert stored["overstay"] == [0]
     assert stored["buses"] == [[True, True, "5521", 4], [False, False, "", None]]
     assert stored["last_line"] == "4"
     assert all(-5 < age < 900 for age in stored["ages"])  # though the phone's clock is three hours slow

@@ -7,13 +7,13 @@ from pathlib import Path
 from urllib.parse import urljoin, urlsplit
 
 import pytest
-from axe_playwright_python.base import AXE_SCRIPT
 from django.test import Client
 from django.urls import resolve
 from playwright.sync_api import expect
 
 from contracts.models.findings import Finding
 from routing.models import Pin
+from tests.browser.access import press, serious_findings, tab_to, write
 from tests.live import ROOT, browser_page
 from tests.whole_site import PASSWORD, build_site
 
@@ -66,19 +66,6 @@ def page_templates():
     return {str(path.relative_to(TEMPLATES)) for path in TEMPLATES.rglob("*.html") if whole.search(path.read_text())}
 
 
-def serious_findings(page, **options):
-    if not page.evaluate("() => 'axe' in window"):
-        page.evaluate(AXE_SCRIPT)
-    options |= {"resultTypes": ["violations"], "preload": False}
-    found = page.evaluate("async options => (await axe.run(options)).violations", options)
-    return [
-        f"{finding['id']} at {node['target']}: {node['failureSummary']}"
-        for finding in found
-        for node in finding["nodes"][:3]
-        if finding["impact"] in ("serious", "critical")
-    ]
-
-
 def out_of_reach(page):
     """Controls that Tab never reaches, or that do not show when they have the focus."""
     for _ in range(page.evaluate(TAB_WALK)):
@@ -118,25 +105,6 @@ def test_every_page_passes_axe_answers_to_tab_and_fits_a_phone(site):
         shown = {name for pages in tours.values() for names in pages.values() for name in names}
         faults += [f"{name} was never shown" for name in page_templates() - shown - NOT_LINKED]
         assert not faults, "\n".join(faults)
-
-
-def tab_to(page, target):
-    expect(target).to_be_visible()
-    for _ in range(150):
-        if target.evaluate("element => element === document.activeElement"):
-            return
-        page.keyboard.press("Tab")
-    pytest.fail(f"Tab never reaches {target}")
-
-
-def press(page, name, role="button"):
-    tab_to(page, page.get_by_role(role, name=name).first)
-    page.keyboard.press("Enter")
-
-
-def write(page, label, text):
-    tab_to(page, page.get_by_label(label).first)
-    page.keyboard.type(text)
 
 
 def sign_in(page, account):

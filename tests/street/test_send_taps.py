@@ -183,3 +183,16 @@ def test_the_office_reads_what_was_seen_through_the_api(visits, send, api):
     assert manager.get(f"/api/v1/visits/{visit.pk}/").json()["actual_start"] == "09:00:00"
     assert api(Role.CONTROLLER).get("/api/v1/observations/").status_code == 403
     assert manager.post("/api/v1/street/taps/", {"taps": []}, format="json").status_code == 403
+
+
+def test_no_bus_passed_holds_while_its_end_tap_stands_and_no_bus_is_recorded(visits, send):
+    visit = visits["E1"]
+    end, bus = tap(visit, "end", "9:30", no_bus_passed=True), tap(visit, "bus", "9:10")
+    for taps, holds in [
+        ([tap(visit, "start", "9:00"), end], True),
+        ([bus], False),
+        ([tap(visit, "undo", "9:11", target=bus["key"])], True),
+        ([tap(visit, "undo", "9:31", target=end["key"]), tap(visit, "end", "9:32")], False),
+    ]:
+        assert set(send(*taps)) == {"stored"}
+        assert (visit.status, visit.no_bus_passed) == ("made", holds)

@@ -97,3 +97,12 @@ def test_times_after_midnight_belong_to_the_night_before(visits, signed_in):
     night = publish_routes([("X", "23:50", "24:20")], date=TUESDAY.replace(day=16))["X"]
     Sheet(signed_in(Role.PLANNER), night).save({"arrived": "23:50", "left": "0:20", "rows": 0})
     assert night.actual_end == parse_time("24:20")
+
+
+def test_a_sheet_confirms_that_no_bus_passed_and_takes_that_back(sheet):
+    empty = sheet.open() | {"arrived": "9:00", "left": "9:30"}
+    assert "The rows below show a bus" in sheet.save(empty | {"no_bus_passed": "on", "row0-passed": "on"}).text
+    for data, holds in [(empty, False), (empty | {"no_bus_passed": "on"}, True), (None, True), (empty, False)]:
+        assert sheet.save(data or sheet.open()).status_code == 302
+        assert sheet.visit.no_bus_passed is holds
+        assert ("is no evidence" in sheet.client.get(sheet.visit.get_absolute_url()).text) is not holds

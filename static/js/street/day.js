@@ -22,9 +22,10 @@ export function playDay(day, taps) {
   return { ...day, visits, wayBack: legs };
 }
 
-/** The visit under way, or else the one after the last that is finished. */
+/** The visit under way, or else the first still to make after the last one made. One may be skipped in advance. */
 export function currentVisit({ visits }) {
-  return visits.find(({ status }) => status === "started") ?? visits[visits.findLastIndex(isFinished) + 1];
+  const ahead = visits.slice(visits.findLastIndex(({ status }) => status === "made") + 1);
+  return visits.find(({ status }) => status === "started") ?? ahead.find((visit) => !isFinished(visit));
 }
 
 function playVisit(day, visit, taps) {

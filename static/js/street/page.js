@@ -4,6 +4,7 @@ import * as clock from "./clock.js";
 import { currentVisit, playDay, secondsInto, serviceOf } from "./day.js";
 import { openDetails } from "./details.js";
 import { format, h, hhmm, icon, show } from "./dom.js";
+import { askHowItEnded } from "./ending.js";
 import { button, controllerLinks, messageScreen, serviceRow, visitRow, visitScreen, wayBackScreen } from "./screens.js";
 import { enqueue, forget, keptState, newKey, queue, unsent } from "./store.js";
 import { csrfToken, synchronise } from "./sync.js";
@@ -21,7 +22,7 @@ let last = null; // { label, tap }, to undo
 let connection = "connecting";
 let warning = ""; // about the phone itself
 let routeChanged = false;
-let dockIsResting = false;
+let resting = null; // a timer, while the buttons at the bottom ignore presses
 let syncing = null;
 
 /** Queues a tap, and returns it. Nothing shows as done unless the phone has kept it. */
@@ -42,18 +43,26 @@ function record(at, kind, label, values = {}) {
   return tap;
 }
 
-/** The next screen has another button under the same finger, so the dock rests for a moment. */
-function moveOn(at, kind, label, values) {
-  opened = null;
-  dockIsResting = true;
-  setTimeout(() => {
-    dockIsResting = false;
+/** The next screen has another button under the same finger, so the bottom of the page rests for a moment. */
+function rest() {
+  clearTimeout(resting);
+  resting = setTimeout(() => {
+    resting = null;
     draw();
   }, DOUBLE_TAP);
+}
+
+function moveOn(at, kind, label, values) {
+  opened = null;
+  rest();
   record(at, kind, label, values);
 }
 
-const undo = (at, target) => record(at, "undo", gettext("Undo"), { target });
+function undo(at, target) {
+  rest();
+  record(at, "undo", gettext("Undo"), { target });
+}
+
 const amend = ({ visit: at, key }, values) => record(at, "amend", gettext("Details of a bus"), { target: key, ...values });
 
 function askLine() {
@@ -64,9 +73,16 @@ function askLine() {
 const actions = {
   menu: () => part("menu").showModal(),
   open: (data) => (opened = Number(data.visit)),
-  current: () => (opened = null),
+  current() {
+    opened = null;
+    rest();
+  },
   start: () => moveOn(visit, "start", gettext("Visit started")),
-  end: () => moveOn(visit, "end", gettext("Visit ended")),
+  async end() {
+    const at = visit;
+    const values = await askHowItEnded(day, at, secondsInto(day, clock.now()));
+    if (values) moveOn(at, "end", gettext("Visit ended"), values);
+  },
   "ask-skip"() {
     subject = { visit };
     part("skip-form").reset();
@@ -158,14 +174,15 @@ function draw() {
   const taps = unsent(state?.user).map(({ tap }) => tap);
   day = state?.day && playDay(state.day, taps);
   visit = day && (day.visits.find(({ id }) => id === opened) ?? currentVisit(day));
-  if (before.user !== state?.user) {
+  if (before.user !== state?.user || before.day?.date !== day?.date) {
     last = null;
     routeChanged = false;
     for (const dialog of document.querySelectorAll("dialog")) dialog.close();
-  } else if (day && before.day?.date === day.date && before.day.version !== day.version) {
+  } else if (day && before.day.version !== day.version) {
     routeChanged ||= JSON.stringify(before.day.steps) !== JSON.stringify(day.steps);
   }
 
+  const focused = document.activeElement;
   const now = day ? secondsInto(day, clock.now()) : 0;
   const { heading, content, strip, dock = [] } = screen(now);
   show(part("clock"), day && now >= 0 ? hhmm(now) : "Stopcheck");
@@ -175,13 +192,15 @@ function draw() {
   show(part("content"), content);
   show(part("last"), last ? [h("span", {}, last.label), button("undo", gettext("Undo"))] : strip);
   show(part("dock"), dock);
-  part("dock").inert = dockIsResting;
+  for (const area of [part("dock"), ...part("last").querySelectorAll("button")]) area.inert = resting !== null;
   const name = state?.controller && h("p", { class: "message" }, state.controller.name);
   show(part("overview"), name, day?.visits.map(visitRow));
   if (before.visit?.id !== visit?.id || before.visit?.status !== visit?.status) {
     part("scroller").scrollTop = 0;
     part("content").querySelector(".is-due")?.scrollIntoView({ block: "center" });
   }
+  // A keyboard or a screen reader would otherwise be left nowhere.
+  if (!focused.isConnected || focused.closest("[inert]")) part("heading").querySelector("h1").focus();
 }
 
 /** One exchange at a time. A call during one asks for another after it. */

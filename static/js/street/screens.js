@@ -5,9 +5,15 @@ import { format, h, hhmm, icon, lineBadge } from "./dom.js";
 
 const DUE_BEFORE = 120;
 const DUE_AFTER = 300;
+const DAY = 24 * 3600;
+const OVERTIME = 3 * 3600;
+
+/** Without a connection, the phone may still hold an earlier day's route. The server would refuse its taps. */
+const isOver = (visit, now) => now > Math.max(DAY, visit.end + OVERTIME);
+const isItsDay = (visit, now) => now >= 0 && !isOver(visit, now);
 
 const span = ({ start, end }) => `${hhmm(start)}–${hhmm(end)}`;
-const heading = (over, title, under) => [h("p", {}, over), h("h1", {}, title), under && h("p", { class: "timing" }, under)];
+const heading = (over, title, under) => [h("p", {}, over), h("h1", { tabindex: -1 }, title), under && h("p", { class: "timing" }, under)];
 const words = (title, detail) => h("span", { class: "words" }, h("b", {}, title), " ", detail && h("small", {}, detail));
 
 export function button(action, label, style = "", attributes = {}) {
@@ -40,7 +46,8 @@ export function wayBackScreen(day, now) {
 
 export function visitScreen(day, visit, now) {
   const position = { number: day.visits.indexOf(visit) + 1, count: day.visits.length };
-  const over = [now < 0 && longDate(day), format(gettext("Visit %(number)s of %(count)s"), position), span(visit)];
+  const date = !isItsDay(visit, now) && longDate(day);
+  const over = [date, format(gettext("Visit %(number)s of %(count)s"), position), span(visit)];
   const title = [visit.stop_name, visit.stop_code && h("small", {}, ` ${visit.stop_code}`)].filter(Boolean);
   const screen = visit.status === "planned" ? onTheWay(day, visit, now) : atTheStop(day, visit, now);
   return { ...screen, heading: heading(over.filter(Boolean).join(" · "), title, timing(visit, now)) };
@@ -53,6 +60,7 @@ function timing(visit, now) {
     return format(gettext("You were here %(times)s"), { times: span({ start: visit.arrived, end: visit.left }) });
   }
   if (now < 0) return gettext("You can start it on the day");
+  if (isOver(visit, now)) return gettext("This day is over. Connect to fetch your next route");
   const minutes = Math.ceil(((visit.status === "started" ? visit.end : visit.start) - now) / 60);
   if (visit.status === "started") {
     return minutes > 0 ? format(gettext("Stay %(minutes)s min more"), { minutes }) : gettext("Time to move on");
@@ -69,11 +77,10 @@ function onTheWay(day, visit, now) {
   const stay = h("div", { class: "leg" }, h("time", {}, hhmm(visit.start)), icon("eye"), words(due, lines.map(lineBadge)));
   const open = day.visits.find(({ status }) => status === "started");
   const backToOpen = open && format(gettext("First end the visit to %(stop)s"), { stop: open.stop_name });
+  const start = button("start", gettext("Start the visit"), "big-primary", { disabled: !isItsDay(visit, now) });
   return {
     content: [...visit.legs.map((leg) => legRow(leg, now)), stay],
-    dock: open
-      ? [button("current", backToOpen)]
-      : [button("ask-skip", gettext("Skip")), button("start", gettext("Start the visit"), "big-primary", { disabled: now < 0 })],
+    dock: open ? [button("current", backToOpen)] : [button("ask-skip", gettext("Skip")), start],
   };
 }
 
