@@ -5,14 +5,16 @@ The plans are real ones for Bari. The operator, its delays and the sightings are
 
 import argparse
 import datetime
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from agency.clock import HOUR, MINUTE
 from agency.gtfs import Timetable, read_feed
 from benchmarks.common import datasets, finish, print_table
+from contracts.checking.evidence import is_close_call
 from contracts.checking.fines import chargeable
-from contracts.checking.judging import judge_day
+from contracts.checking.judging import Discrepancy, Outcome, judge_day
 from contracts.checking.runs import RunKey, describe_run
 from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
 from contracts.checking.watches import DaySchedule, Tolerance, Watch
@@ -43,6 +45,14 @@ HEADER = (
     *("Delays", "Calls outside the tolerance", "Hidden, due at a visit", "Suspected", "Hidden, whole window inside"),
     *("Suspected", "Suspicions", "False"),
 )
+ESCAPES = {
+    Outcome.PRESUMED: "Escaped: a bus at the edge fills the count",
+    Outcome.SEEN: "Another run's bus in its window",
+    Outcome.OFF_TIME: "A spare bus outside its window",
+}
+OTHER = "Other"
+CAUSES = (*ESCAPES.values(), OTHER)
+CAUSES_HEADER = ("Delays", *CAUSES, "Runs named by a finding", "Suspicions, less close calls", "False")
 
 Stay = tuple[str, int, int]  # stop id, start, end
 
@@ -55,33 +65,50 @@ class Score:
     due_caught: int = 0
     inside: int = 0
     inside_caught: int = 0
+    escapes: Counter[str] = field(default_factory=Counter)  # of those inside, by cause
+    findings: int = 0
+    named: int = 0  # runs, by all the findings
     suspicions: int = 0
     false: int = 0
+    firm: int = 0  # the suspicions that the review page does not mark as close calls
+    firm_false: int = 0
 
     def add(self, truth: SimulatedDay, stays: Sequence[Stay]) -> None:
         """A finding of "one of these runs" catches no more hidden runs than it counts."""
         timetable = truth.timetable
+        seen = [tuple(bus for bus, _run in truth.passing(*stay)) for stay in stays]
         watches = [
-            Watch(visit, stop, (start, end), tuple(bus for bus, _run in truth.passing(stop, start, end)))
+            Watch(visit, stop, (start, end), seen[visit], no_bus_passed=not seen[visit])
             for visit, (stop, start, end) in enumerate(stays)
         ]
         schedule = DaySchedule(timetable, truth.day, {run.key for run in truth.reported}, TOLERANCE)
-        suspicions = judge_day(schedule, watches, timetable.line_index).suspicions
-        caught: set[RunKey] = set()
-        charges = chargeable([(suspicion.keys, suspicion.count) for suspicion in suspicions])
-        for suspicion, charge in zip(suspicions, charges, strict=True):
-            hidden = sorted(suspicion.keys & truth.hidden)
-            caught.update(hidden[: suspicion.count])
-            self.suspicions += charge
-            self.false += min(charge, max(0, suspicion.count - len(hidden)))
+        judgement = judge_day(schedule, watches, timetable.line_index)
+        caught = self._add_suspicions(judgement.suspicions, truth)
         due = truth.hidden.intersection(_runs_due(truth, stays, 0, 0))
         inside = truth.hidden.intersection(_runs_due(truth, stays, TOLERANCE.early, TOLERANCE.late - 1))
         self.due += len(due)
         self.due_caught += len(due & caught)
         self.inside += len(inside)
         self.inside_caught += len(inside & caught)
+        self.escapes.update(ESCAPES.get(judgement.verdicts[run].outcome, OTHER) for run in inside - caught)
         self.calls += len(truth.delay)
         self.calls_off_time += int(((truth.delay < -TOLERANCE.early) | (truth.delay > TOLERANCE.late)).sum())
+
+    def _add_suspicions(self, suspicions: Sequence[Discrepancy], truth: SimulatedDay) -> set[RunKey]:
+        caught: set[RunKey] = set()
+        charges = chargeable([(suspicion.keys, suspicion.count) for suspicion in suspicions])
+        for suspicion, charge in zip(suspicions, charges, strict=True):
+            hidden = sorted(suspicion.keys & truth.hidden)
+            caught.update(hidden[: suspicion.count])
+            false = min(charge, max(0, suspicion.count - len(hidden)))
+            self.findings += 1
+            self.named += len(suspicion.runs)
+            self.suspicions += charge
+            self.false += false
+            if not is_close_call(suspicion.evidence, TOLERANCE.late):
+                self.firm += charge
+                self.firm_false += false
+        return caught
 
 
 def _runs_due(truth: SimulatedDay, stays: Sequence[Stay], after: int, before: int) -> Iterator[RunKey]:
@@ -118,37 +145,50 @@ def planned_stays(timetable: Timetable, days: int, seconds: float, seed: int) ->
     return stays
 
 
-def row(level: str, total: Score, misses: list[str]) -> tuple[object, ...]:
-    def share(part: int, whole: int) -> str:
-        return f"{part / whole:.1%}" if whole else "–"
+def _share(part: int, whole: int) -> str:
+    return f"{part / whole:.1%}" if whole else "–"
 
-    if total.inside_caught < LEAST_CAUGHT * total.inside:
-        misses.append(f"{level}: {total.inside_caught} of {total.inside} hidden runs inside a visit are suspected")
-    if total.false and not total.calls_off_time:
-        misses.append(f"{level}: {total.false} false suspicions")
+
+def rates(total: Score) -> tuple[object, ...]:
     return (
-        *(level, share(total.calls_off_time, total.calls), total.due, share(total.due_caught, total.due)),
-        *(total.inside, share(total.inside_caught, total.inside), total.suspicions),
-        f"{total.false} ({share(total.false, total.suspicions)})",
+        *(_share(total.calls_off_time, total.calls), total.due, _share(total.due_caught, total.due)),
+        *(total.inside, _share(total.inside_caught, total.inside), total.suspicions),
+        f"{total.false} ({_share(total.false, total.suspicions)})",
     )
+
+
+def causes(total: Score) -> tuple[object, ...]:
+    return (
+        *(total.escapes[cause] for cause in CAUSES),
+        f"{total.named / total.findings:.2f}" if total.findings else "–",
+        *(total.firm, f"{total.firm_false} ({_share(total.firm_false, total.firm)})"),
+    )
+
+
+def missed_targets(level: str, total: Score) -> Iterator[str]:
+    if total.inside_caught < LEAST_CAUGHT * total.inside:
+        yield f"{level}: {total.inside_caught} of {total.inside} hidden runs inside a visit are suspected"
+    if total.false and not total.calls_off_time:
+        yield f"{level}: {total.false} false suspicions"
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--days", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=0.2, help="to look for each day's routes")
-    parser.add_argument("--operators", type=int, default=4, help="how many times to simulate the month")
+    parser.add_argument("--operators", type=int, default=8, help="how many times to simulate the month")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
 
     timetable = read_feed(datasets() / "feeds" / "bari.zip")
     stays = planned_stays(timetable, options.days, options.seconds, options.seed)
     print(f"{min(stays)} to {max(stays)}: {sum(map(len, stays.values()))} visits, {options.operators} simulations\n")
-    seeds, misses = range(options.seed, options.seed + options.operators), list[str]()
-    print_table(
-        HEADER, (row(level, score(timetable, stays, delays, seeds), misses) for level, delays in LEVELS.items())
-    )
-    finish(misses)
+    seeds = range(options.seed, options.seed + options.operators)
+    totals = {level: score(timetable, stays, delays, seeds) for level, delays in LEVELS.items()}
+    print_table(HEADER, ((level, *rates(total)) for level, total in totals.items()))
+    print()
+    print_table(CAUSES_HEADER, ((level, *causes(total)) for level, total in totals.items()))
+    finish([miss for level, total in totals.items() for miss in missed_targets(level, total)])
 
 
 if __name__ == "__main__":

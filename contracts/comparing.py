@@ -14,8 +14,9 @@ from agency.models import Observation, Visit
 from agency.progress import Progress, silent
 from agency.text import _
 from contracts.checking.evidence import digest
-from contracts.checking.judging import Judgement, judge_day
+from contracts.checking.judging import Judgement
 from contracts.checking.tallies import LineTally
+from contracts.checking.twins import judge_with_twins
 from contracts.checking.watches import DaySchedule, Sighting, Tolerance, Watch
 from contracts.models.contract import Contract
 from contracts.models.reports import ReportPeriod
@@ -23,7 +24,7 @@ from contracts.months import days_of
 from contracts.reports.store import cancellations
 from contracts.timetables import Timetables, feed_facts
 
-_RULES = 1  # raise it with any change to how runs are judged, and every month is compared again
+_RULES = 2  # raise it with any change to how runs are judged, and every month is compared again
 _ONE_DAY = datetime.timedelta(days=1)
 
 
@@ -48,6 +49,7 @@ def basis_of(month: datetime.date) -> str:
             feed_facts(days[0], days[-1]),
             list(periods.order_by("pk").values_list("pk", "report__basis")),
             list(_observations(days)),
+            list(_visits(days).filter(no_bus_passed=True).values_list("pk", "actual_start", "actual_end")),
         ]
     )
 
@@ -68,7 +70,12 @@ def compare(month: datetime.date, progress: Progress = silent) -> Comparison:
             comparison.days_without_feed += 1
             continue
         schedule = DaySchedule(timetable, timetable.day(date, overnight=True), cancelled, tolerance)
-        judgement = judge_day(schedule, list(_around(watches, date, timetable.timezone)), line_ids)
+        twins = {
+            run: [run._replace(trip_id=trip_id) for trip_id in row.twins]
+            for run, row in cancelled.items()
+            if row.twins and run.date == date
+        }
+        judgement = judge_with_twins(schedule, list(_around(watches, date, timetable.timezone)), line_ids, twins)
         comparison.days.append(judgement)
         comparison.visits += len(watches[date])
         scheduled = np.bincount(schedule.day.run_line[schedule.day.run_day == 0], minlength=len(timetable.lines))
@@ -85,31 +92,36 @@ def compare(month: datetime.date, progress: Progress = silent) -> Comparison:
     return comparison
 
 
+def _visits(days: Sequence[datetime.date]) -> QuerySet[Visit]:
+    return Visit.objects.filter(date__range=(days[0] - _ONE_DAY, days[-1] + _ONE_DAY)).order_by("pk")
+
+
 def _observations(days: Sequence[datetime.date]) -> QuerySet[Observation, tuple[Any, ...]]:
     """The sightings of these days and of their two neighbours, whose visits may have seen a night run."""
     visit = ["visit_id", "visit__status", "visit__actual_start", "visit__actual_end"]
     return (
         Observation.objects.filter(undone=False, visit__date__range=(days[0] - _ONE_DAY, days[-1] + _ONE_DAY))
         .order_by("pk")
-        .values_list(*visit, "time", "line__gtfs_id", "direction", "vehicle", "did_not_stop")
+        .values_list(*visit, "time", "line__gtfs_id", "direction", "vehicle", "did_not_stop", "trip_id")
     )
 
 
 def _watches(days: Sequence[datetime.date]) -> defaultdict[datetime.date, list[Watch]]:
     sightings = defaultdict(list)
     for visit_id, _status, _start, _end, *sighting in _observations(days):
-        sightings[visit_id].append(Sighting(*sighting))
-    visits = Visit.objects.filter(date__range=(days[0] - _ONE_DAY, days[-1] + _ONE_DAY))
+        sightings[visit_id].append(sighting)
     watches = defaultdict(list)
-    for visit in visits.select_related("stop", "controller").defer("expected").order_by("pk"):
-        if visit.pk in sightings:
+    for visit in _visits(days).select_related("stop", "controller"):
+        if visit.pk in sightings or visit.no_bus_passed:
+            headsigns = {run["trip_id"]: run["headsign"] for run in visit.expected}
+            buses = tuple(Sighting(*bus, headsigns.get(trip_id, "")) for *bus, trip_id in sightings[visit.pk])
             start, end = visit.actual_start, visit.actual_end
             hours = (
                 (start, end) if visit.status == Visit.Status.MADE and start is not None and end is not None else None
             )
             controller = visit.controller.name if visit.controller else ""
             watches[visit.date].append(
-                Watch(visit.pk, visit.stop.gtfs_id, hours, tuple(sightings[visit.pk]), controller)
+                Watch(visit.pk, visit.stop.gtfs_id, hours, buses, controller, visit.no_bus_passed)
             )
     return watches
 

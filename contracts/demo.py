@@ -40,6 +40,8 @@ def simulate_operator(first: datetime.date, last: datetime.date) -> None:
     sightings = [sighting for day in days for sighting in _sightings(day)]
     with transaction.atomic():
         Observation.objects.bulk_create(sightings, batch_size=500)
+        simulated = Visit.objects.filter(date__in=[day.day.date for day in days], status=Visit.Status.MADE)
+        simulated.filter(observations=None, taps=None).update(no_bus_passed=True)
         for preview in previews:
             if preview.periods:
                 preview.report.is_simulated = True

@@ -125,6 +125,7 @@ def _reconcile(month: datetime.date, found: list[Finding]) -> None:
         if (finding := stored.pop(new.key, None)) is None:
             new.state = new.standing_state()
             new.save()
+            audit(None, "raised", new, finding=new.get_kind_display(), count=new.count, evidence=new.evidence)
             continue
         if changed := [name for name in _COMPARED if getattr(finding, name) != getattr(new, name)]:
             for name in changed:

@@ -143,14 +143,16 @@ def _measure_visits(month: datetime.date, standards: Standards) -> Iterator[tupl
     buses, timetable_on = _buses(month), Timetables()
     made = _made(month).select_related("stop").defer("expected").order_by("date", "pk")
     # A visit with no record is no evidence.
-    for date, visits in groupby((visit for visit in made if visit.pk in buses), key=lambda visit: visit.date):
+    recorded = (visit for visit in made if visit.pk in buses or visit.no_bus_passed)
+    for date, visits in groupby(recorded, key=lambda visit: visit.date):
         if (timetable := timetable_on(date)) is None:
             continue
         day = timetable.day(date, overnight=True)
         for visit in visits:
             if visit.actual_start is not None and visit.actual_end is not None:
                 schedules = schedules_at(timetable, day, visit.stop.gtfs_id)
-                for found in measure_stay(schedules, buses[visit.pk], visit.actual_start, visit.actual_end, standards):
+                seen = buses.get(visit.pk, [])
+                for found in measure_stay(schedules, seen, visit.actual_start, visit.actual_end, standards):
                     yield visit, *found
 
 

@@ -77,10 +77,16 @@ class ReportRowSerializer(serializers.ModelSerializer[ReportRow]):
     fit = serializers.CharField(help_text=_("`matched`, `unmatched`, `repeated` or `outside`."))
     trip_start = ServiceTimeField(allow_null=True)
     line = serializers.CharField(source="line_id")
+    twins = serializers.DictField(
+        child=serializers.CharField(), help_text=_("Other trips that the row may as well mean, with their headsigns.")
+    )
 
     class Meta:
         model = ReportRow
-        fields = ["report", "number", "written", "fit", "remark", "date", "line", "trip_id", "trip_start", "cause"]
+        fields = [
+            *("report", "number", "written", "fit", "remark"),
+            *("date", "line", "trip_id", "trip_start", "twins", "cause"),
+        ]
 
 
 class FindingSerializer(serializers.ModelSerializer[Finding]):

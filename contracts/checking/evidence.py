@@ -25,6 +25,7 @@ class DueEvidence(TypedDict):
 
 class BusEvidence(TypedDict):
     time: int
+    headsign: str
     vehicle: str
     did_not_stop: bool
 
@@ -40,7 +41,7 @@ class Evidence(TypedDict):
     end: int | None
     due: list[DueEvidence]
     buses: list[BusEvidence]
-    all_buses: int  # of any line: it shows that the controller was recording
+    all_buses: int  # of any line: it shows that the controller was recording. 0 if they confirmed that none passed
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ class Scene:
             "end": end,
             "due": [_due(due, due in in_question) for due in self.dues],
             "buses": [
-                {"time": bus.time, "vehicle": bus.vehicle, "did_not_stop": bus.did_not_stop} for bus in self.sightings
+                {"time": bus.time, "headsign": bus.headsign, "vehicle": bus.vehicle, "did_not_stop": bus.did_not_stop}
+                for bus in self.sightings
             ],
             "all_buses": len(self.watch.sightings),
         }
@@ -80,6 +82,17 @@ def fingerprint(count: int, evidence: Sequence[Evidence]) -> str:
         for piece in evidence
     ]
     return digest([count, facts])
+
+
+def is_close_call(evidence: Sequence[Evidence], late_tolerance: int) -> bool:
+    """Whether a run in question could have come after every visit had ended, with under twice the tolerated delay."""
+    longest: dict[tuple[str, int], int] = {}
+    for piece in evidence:
+        for due in piece["due"]:
+            if due["in_question"] and piece["end"] is not None:
+                run = due["trip_id"], due["trip_start"]
+                longest[run] = max(longest.get(run, 0), piece["end"] - due["time"])
+    return min(longest.values(), default=0) < 2 * late_tolerance
 
 
 def digest(facts: object) -> str:

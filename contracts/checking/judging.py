@@ -64,11 +64,11 @@ class Judgement:
 
 
 def judge_day(schedule: DaySchedule, watches: Sequence[Watch], line_ids: Container[str]) -> Judgement:
-    """Only the runs of `line_ids` are judged. A visit at which no bus at all was recorded is no evidence."""
+    """Only the runs of `line_ids` are judged. A visit with no record at all is no evidence."""
     scenes = [
         (scene, _pair(scene, schedule.timetable.line_index))
         for watch in watches
-        if watch.sightings
+        if watch.sightings or watch.no_bus_passed
         for scene in _scenes(schedule, watch)
         if any(due.own and due.run.line_id in line_ids for due in scene.dues)
     ]
@@ -85,6 +85,7 @@ def judge_day(schedule: DaySchedule, watches: Sequence[Watch], line_ids: Contain
             # A run seen elsewhere may be the very one that was missed here, by being late.
             dues = [due for due in shortfall.runs if due in ours and due.run.key not in on_the_road]
             if (count := shortfall.count - (len(shortfall.runs) - len(dues))) > 0:
+                dues += [due for due in shortfall.or_instead if due in ours and due.run.key not in on_the_road]
                 _add(suspicions, scene, dues, count)
                 suspected |= dict.fromkeys(dues, Outcome.SUSPECTED if count == len(dues) else Outcome.AMONG_SUSPECTED)
         for due in ours:
@@ -126,8 +127,8 @@ def _scenes(schedule: DaySchedule, watch: Watch) -> Iterator[Scene]:
 
 def _pair(scene: Scene, known_lines: Container[str]) -> Pairing:
     """A feed that came into force after the visit was planned may know a bus's line by another id."""
-    strangers = [bus.time for bus in scene.watch.sightings if bus.line_id is None or bus.line_id not in known_lines]
-    return pair(scene.dues, [sighting.time for sighting in scene.sightings], strangers, scene.watch)
+    strangers = [bus for bus in scene.watch.sightings if bus.line_id is None or bus.line_id not in known_lines]
+    return pair(scene.dues, scene.sightings, strangers, scene.watch)
 
 
 def _add(found: dict[frozenset[RunKey], Discrepancy], scene: Scene, dues: Sequence[Due], count: int) -> None:

@@ -41,10 +41,11 @@ class RunFinder:
         self._timetable_on, self._contract_lines = timetable_on, contract_lines
         self._days: dict[datetime.date, _Day] = {}
 
-    def find(self, row: Row) -> tuple[Run, str]:
-        """The run, and a remark if the row differs from the timetable. Rows are found quickest in order of date."""
+    def find(self, row: Row) -> tuple[list[Run], str]:
+        """The run or its twins, and a remark if the row differs from the timetable. It is quickest in order of date."""
         if row.trip_id:
-            return self._by_trip(row)
+            run, remark = self._by_trip(row)
+            return [run], remark
         if row.line and row.time is not None:
             return self._by_line(row), ""
         raise NoMatch(_("It names neither a trip nor a line with a departure time."))
@@ -67,7 +68,7 @@ class RunFinder:
             raise NoMatch(_("This trip runs %(count)d times that day, but never at this time.") % {"count": len(runs)})
         return runs[0], _("The timetable starts this trip at %(time)s.") % {"time": format_time(runs[0].key.start)}
 
-    def _by_line(self, row: Row) -> Run:
+    def _by_line(self, row: Row) -> list[Run]:
         runs = self._starting(row, lambda day: day.of_line(row))
         if not runs:
             if not _lines_meant(self._timetable(row.date), row):
@@ -77,7 +78,7 @@ class RunFinder:
         runs = [run for run in runs if run.line_id in self._contract_lines] or runs
         if row.direction and not (runs := _towards(runs, row.direction)):
             raise NoMatch(_("The line has a run at this time, but not in this direction."))
-        return _only(runs)
+        return sorted(runs, key=lambda run: run.key) if _are_twins(runs) else [_only(runs)]
 
     def _starting(self, row: Row, runs_of: Callable[[_Day], Sequence[Run]]) -> list[Run]:
         readings = [(run, time) for date, time in self._readings(row) for run in runs_of(self._day(date))]
@@ -142,6 +143,12 @@ def _towards(runs: list[Run], direction: str) -> list[Run]:
     wanted = fold(direction)
     exactly = [run for run in runs if wanted in (fold(run.headsign), fold(run.last_stop))]
     return exactly or [run for run in runs if f" {wanted} " in f" {fold(run.headsign, run.last_stop)} "]
+
+
+def _are_twins(runs: Sequence[Run]) -> bool:
+    """One line, start and direction: a plain list has nothing left by which to tell them apart."""
+    ways = {run.headsign if run.direction == -1 else run.direction for run in runs}
+    return len(ways) == len({(run.key.date, run.key.start, run.line_id) for run in runs}) == 1
 
 
 def _only(runs: Sequence[Run]) -> Run:

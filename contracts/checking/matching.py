@@ -35,6 +35,7 @@ class Match:
     run: Run | None = None
     period: Period | None = None  # set for every matched row
     remark: str = ""
+    twins: tuple[Run, ...] = ()  # other runs that the row may as well mean
 
 
 @dataclass(frozen=True)
@@ -52,17 +53,23 @@ def match_report(
     performed = {(row.date, row.trip_id) for row in rows if not row.cancelled}
     first_rows: dict[RunKey, Row] = {}
     matches = []
-    for row in sorted((row for row in rows if row.cancelled), key=lambda row: row.date):
-        match = _match(row, finder, line_ids)
-        if (run := match.run) and match.fit is Fit.MATCHED:
+    cancellations = sorted((row for row in rows if row.cancelled), key=lambda row: row.date)
+    # The most precise rows take their runs first.
+    for match in sorted((_match(row, finder, line_ids) for row in cancellations), key=lambda match: len(match.twins)):
+        row = match.row
+        if match.run and match.fit is Fit.MATCHED:
+            run = next((run for run in (match.run, *match.twins) if run.key not in first_rows), match.run)
             period = Period(months[row.date], run.operator_id)
             if month and month not in (period.month, run.key.date.replace(day=1)):
                 match = replace(match, fit=Fit.OUTSIDE, remark=_("It is not in the month that was chosen."))
             elif (first := first_rows.setdefault(run.key, row)) is not row:
                 match = replace(match, fit=Fit.REPEATED, remark=_repeated(first, row))
             else:
-                match = replace(match, period=period._replace(month=month or period.month))
+                match = replace(match, run=run, period=period._replace(month=month or period.month))
         matches.append(match)
+    matches = [
+        replace(match, twins=tuple(run for run in match.twins if run.key not in first_rows)) for match in matches
+    ]
     periods = {match.period for match in matches if match.period}
     for date, trip_id in performed:
         timetable = timetable_on(date)
@@ -77,14 +84,14 @@ def match_report(
 
 def _match(row: Row, finder: RunFinder, line_ids: Container[str]) -> Match:
     try:
-        run, remark = finder.find(row)
+        (run, *twins), remark = finder.find(row)
     except NoMatch as reason:
         return Match(row, Fit.UNMATCHED, remark=str(reason))
     if run.line_id not in line_ids:
         return Match(
             row, Fit.OUTSIDE, run, remark=_("The contract does not cover line %(line)s.") % {"line": run.line_name}
         )
-    return Match(row, Fit.MATCHED, run, remark=remark)
+    return Match(row, Fit.MATCHED, run, remark=remark, twins=tuple(twins))
 
 
 def _months(rows: Sequence[Row]) -> dict[datetime.date, datetime.date]:
@@ -110,6 +117,10 @@ def _with_doubts(match: Match, ran: Container[tuple[datetime.date, str, int | No
     row, remarks = match.row, [match.remark]
     if match.fit is not Fit.MATCHED:
         return match
+    if match.run and match.twins:
+        named = "; ".join(f"{run.key.trip_id} → {run.headsign}" for run in (match.run, *match.twins))
+        remark = _("Several runs leave together (%(runs)s). It counts as one of them, whichever is found missing.")
+        remarks.append(remark % {"runs": named})
     if (row.date, row.trip_id, row.time) in ran:
         remarks.append(_("Another row says that this trip ran. It counts as cancelled."))
     if row.written_cause and not row.cause:

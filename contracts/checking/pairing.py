@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from agency.clock import MINUTE
-from contracts.checking.watches import Due, Watch
+from contracts.checking.watches import Due, Sighting, Watch
 
 VERY_EARLY = 3 * MINUTE  # a spare bus this long before a window opens may still be that run
+VERY_LATE = 3 * MINUTE  # and a bus this long after it closes, though it fits the next run too
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,7 @@ class Shortfall:
 
     runs: tuple[Due, ...]
     count: int
+    or_instead: tuple[Due, ...] = ()  # later runs, one of which is the missing one if its bus was one of these, late
 
 
 @dataclass
@@ -30,17 +32,18 @@ class Pairing:
     counted_missing: int = 0  # and how many of them did not
 
 
-def pair(dues: Sequence[Due], buses: Sequence[int], strangers: Sequence[int], watch: Watch) -> Pairing:
-    """`buses` are the times of the line's sightings, and `strangers` those of buses of no known line."""
+def pair(dues: Sequence[Due], buses: Sequence[Sighting], strangers: Sequence[Sighting], watch: Watch) -> Pairing:
+    """`buses` are the line's sightings, and `strangers` the buses of no known line."""
     if any(due.headway for due in dues):
         return _count(dues, len(buses), len(strangers), watch)
     judged = _judged(dues, watch)
     # Runs that the visit cannot judge may still account for a bus, but only for one that no judged run can use.
     running = sorted((due for due in dues if not due.reported), key=lambda due: due not in judged)
+    buses = _as_believed(buses, running)
     paired = _match(running, buses)
     certain = {due for due in paired if len(_match([d for d in running if d.run != due.run], buses)) < len(paired)}
-    spare = sorted(time for bus, time in enumerate(buses) if bus not in paired.values())
-    pairing = Pairing(judged=judged, seen={due: buses[paired[due]] for due in certain})
+    spare = [bus for number, bus in enumerate(buses) if number not in paired.values()]
+    pairing = Pairing(judged=judged, seen={due: buses[paired[due]].time for due in certain})
     unused_strangers = list(strangers)
 
     # Latest first, so that a spare bus goes to the run that it would make least late.
@@ -48,7 +51,7 @@ def pair(dues: Sequence[Due], buses: Sequence[int], strangers: Sequence[int], wa
         owed = [due for due in cluster if not due.reported]
         missing = [due for due in owed if due not in paired]
         if not missing:
-            pairing.seen |= {due: buses[paired[due]] for due in owed}
+            pairing.seen |= {due: buses[paired[due]].time for due in owed}
             pairing.presumed |= set(owed) - certain
             continue
         opens, closes = cluster[0].opens, max(due.closes for due in cluster)
@@ -56,12 +59,14 @@ def pair(dues: Sequence[Due], buses: Sequence[int], strangers: Sequence[int], wa
         doubts = _take(unused_strangers, len(missing) - off_time, opens, closes)
         candidates = tuple(due for due in owed if due not in certain)
         if (count := len(missing) - off_time - doubts) > 0:
-            pairing.shortfalls.append(Shortfall(candidates, count))
+            later = {due: buses[paired[due]] for due in judged if due in paired and due not in candidates}
+            pairing.shortfalls.append(Shortfall(candidates, count, tuple(_displaced(candidates, later))))
         else:
             (pairing.doubtful if doubts else pairing.off_time).update(candidates)
 
+    pairing.presumed |= {due for shortfall in pairing.shortfalls for due in shortfall.or_instead}
     cancelled = [due for due in dues if due.reported and not due.estimated]
-    pairing.seen |= {due: spare[bus] for due, bus in _match(cancelled, spare).items()}
+    pairing.seen |= {due: spare[bus].time for due, bus in _match(cancelled, spare).items()}
     return pairing
 
 
@@ -74,13 +79,28 @@ def _judged(dues: Sequence[Due], watch: Watch) -> list[Due]:
     return list(first_calls.values())
 
 
-def _match(dues: Sequence[Due], buses: Sequence[int]) -> dict[Due, int]:
+def _as_believed(buses: Sequence[Sighting], running: Sequence[Due]) -> Sequence[Sighting]:
+    """Headsigns tell a line's branches apart. If more buses fit without them, some row was tapped by mistake."""
+    unsigned = [replace(bus, headsign="") for bus in buses]
+    return buses if len(_match(running, buses)) == len(_match(running, unsigned)) else unsigned
+
+
+def _displaced(missing: Sequence[Due], later: dict[Due, Sighting]) -> Iterator[Due]:
+    """The runs whose bus may be a missing one that is very late, or in turn the bus of such a run."""
+    suspects = list(missing)
+    for due, bus in later.items():
+        if any(other.time < due.time and other.admits(bus, VERY_LATE) for other in suspects):
+            suspects.append(due)
+            yield due
+
+
+def _match(dues: Sequence[Due], buses: Sequence[Sighting]) -> dict[Due, int]:
     """A largest pairing of runs with buses inside their windows, in which runs earlier in the list are served first."""
     holder: dict[int, Due] = {}
 
     def place(due: Due, tried: set[int]) -> bool:
-        fitting = [bus for bus, time in enumerate(buses) if due.admits(time)]
-        for bus in sorted(fitting, key=lambda bus: (bus in holder, abs(buses[bus] - due.time))):
+        fitting = [number for number, bus in enumerate(buses) if due.admits(bus)]
+        for bus in sorted(fitting, key=lambda bus: (bus in holder, abs(buses[bus].time - due.time))):
             if bus not in tried:
                 tried.add(bus)
                 if bus not in holder or place(holder[bus], tried):
@@ -104,11 +124,11 @@ def _overlapping(dues: Sequence[Due]) -> Iterator[list[Due]]:
         yield cluster
 
 
-def _take(times: list[int], most: int, first: int, last: int) -> int:
-    """Remove up to `most` of the times from `first` to `last`, latest first, and say how many went."""
-    taken = sorted((time for time in times if first <= time <= last), reverse=True)[:most]
-    for time in taken:
-        times.remove(time)
+def _take(buses: list[Sighting], most: int, first: int, last: int) -> int:
+    """Remove up to `most` of the buses from `first` to `last`, latest first, and say how many went."""
+    taken = sorted((bus for bus in buses if first <= bus.time <= last), key=lambda bus: -bus.time)[:most]
+    for bus in taken:
+        buses.remove(bus)
     return len(taken)
 
 

@@ -38,13 +38,18 @@ class SimulatedDay:
     delay: np.ndarray  # by call
 
     def passing(self, stop_id: str, start: int, end: int) -> list[tuple[Sighting, Run]]:
-        """The buses that pass a stop from `start` to `end`, each with the run that it really is."""
+        """The buses that pass a stop from `start` to `end`, each with the run that it really is.
+
+        As on a phone, a sighting has a headsign only if its run was due meanwhile, and so is on the list.
+        """
         day, buses = self.day, []
-        for call in day.calls_at(self.timetable.stop_index[stop_id], start - _LONGEST_DELAY, end + _LONGEST_DELAY):
-            time = int(day.call_departure[call] + self.delay[call])
-            if self.ran[day.call_run[call]] and start <= time <= end:
-                run = describe_run(self.timetable, day, int(day.call_run[call]))
-                buses.append((Sighting(time, run.line_id, run.direction), run))
+        calls = day.calls_at(self.timetable.stop_index[stop_id], start - _LONGEST_DELAY, end + _LONGEST_DELAY)
+        times = day.call_departure[calls] + self.delay[calls]
+        passes = self.ran[day.call_run[calls]] & (start <= times) & (times <= end)
+        for call, time in zip(calls[passes].tolist(), times[passes].tolist(), strict=True):
+            run = describe_run(self.timetable, day, int(day.call_run[call]))
+            headsign = run.headsign if start <= day.call_departure[call] < end else ""
+            buses.append((Sighting(time, run.line_id, run.direction, headsign=headsign), run))
         return sorted(buses, key=lambda bus: bus[0].time)
 
 

@@ -1,6 +1,6 @@
 """What a controller saw at a stop, and what was due there meanwhile. Times are seconds of one service day."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -28,6 +28,7 @@ class Sighting:
     direction: int = -1
     vehicle: str = ""
     did_not_stop: bool = False
+    headsign: str = ""  # that of the row which the controller tapped: a bus that is not on the list has none
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Watch:
     hours: tuple[int, int] | None
     sightings: tuple[Sighting, ...]
     controller: str = ""
+    no_bus_passed: bool = False  # the controller said so: a visit that is merely empty is no evidence
 
     @property
     def span(self) -> tuple[int, int]:
@@ -72,8 +74,8 @@ class Due:
     reported: bool
     own: bool  # false for a run of the day before or after, which is judged with its own day
 
-    def admits(self, time: int) -> bool:
-        return self.opens <= time <= self.closes
+    def admits(self, bus: Sighting, grace: int = 0) -> bool:
+        return bus.headsign in ("", self.run.headsign) and self.opens <= bus.time <= self.closes + grace
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,7 @@ class DaySchedule:
 
     timetable: Timetable
     day: ServiceDay
-    cancelled: Container[RunKey]
+    cancelled: Collection[RunKey]
     tolerance: Tolerance
 
     def dues(self, watch: Watch) -> Iterator[Due]:

@@ -106,9 +106,21 @@ class ReportRow(models.Model):
     line_id = models.TextField(blank=True)
     line_name = models.TextField(_("line"), blank=True)
     headsign = models.TextField(_("towards"), blank=True)
+    twins = models.JSONField(
+        default=dict, blank=True
+    )  # other trips that the row may as well mean, with their headsigns
 
     class Meta:
         ordering = ["report_id", "number"]
 
     def __str__(self) -> str:
         return self.written
+
+    @property
+    def trip_ids(self) -> list[str]:
+        """It cancels one of these."""
+        return [self.trip_id, *self.twins]
+
+    @property
+    def headsigns(self) -> list[str]:
+        return list(dict.fromkeys([self.headsign, *self.twins.values()]))

@@ -84,4 +84,5 @@ def _row(match: Match, periods: dict[Period, ReportPeriod]) -> ReportRow:
     if run := match.run:
         row.date, row.trip_id, row.trip_start = run.key
         row.line_id, row.line_name, row.headsign = run.line_id, run.line_name, run.headsign
+        row.twins = {twin.key.trip_id: twin.headsign for twin in match.twins}
     return row

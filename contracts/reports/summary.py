@@ -37,8 +37,8 @@ def replacements(periods: Iterable[ReportPeriod], rows: Sequence[ReportRow]) -> 
 
 
 def cancelled_runs(rows: Iterable[ReportRow]) -> list[list[str]]:
-    """The date, trip and start of each run, sorted."""
-    matched = (row for row in rows if row.fit == ReportRow.Fit.MATCHED)
+    """The date, trip and start of each run, sorted. A row that may mean either of two branches names no run."""
+    matched = (row for row in rows if row.fit == ReportRow.Fit.MATCHED and len(row.headsigns) == 1)
     return sorted([row.date.isoformat(), row.trip_id, format_time(row.trip_start or 0)] for row in matched)
 
 

@@ -49,7 +49,7 @@ class Miss(TypedDict):
     date: str
     line: str
     headsign: str
-    trip_id: str
+    trip_id: str  # "a / b" where the report does not tell twins apart
     trip_start: int
     cause: str
     excused: bool

@@ -117,8 +117,8 @@ def _miss(row: ReportRow, contract: Contract) -> Miss:
     return {
         "date": row.date.isoformat(),
         "line": row.line_name,
-        "headsign": row.headsign,
-        "trip_id": row.trip_id,
+        "headsign": " / ".join(row.headsigns),
+        "trip_id": " / ".join(row.trip_ids),
         "trip_start": row.trip_start or 0,
         "cause": row.cause,
         "excused": row.cause in contract.excused_causes,

@@ -13,8 +13,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from agency.audit import trail_of
+from agency.clock import MINUTE
 from agency.errors import InputError
 from agency.roles import Role, allow
+from contracts.checking.evidence import is_close_call
 from contracts.findings import current_check
 from contracts.forms.reports import ReviewForm
 from contracts.models.contract import Contract
@@ -89,11 +91,13 @@ def finding(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(following or reverse("findings", query={"month": f"{finding.month:%Y-%m}"}))
     in_force = ReportPeriod.objects.filter(in_force=True, month=finding.month)
     period = in_force.filter(operator_id=finding.line.operator.gtfs_id).select_related("report").first()
+    contract = Contract.load()
     context = {
         "finding": finding,
+        "is_close_call": is_close_call(finding.evidence, contract.late_minutes * MINUTE),
         "partial_report": period.report if period and period.report.may_leave_out(finding.date) else None,
         "form": form,
-        "contract": Contract.load(),
+        "contract": contract,
         "following": following,
         "unmatched": unmatched_rows(finding.date, finding.date)[:10],
         "trail": trail_of(finding),

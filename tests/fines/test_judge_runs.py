@@ -18,6 +18,10 @@ def timetable():
     feed.trip("first", "pair", "A 12:00, C 12:20").trip("second", "pair", "A 12:03, B 12:10")
     feed.trip("vague", "estimated", "H 8:00, I, J 8:20")
     feed.trip("ring-1", "ring", "K 8:00, L 8:05, M 8:10, L 8:15, K 8:20").trip("ring-2", "ring", "K 8:21, L 8:26")
+    for minute in ("00", "10", "15"):
+        branch = "M" if minute == "10" else "N"
+        feed.trip(f"fork-{minute}", "fork", f"G 14:{minute}, {branch} 14:40", direction_id=0)
+    feed.frequent("six", "I J", every=6, start="16:00", end="17:00", both_ways=False)
     return feed.trip("far", "other", "M 20:00, N 20:05").read()
 
 
@@ -115,6 +119,32 @@ def test_a_bus_of_unknown_direction_turns_both_directions_into_a_count(judge):
 
 def test_a_visit_with_no_record_is_no_evidence(judge):
     assert not judge(Watch(1, "A", (parse_time("8:00"), parse_time("9:00")), ())).verdicts
+
+
+def test_a_visit_at_which_no_bus_passed_is_evidence_once_the_controller_says_so(judge):
+    empty = Watch(1, "M", (parse_time("19:50"), parse_time("20:10")), (), no_bus_passed=True)
+    assert suspected(judge(empty)) == [(1, "far")]
+
+
+def fork(*buses):
+    """The 14:10 goes to M. The 14:15, which may come after the visit, goes to N."""
+    seen = [Sighting(parse_time(time), "fork", 0, headsign=headsign) for time, headsign in buses]
+    return watch("G", "13:58", "14:16", "fork", also=seen)
+
+
+def test_a_bus_of_one_branch_does_not_stand_in_for_another(judge):
+    assert not judge(fork(("14:00", "Stop N"), ("14:14", ""))).suspicions
+    assert suspected(judge(fork(("14:00", "Stop N"), ("14:14", "Stop N")))) == [(1, "fork-10")]
+
+
+@pytest.mark.parametrize("headsigns", [("Stop M", "Stop N"), ("Old name", "Old name")])
+def test_a_tap_on_the_wrong_branch_raises_no_suspicion(judge, headsigns):
+    assert not judge(fork(*zip(("14:00", "14:10"), headsigns, strict=True))).suspicions
+
+
+@pytest.mark.parametrize(("time", "runs"), [("16:14", ["six-0-1606", "six-0-1612"]), ("16:15", ["six-0-1606"])])
+def test_a_finding_also_names_the_next_run_if_its_bus_may_be_the_late_one(judge, time, runs):
+    assert suspected(judge(watch("I", "15:58", "16:17", "six", "16:00", time))) == [(1, *runs)]
 
 
 def test_an_estimated_time_is_never_suspected(judge):

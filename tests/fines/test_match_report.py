@@ -19,6 +19,9 @@ def match():
     feed.line("30", route_short_name="40").trip("forty", "30", "A 13:00, B 13:05")
     feed.line("40", route_short_name="50").trip("fifty", "40", "A 13:00, B 13:05")
     feed.trip("late-fifty", "40", "A 14:00, B 14:05")
+    for trip, last in [("t1", "B"), ("t2", "B"), ("t3", "C")]:
+        feed.trip(trip, "S", f"A 15:00, {last} 15:05", direction_id=0)
+    feed.trip("out", "S", "A 16:00, B 16:05", direction_id="").trip("back", "S", "B 16:00, A 16:05", direction_id="")
     timetable = (
         feed.line("other-1", agency_id="rival", route_short_name="1").trip("x", "other-1", "A 8:00, B 8:09").read()
     )
@@ -75,6 +78,7 @@ def test_a_row_finds_its_run(match, header, row, run):
         ("date,trip_id", "2031-11-17,night", "No feed covers"),
         ("date,trip_id", "2026-11-17,coach", "does not cover line 7"),
         (BY_LINE, "2026-11-17,1,08:10,", "any of 2 runs"),
+        (BY_LINE, "2026-11-17,S,16:00,0", "any of 2 runs"),
         (BY_LINE, "2026-11-17,1,08:11,0", "No run of this line"),
         (BY_LINE, "2026-11-17,1,08:10,Airport", "not in this direction"),
         (BY_LINE, "2026-11-17,40,14:00,", "No run of this line"),
@@ -96,6 +100,27 @@ def test_a_run_named_twice_counts_once(match):
     report = match(BY_LINE, "2026-11-18,1,00:30,", "2026-11-17,1,24:30,")
     assert len(runs(report)) == 1
     assert sorted(each.fit for each in report.matches) == [Fit.MATCHED, Fit.REPEATED]
+
+
+@pytest.mark.parametrize(
+    ("rows", "meant"),
+    [
+        ([",S,15:00,0"], [["t1", "t2", "t3"]]),
+        ([",S,15:00,Stop B"], [["t1", "t2"]]),
+        ([",S,15:00,Stop B", "t1,,,"], [["t2"], ["t1"]]),
+        ([",S,15:00,0", ",S,15:00,Stop B", ",S,15:00,Stop B"], [["t3"], ["t1"], ["t2"]]),
+    ],
+)
+def test_each_row_takes_one_of_the_twins_that_no_more_precise_row_names(match, rows, meant):
+    report = match("date,trip_id,line,departure_time,direction", *(f"2026-11-17,{row}" for row in rows))
+    assert [[run.key.trip_id for run in (each.run, *each.twins)] for each in report.matches] == meant
+    assert len(runs(report)) == len(rows)
+    assert ["leave together" in each.remark for each in report.matches] == [len(trips) > 1 for trips in meant]
+
+
+def test_more_rows_than_twins_are_repeats(match):
+    report = match(BY_LINE, *["2026-11-17,S,15:00,Stop B"] * 3)
+    assert [each.fit for each in report.matches] == [Fit.MATCHED, Fit.MATCHED, Fit.REPEATED]
 
 
 def test_doubts_about_a_matched_row_are_remarked_on(match):

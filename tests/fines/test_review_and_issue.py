@@ -45,7 +45,7 @@ def test_only_confirmed_findings_are_fined():
     assert total() == 300
     confirm(finding)
     assert total() == 10_300
-    assert [entry.action for entry in trail_of(finding)] == ["confirmed", "dismissed"]
+    assert [entry.action for entry in trail_of(finding)] == ["confirmed", "dismissed", "raised"]
 
 
 def test_nothing_is_hidden_before_the_report_is_in():

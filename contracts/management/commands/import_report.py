@@ -45,7 +45,8 @@ class Command(StopcheckCommand):
             return
         for warning in warnings:
             self.notice(_("Warning: %(warning)s") % {"warning": warning})
-        facts = {"name": preview.report.name, "runs": len(cancelled), "others": len(preview.rows) - len(cancelled)}
+        counted = sum(row.period is not None for row in preview.rows)
+        facts = {"name": preview.report.name, "runs": counted, "others": len(preview.rows) - counted}
         self.stdout.write(_("%(name)s: Cancelled runs: %(runs)d. Rows not counted: %(others)d.") % facts)
         if options["dry_run"]:
             self.notice(_("This was a dry run, so nothing was stored."))
