@@ -3,15 +3,18 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from django.utils.formats import date_format
+from django.utils.timezone import localtime
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from contracts.game import LimitsUnmet
+from contracts.game import Assumptions, LimitsUnmet
 from contracts.models.contract import Contract, Scenario
 from contracts.terms.outcomes import ASSUMED, MEASURES, Measure, Outcome, Unit, best_outcome
 from contracts.wording import figure
 
 NOW, BEST, LIMITED = "now", "best", "limited"
+_COSTS = ("service_cost", "people_per_stop", "value_of_time", "retender_cost", "beta", "welfare_loss")
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,7 @@ class Comparison:
     columns: Sequence[Column]
     baseline: Column
     unmet: str = ""  # why there are no best fines within the limits
+    sources: Sequence[str] = ()  # where the contract's figures come from
 
     @property
     def results(self) -> Table:
@@ -107,7 +111,23 @@ def compare(contract: Contract, scenarios: Iterable[Scenario], baseline: str = N
         except LimitsUnmet as error:
             unmet = str(error)
     columns.append(Column(BEST, _("Best fines"), best_outcome(assumptions)))
-    return Comparison(columns, next((column for column in columns if column.key == baseline), columns[0]), unmet)
+    chosen = next((column for column in columns if column.key == baseline), columns[0])
+    return Comparison(columns, chosen, unmet, _sources(contract))
+
+
+def _sources(contract: Contract) -> list[str]:
+    """A board must not take Bologna's figures for the agency's own."""
+    own, bologna, sources = contract.assumptions(), Assumptions(), []
+    if all(getattr(own, name) == getattr(bologna, name) for name in _COSTS):
+        sources.append(_("The costs and passengers' losses are those of Bologna, from a published study."))
+    if own.alpha is not None or own.k is not None:
+        sources.append(_("What an hour of control sees was set by hand."))
+    elif calibration := contract.calibration:
+        measured = {"feed": calibration.feed_name, "date": date_format(localtime(calibration.created_at), "j F Y")}
+        sources.append(_("What an hour of control sees was measured on “%(feed)s”, on %(date)s.") % measured)
+    elif (own.curve_scale, own.curve_exponent) == (bologna.curve_scale, bologna.curve_exponent):
+        sources.append(_("What an hour of control sees was measured in Bologna, and not on this network."))
+    return sources
 
 
 def stated_limits(contract: Contract) -> list[tuple[str, str]]:

@@ -21,7 +21,8 @@ def comparison_workbook(comparison: Comparison, limits: Sequence[tuple[str, str]
     extrapolated = [_("no") if column.outcome.is_extrapolated else _("yes") for column in columns]
     measured = [None, _("Control hours within those measured"), None, *extrapolated]
     baseline = [None, _("Differences from %(name)s") % {"name": comparison.baseline.name}]
-    premises = [*map(str, PREMISES), *(f"{capfirst(label)}: {value}" for label, value in limits), comparison.unmet]
+    stated = [f"{capfirst(label)}: {value}" for label, value in limits]
+    premises = [*comparison.sources, *map(str, PREMISES), *stated, comparison.unmet]
     results = comparison.results
     return write_xlsx(
         {

@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from openpyxl import load_workbook
 
+from contracts.models.calibration import Calibration
 from contracts.models.contract import Contract, Scenario
 
 PAGE = "/scenarios/"
@@ -85,6 +86,19 @@ def test_exports_hold_numbers_as_numbers_and_names_as_text(manager, scenario):
     assert values["Misses reported"] == pytest.approx((0.9859, 0.9987, 0.9829), abs=1e-4)
     assert differences["For a hidden miss"] == (None, 140_000, 99_463.94)
     assert "=1+1 &lt;b&gt;" in manager.get(reverse("scenarios-print")).text
+
+
+def test_the_board_is_told_which_figures_are_bolognas(manager):
+    def exports():
+        book = load_workbook(io.BytesIO(manager.get(reverse("scenarios-xlsx")).content))
+        return manager.get(reverse("scenarios-print")).text, str(list(book["Assumptions"].values))
+
+    assert all("those of Bologna" in text and "measured in Bologna" in text for text in exports())
+    Contract(service_cost=40).save()
+    assert all("those of Bologna" not in text and "measured in Bologna" in text for text in exports())
+    measured = Calibration.objects.create(feed_name="Winter", dates=[], seconds=1, hour_cost=146)
+    Contract(service_cost=40, calibration=measured).save()
+    assert all("Bologna" not in text and "measured on “Winter”" in text for text in exports())
 
 
 def test_more_scenarios_take_no_more_queries(manager, scenario):
