@@ -3,6 +3,8 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.dateparse import parse_date
+from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
 
@@ -57,7 +59,12 @@ class Job(models.Model):
     @property
     def subject(self) -> str:
         """The day, month or file that it is about, if any."""
-        return next((str(self.params[key]) for key in ("date", "month", "name") if key in self.params), "")
+        for key, style in (("date", "j F Y"), ("month", "F Y")):
+            if key in self.params:
+                text = str(self.params[key])
+                date = parse_date(text) or parse_date(f"{text}-01")
+                return date_format(date, style) if date else text
+        return str(self.params.get("name", ""))
 
     @property
     def seconds_taken(self) -> float | None:

@@ -1,4 +1,5 @@
-// What every page does: the menu, dropdowns, wide tables, and the data-confirm and data-submit-on-change attributes.
+// What every page does: the menu, dropdowns, wide tables, and the attributes data-print, data-copy, data-confirm and
+// data-submit-on-change.
 
 const menuButton = document.querySelector("[data-menu-button]");
 menuButton?.addEventListener("click", () => {
@@ -31,6 +32,22 @@ document.addEventListener("keydown", ({ key }) => {
     dropdown.querySelector("summary").focus();
   }
 });
+
+document.querySelector("[data-print]")?.addEventListener("click", () => window.print());
+
+for (const button of document.querySelectorAll("[data-copy]")) {
+  button.addEventListener("click", async () => {
+    const source = document.getElementById(button.dataset.copy);
+    if (source.select) source.select();
+    else getSelection().selectAllChildren(source);
+    try {
+      await navigator.clipboard.writeText(source.value ?? source.textContent);
+      button.textContent = gettext("Copied");
+    } catch {
+      button.textContent = gettext("Selected: press Ctrl+C"); // there is no clipboard without HTTPS
+    }
+  });
+}
 
 document.addEventListener("submit", (event) => {
   const question = event.submitter?.dataset.confirm ?? event.target.dataset.confirm;

@@ -6,6 +6,7 @@ from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -14,13 +15,35 @@ from agency.errors import InputError
 from agency.roles import Role, allow, roles_of
 from stopcheck import users
 
+_DUTIES = {
+    Role.PLANNER: _("Imports timetables, keeps the roster, makes plans and handles complaints."),
+    Role.COMPLAINTS: _("Logs, imports and closes complaints."),
+    Role.MANAGER: _("Sets the contract's terms, reviews findings and issues statements."),
+    Role.CONTROLLER: _("Sees their own route, and reports their own visits."),
+    Role.ADMINISTRATOR: _("Manages accounts, and may do all that the others do."),
+}
+
+
+def _role_choices() -> list[tuple[str, str]]:
+    described = '<span>{} <small class="help">{}</small></span>'
+    return [(role.value, format_html(described, role.label, duties)) for role, duties in _DUTIES.items()]
+
 
 class _AccountForm(forms.Form):
     field_order = ["username", "email", "roles", "is_active"]
 
-    email = forms.EmailField(label=_("Email"), required=False, max_length=254)
+    email = forms.EmailField(
+        label=_("Email (optional)"),
+        required=False,
+        max_length=254,
+        help_text=_("Planners and administrators are told here when a plan is missing or the timetable is ending."),
+    )
     roles = forms.TypedMultipleChoiceField(
-        label=_("Roles"), choices=Role.choices, coerce=Role, widget=forms.CheckboxSelectMultiple
+        label=_("Roles"),
+        choices=_role_choices,
+        coerce=Role,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("Every role but controller can read tomorrow's routes, so give them only to those who need them."),
     )
 
 
@@ -47,7 +70,8 @@ def add(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         try:
             credentials = users.add_user(**form.cleaned_data, by=request.user)
-            return render(request, "users/password.html", {"credentials": credentials})
+            context = {"credentials": credentials, "is_new_controller": Role.CONTROLLER in form.cleaned_data["roles"]}
+            return render(request, "users/password.html", context)
         except InputError as error:
             form.add_error("username", str(error))
     return render(request, "users/form.html", {"form": form})

@@ -40,7 +40,7 @@ def test_the_list_offers_to_retry_what_crashed_and_is_for_the_office(signed_in):
     Job.objects.create(label="Calibration", status="done")
     page = signed_in(Role.PLANNER).get(reverse("jobs"), {"status": "failed"})
     assert [job for job, may_retry in page.context["rows"] if may_retry] == [crashed]
-    assert all(text in page.text for text in ("2026-11-17", "No &lt;b&gt;stops", "Failed (2)"))
+    assert all(text in page.text for text in ("17 November 2026", "No &lt;b&gt;stops", "Failed (2)"))
     assert page.text.count("Try again") == 1
     assert "Calibration #" not in page.text
     assert "Try again" not in signed_in(Role.MANAGER).get(reverse("jobs"), {"status": "?"}).text

@@ -2,8 +2,6 @@
 
 import { drawCharts, drawCurve } from "./charts.js";
 
-document.querySelector("[data-print]").addEventListener("click", () => window.print());
-
 // A canvas keeps its size on screen unless it is told that the paper is narrower.
 const refit = () => Object.values(window.Chart.instances).forEach((chart) => chart.resize());
 window.matchMedia("print").addEventListener("change", refit);

@@ -24,7 +24,6 @@ function wirePrinting() {
   window.addEventListener("afterprint", () => {
     for (const details of folded) details.open = false;
   });
-  document.querySelector("[data-print]")?.addEventListener("click", () => window.print());
 }
 
 document.querySelectorAll(".date-switcher input").forEach(wireDateSwitcher);
