@@ -11,6 +11,9 @@ class VisitQuerySet(models.QuerySet["Visit"]):
         """The visits that were made, and the published ones that nobody has reported on."""
         return self.exclude(status__in=[Visit.Status.SKIPPED, Visit.Status.WITHDRAWN])
 
+    def not_withdrawn(self) -> "VisitQuerySet":
+        return self.exclude(status=Visit.Status.WITHDRAWN)
+
 
 class Visit(models.Model):
     """A controller's stay at a stop, from the moment that its plan is published. Visits are the history."""

@@ -57,7 +57,7 @@ def line_detail(request: HttpRequest, gtfs_id: str) -> HttpResponse:
         "mode": MODES[mode_of(line.route_type)],
         "directions": _directions(calls),
         "stop_count": len(stops),
-        "visits": line.visits.select_related("stop", "controller")[:RECENT_VISITS],
+        "visits": line.visits.not_withdrawn().select_related("stop", "controller")[:RECENT_VISITS],
         "complaints": line.complaints.waiting().with_places().pressing_first(),
         "features": as_geojson([line], stops.values()),
     }

@@ -57,7 +57,7 @@ def stop_detail(request: HttpRequest, gtfs_id: str) -> HttpResponse:
         "stop": stop,
         "form": form,
         "nearby": nearby,
-        "visits": stop.visits.select_related("controller").prefetch_related("lines")[:RECENT_VISITS],
+        "visits": stop.visits.not_withdrawn().select_related("controller").prefetch_related("lines")[:RECENT_VISITS],
         "complaints": stop.complaints.waiting().with_places().pressing_first(),
         "features": as_geojson(lines, [*nearby, stop]),
     }

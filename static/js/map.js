@@ -30,8 +30,12 @@ export async function fetchJson(url) {
   return response.json();
 }
 
-/** Draws every line faintly beneath the rest. Resolves to the layer, which is empty if the network is not to be had. */
-export async function addNetwork(map, url = settings.dataset.network) {
+/**
+ * Draws every line faintly beneath the rest, from `features` if the page has fetched them already.
+ * Resolves to the layer, which is empty if the network is not to be had.
+ */
+export async function addNetwork(map, features) {
+  const url = settings.dataset.network;
   map.createPane("network").style.zIndex = 250;
   const layer = L.geoJSON(null, {
     pane: "network",
@@ -41,7 +45,7 @@ export async function addNetwork(map, url = settings.dataset.network) {
     style: NETWORK_STYLE,
   }).addTo(map);
   try {
-    if (url) layer.addData(await fetchJson(url));
+    if (features || url) layer.addData(features ?? (await fetchJson(url)));
   } catch (error) {
     console.warn("The map has no network beneath it.", error);
   }

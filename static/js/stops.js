@@ -16,7 +16,7 @@ try {
   fit(map, boundsOf(picked.length ? picked : others));
   sizeByZoom(map, others);
   linkRows(map, [...others, ...picked]);
-  await addNetwork(map, element.dataset.url);
+  await addNetwork(map, features);
   element.dataset.drawn = stops.length;
 } catch (error) {
   reportFailure(element);

@@ -15,7 +15,7 @@ export async function createPicker(element, onPick) {
   const dots = [...stops].map(([id, stop]) => drawStop(map, stop, "plain").unbindPopup().on("click", () => onPick(id)));
   fit(map, boundsOf(dots));
   sizeByZoom(map, dots);
-  await addNetwork(map, element.dataset.url);
+  await addNetwork(map, features);
   element.dataset.drawn = dots.length;
 
   let shown = [];
