@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 
 from django.utils.translation import gettext as _
 
-from agency.folding import fold
+from agency.folding import fold, words_of
 from agency.models import Line, Stop
 from agency.spreadsheets import Sheet
 
@@ -22,6 +22,7 @@ STOP_COLUMNS = {
     "stop_code": ["stop code", "stop number", "stop no"],
     "stop": ["stop", "stop name", "bus stop"],
 }
+_FEWEST_LETTERS = 3  # of a name
 
 
 class Named(Generic[Place]):
@@ -46,15 +47,25 @@ class Named(Generic[Place]):
 
     def candidates(self, row: int) -> list[Place]:
         """The places that fit. A retired one is meant only where no other is."""
-        found = self._found[key][self.text(row)] if (key := self.key(row)) else []
-        return [place for place in found if not place.retired] or found
+        return self.by_column(row).get(self.key(row), [])
+
+    def by_column(self, row: int) -> dict[str, list[Place]]:
+        """The candidates of each column that is filled in, the most exact column first."""
+        found = {key: self._found[key][texts[row]] for key, texts in self._texts.items() if texts[row]}
+        return {key: [place for place in own if not place.retired] or own for key, own in found.items()}
 
 
 def lines_named(sheet: Sheet) -> Named[Line]:
     ways: dict[str, list[Callable[[Line], str]]] = {
         "line_id": [lambda line: line.gtfs_id],
         "line_number": [lambda line: line.name],
-        "line": [lambda line: line.name, lambda line: line.gtfs_id, lambda line: line.long_name],
+        "line": [
+            lambda line: line.name,
+            lambda line: line.gtfs_id,
+            lambda line: line.long_name,
+            lambda line: f"{line.name} {line.long_name}",
+            lambda line: _("Line %(line)s") % {"line": line.name},
+        ],
     }
     return Named(sheet, list(Line.objects.defer("geometry")), ways)
 
@@ -63,7 +74,12 @@ def stops_named(sheet: Sheet) -> Named[Stop]:
     ways: dict[str, list[Callable[[Stop], str]]] = {
         "stop_id": [lambda stop: stop.gtfs_id],
         "stop_code": [lambda stop: stop.code or stop.gtfs_id],
-        "stop": [lambda stop: stop.code, lambda stop: stop.gtfs_id, lambda stop: stop.name],
+        "stop": [
+            lambda stop: stop.code,
+            lambda stop: stop.gtfs_id,
+            lambda stop: stop.name,
+            lambda stop: f"{stop.name} ({stop.code or stop.gtfs_id})",
+        ],
     }
     return Named(sheet, list(Stop.objects.all()), ways)
 
@@ -78,22 +94,32 @@ def one_line(sheet: Sheet, row: int, key: str, lines: Sequence[Line]) -> Line:
     return lines[0]
 
 
-def _loosely(text: str) -> str:
+def loosely(text: str) -> str:
     """Case and accents aside, and without the zeros that a spreadsheet drops from 007."""
     return (text.lstrip("0") or "0") if text.isdecimal() else fold(text)
+
+
+def _unpunctuated(text: str) -> str:
+    """For names. In a number such as 12/ or 1-2, the signs matter."""
+    bare = " ".join(words_of(text))
+    return bare if sum(map(str.isalpha, bare)) >= _FEWEST_LETTERS else ""
 
 
 class _Index(Generic[Place]):
     def __init__(self, places: Iterable[Place], name_of: Callable[[Place], str]) -> None:
         self._name_of: Callable[[Place], str] = name_of
         self._places: dict[str, list[Place]] = defaultdict(list)
+        self._by_words: dict[str, list[Place]] = defaultdict(list)
         for place in places:
-            self._places[_loosely(name_of(place).strip())].append(place)
+            name = name_of(place).strip()
+            self._places[loosely(name)].append(place)
+            if bare := _unpunctuated(name):
+                self._by_words[bare].append(place)
 
     def find(self, text: str) -> list[Place]:
-        alike = self._places.get(_loosely(text), [])
+        alike = self._by_words.get(_unpunctuated(text)) or self._places.get(loosely(text), [])
         exact = [place for place in alike if self._name_of(place).strip() == text]
-        # Ids 7 and 007 are two things. Stops called VIA ROMA and Via Roma are namesakes, whichever is typed.
+        # Ids 7 and 007 are two things. Stops called S. MARIA and S.Maria are namesakes, whichever is typed.
         return exact if exact and (text.isdecimal() or exact[0].gtfs_id == text) else alike
 
 

@@ -11,8 +11,10 @@ from django.utils.translation import gettext as _
 from agency.audit import Actor
 from agency.complaints.desk import log
 from agency.complaints.rows import COLUMNS, REQUIRED, ComplaintRows
+from agency.complaints.tidying import unknown_states
 from agency.errors import InputError
 from agency.models.complaints import Complaint
+from agency.naming import loosely
 from agency.spreadsheets import Choices, Sheet, SheetError, read_sheet
 from agency.spreadsheets.errors import shortened
 
@@ -52,6 +54,9 @@ def _warnings(sheet: Sheet) -> list[str]:
     if sheet.ignored:
         titles = ", ".join(map(shortened, sheet.ignored[:_MOST_TITLES]))
         warnings.append(_("These columns were not read: %(titles)s.") % {"titles": titles})
+    if states := unknown_states(sheet):
+        named = ", ".join(map(shortened, states[:_MOST_TITLES]))
+        warnings.append(_("Rows with these statuses were taken to be open: %(states)s.") % {"states": named})
     if sheet.encoding_guessed:
         warnings.append(_("The file is not in UTF-8, and was read as Windows-1252. Check the accents in the notes."))
     return warnings
@@ -59,13 +64,12 @@ def _warnings(sheet: Sheet) -> list[str]:
 
 @transaction.atomic
 def _add(sheet: Sheet, rows: ComplaintRows, wanted: list[int], user: Actor) -> int:
-    references = sheet.texts("reference")
-    known = set(Complaint.objects.filter(reference__in=set(references) - {""}).values_list("reference", flat=True))
+    known = set(map(loosely, Complaint.objects.exclude(reference="").values_list("reference", flat=True)))
     first_rows: dict[str, int] = {}
     alike: Counter[str] = Counter()
     added, faults = 0, []
     for row in wanted:
-        reference = references[row]
+        reference = loosely(rows.reference(row))  # a spreadsheet saves 007 as 7
         try:
             if reference and (first := first_rows.setdefault(reference, row)) != row:
                 raise sheet.error(row, "reference", _("line %(line)d has it too.") % {"line": sheet.lines[first]})

@@ -1,6 +1,6 @@
 import datetime
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TypeVar
 
@@ -47,6 +47,13 @@ class Sheet:
     ) -> list[int | None]:
         """Seconds of the day. Given each row's service day and the time zone, a full timestamp counts from that day."""
         return self._read(key, lambda cells: read_times(cells, days, zone))
+
+    def rewritten(self, key: str, change: Callable[[int, Cell], Cell]) -> "Sheet":
+        """With each of a column's cells put through `change`, which also gets its row."""
+        if not self.has(key):
+            return self
+        cells = [change(row, cell) for row, cell in enumerate(self._columns[key])]
+        return replace(self, _columns={**self._columns, key: cells})
 
     def error(self, row: int, key: str, cause: str) -> SheetError:
         """An error that names the file, the line, the column and the value. `cause` is a sentence in lower case."""

@@ -11,8 +11,8 @@ from django.views.decorators.http import require_safe
 from agency.complaints import close, edit, log, reopen
 from agency.complaints.checking import stay_of
 from agency.complaints.desk import HANDLERS, waiting_at
-from agency.complaints.finding import suggest_places
 from agency.complaints.history import history_of
+from agency.complaints.places import suggest_places
 from agency.complaints.sightings import sightings_of
 from agency.errors import InputError
 from agency.features import as_geojson

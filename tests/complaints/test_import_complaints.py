@@ -15,7 +15,7 @@ from tests.spreadsheets.helpers import xlsx
 
 LIST = """Complaints of November
 Stop;Line;Towards;Category;Note;Least stay;Due date;Urgency;Caller
-007;;;late;;45;27/11/2026;High;x
+007;;;late;;45;27/11/2026;High!;x
 universita;1;west gate;Shelter;Broken glass;;;3;
 Università;9;;Bus did not come;;;;;
 ;9;;;;;;;
@@ -106,3 +106,33 @@ def test_an_answer_about_one_file_is_not_applied_to_the_next(staff):
 def test_the_empty_spreadsheet_has_only_columns_that_are_read(staff):
     titles = next(load_workbook(upload(staff.get("/complaints/import/template.xlsx").content)).active.values)
     assert load(xlsx([titles, ["1", "W"]])) == (1, 0, 0, [])
+
+
+def test_a_stay_may_be_written_with_its_unit():
+    stays = ["45 min", "45'", "0:45", "1h30", "1,5 hours", "2 h", "n/a", datetime.time(1, 15)]
+    load(xlsx([["stop", "stay"], *(["W", stay] for stay in stays)]))
+    assert list(Complaint.objects.order_by("pk").values_list("least_stay", flat=True)) == [
+        45,
+        45,
+        45,
+        90,
+        90,
+        120,
+        0,
+        75,
+    ]
+
+
+def test_closed_rows_are_not_read_and_an_unknown_status_is_named():
+    loaded = load("stop,due,status\nW,soon,Closed - answered\nW,-,Chiuso\nE/1,,In progress")
+    assert loaded == (2, 0, 1, ["Rows with these statuses were taken to be open: Chiuso."])
+
+
+def test_a_reference_is_known_again_after_a_spreadsheet_has_dropped_its_zeros():
+    load("ref,stop\n007,W\nab-1,W")
+    assert load("ref,stop\n7,W\nAB-1,W")[:2] == (0, 2)
+
+
+def test_a_direction_is_understood_however_it_is_worded():
+    load("stop,towards\nUniversità,to West-Gate")
+    assert Complaint.objects.get().stop.gtfs_id == "B"

@@ -72,7 +72,7 @@ export function createFinder(input, { onChoose, onPoint }) {
       if (listed === input.value) return choose(current());
       // A quick typist is ahead of the list. Choose for them only where there is nothing to choose between.
       await search();
-      if (listed === input.value && options().length === 1) choose(current());
+      if (listed === input.value && list.children.length === 1) choose(current()); // a guess has a notice above it
     } else if (event.key === "Tab" && !event.shiftKey && listed === input.value && current()) {
       event.preventDefault();
       choose(current());
