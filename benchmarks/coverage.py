@@ -91,6 +91,8 @@ def judge(city: str, plain: list[PlanFile], usual: list[PlanFile], misses: list[
         for plan in plans:
             score.add(instances[plan["date"]], plan)
 
+    if len(usual) < DAYS:
+        misses.append(f"{city}: only {len(usual)} days have a plan")
     if (covered := after.share_covered(fullest)) < LEAST_COVERED:
         misses.append(f"{city}: {covered:.1%} of the stops are covered")
     if unchecked := frequent - after.lines:

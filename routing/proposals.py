@@ -11,15 +11,13 @@ from agency.models import Feed, Visit
 from routing import cdp
 from routing.describe import describe_lines, describe_request, describe_routes, runs_of
 from routing.journeys import Itinerary
-from routing.model.day_plan import DayPlan
+from routing.model.day_plan import SHARE_TO_KEEP, DayPlan
 from routing.model.duty import Duty
 from routing.model.explaining import undiscounted_prize
 from routing.model.requests import Reason, Request
 from routing.models import Plan, Route
 from routing.replanning import DaySoFar
 from routing.steps import RequestInPlan, Step, VisitStep
-
-_USUAL_SHARE_KEPT = 0.9  # of the prize, by fitting
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
         greedy_services_checked=services(greedy),
         greedy_lines_checked=sum(line["checked"] for line in describe_lines(model, greedy.solution)),
     )
-    if model.agenda.errands and plan.scheduled_prize < _USUAL_SHARE_KEPT * plan.prize:
+    if model.agenda.errands and plan.scheduled_prize < SHARE_TO_KEEP * plan.prize:
         plan.notices.append(_("Timing the visits to the runs that complaints and pins ask for costs this plan prize."))
     new = zip(model.inputs.duties, describe_routes(model, itinerary, met), strict=True)
     starts = len(model.instance.stops) - len(model.node_stops)

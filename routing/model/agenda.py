@@ -2,14 +2,14 @@
 
 import random
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from time import monotonic
 
 from routing.journeys import Network
 from routing.journeys.drafts import GRACE
 from routing.journeys.tables import Clock
-from routing.model.errands import Errand, Round, Streets, Way, weight_of
+from routing.model.errands import Errand, Round, Streets, Way, weight_of, with_way
 from routing.model.inputs import DayInputs
 from routing.model.requests import Reason, Request
 from routing.model.ways import Openings
@@ -109,7 +109,7 @@ def _topped_up(
             before = streets.time(shift, errands)
             assert before is not None
             for way in own:
-                for longer in _with(errands, way, is_visited=way.stop in stops):
+                for longer in with_way(errands, way, is_visited=way.stop in stops):
                     if timed := streets.time(shift, longer):
                         crowds = way.stop not in stops and not stops.isdisjoint(openings.neighbours(way.stop))
                         choices.append(((crowds, timed.back - before.back), number, longer))
@@ -117,14 +117,6 @@ def _topped_up(
             _cost, number, longer = min(choices, key=lambda choice: choice[0])
             rounds[number] = longer
     return rounds
-
-
-def _with(errands: Round, way: Way, *, is_visited: bool) -> Iterator[Round]:
-    if not is_visited:
-        yield from ((*errands[:position], (way,), *errands[position:]) for position in range(len(errands) + 1))
-    for position, errand in enumerate(errands):
-        if errand[0].stop == way.stop:
-            yield (*errands[:position], (*errand, way), *errands[position + 1 :])
 
 
 def _met(rounds: Sequence[Round]) -> set[Request]:

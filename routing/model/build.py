@@ -46,7 +46,7 @@ class DayModel:
 
     @property
     def instance(self) -> cdp.Instance:
-        return self.obligations.instance
+        return self.obligations.on_mean_times.instance
 
 
 def build_model(inputs: DayInputs, progress: Progress = silent, travel_times: TravelTimes | None = None) -> DayModel:

@@ -4,7 +4,7 @@ Times are minutes since the first shift began.
 """
 
 from bisect import bisect_left
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -48,6 +48,15 @@ def weight_of(rounds: Sequence[Round]) -> int:
 
 def stay_of(errand: Errand) -> int:
     return max(way.minutes for way in errand)
+
+
+def with_way(errands: Round, way: Way, *, is_visited: bool) -> Iterator[Round]:
+    """The round with one more way, in each place that it could take."""
+    if not is_visited:
+        yield from ((*errands[:position], (way,), *errands[position:]) for position in range(len(errands) + 1))
+    for position, errand in enumerate(errands):
+        if errand[0].stop == way.stop:
+            yield (*errands[:position], (*errand, way), *errands[position + 1 :])
 
 
 def without_lightest(errands: Round) -> Round:

@@ -12,13 +12,18 @@ from routing.model.requests import Request
 
 
 @dataclass(frozen=True, eq=False)
+class Demands:
+    instance: cdp.Instance
+    must_see: dict[int, frozenset[int]]  # the lines that must be due at some of its nodes
+
+
+@dataclass(frozen=True, eq=False)
 class Obligations:
-    instance: cdp.Instance  # requires as much of the agenda as fits on mean journey times
-    backup: cdp.Solution  # meets those requirements, and nothing more
-    must_see: dict[int, frozenset[int]]  # for the nodes that requests name
-    fixed_instance: cdp.Instance  # requires every stop of the agenda's rounds
-    fixed_routes: cdp.Solution  # those rounds, which fit the real departures
-    fixed_must_see: dict[int, frozenset[int]]
+    on_mean_times: Demands  # as much of the agenda as fits on mean journey times
+    backup: cdp.Solution  # meets those, and nothing more
+    whole: Demands  # all of the agenda
+    fixed: Demands  # all of it, with each line checked at the very stop that the agenda chose
+    rounds: cdp.Solution  # the agenda's, which fit the real departures
 
 
 def oblige(instance: cdp.Instance, node_stops: Sequence[int], agenda: Agenda) -> Obligations:
@@ -26,7 +31,8 @@ def oblige(instance: cdp.Instance, node_stops: Sequence[int], agenda: Agenda) ->
     starts: list[cdp.Route] = [(start,) for start in instance.required_stops] or [()] * len(instance.shifts)
     if not agenda.errands:
         idle = cdp.solution_of(instance, starts)
-        return Obligations(instance, idle, {}, instance, idle, {})
+        nothing = Demands(instance, {})
+        return Obligations(nothing, idle, nothing, nothing, idle)
     node_of = {stop: node for node, stop in enumerate(node_stops, 1)}
     position_of = {line.id: position for position, line in enumerate(instance.lines)}
 
@@ -38,26 +44,30 @@ def oblige(instance: cdp.Instance, node_stops: Sequence[int], agenda: Agenda) ->
             errands = without_lightest(errands)
         return errands
 
-    rounds = list(map(on_mean_times, starts, agenda.rounds, instance.shifts))
-    stops = dict(instance.required_stops)
-    lines = set()
-    for way in (way for errands in rounds for errand in errands for way in errand):
-        position = position_of.get(way.request.line or "") if way.request.stop is None else None
-        if position is not None and way.request.least_stay <= instance.lines[position].minutes:
-            lines.add(position)  # any stop of the line will do, so the solver chooses
-        else:
-            stops[node_of[way.stop]] = max(way.minutes, stops.get(node_of[way.stop], 0))
-
     named = {node_of[way.stop] for errand in agenda.errands for way in errand if way.request.stop is not None}
     must_see = {node_of[stop]: due for stop, due in agenda.lines_to_see.items()}
-    fixed = list(map(route_of, starts, agenda.rounds))
+
+    def demands_of(rounds: Sequence[Round]) -> Demands:
+        stops, lines = dict(instance.required_stops), set()
+        for way in (way for errands in rounds for errand in errands for way in errand):
+            position = position_of.get(way.request.line or "") if way.request.stop is None else None
+            if position is not None and way.request.least_stay <= instance.lines[position].minutes:
+                lines.add(position)  # any stop of the line will do, so the solver chooses
+            else:
+                stops[node_of[way.stop]] = max(way.minutes, stops.get(node_of[way.stop], 0))
+        return Demands(
+            replace(instance, required_stops=sorted(stops.items()), required_lines=sorted(lines)),
+            {node: due for node, due in must_see.items() if node in named or node in stops},
+        )
+
+    shortened = tuple(map(on_mean_times, starts, agenda.rounds, instance.shifts))
+    routes, whole = list(map(route_of, starts, agenda.rounds)), demands_of(agenda.rounds)
     return Obligations(
-        instance=replace(instance, required_stops=sorted(stops.items()), required_lines=sorted(lines)),
-        backup=cdp.solution_of(instance, list(map(route_of, starts, rounds))),
-        must_see={node: due for node, due in must_see.items() if node in named or node in stops},
-        fixed_instance=replace(instance, required_stops=[visit for route in fixed for visit in route]),
-        fixed_routes=cdp.solution_of(instance, fixed),
-        fixed_must_see=must_see,
+        on_mean_times=whole if shortened == agenda.rounds else demands_of(shortened),
+        backup=cdp.solution_of(instance, list(map(route_of, starts, shortened))),
+        whole=whole,
+        fixed=Demands(replace(instance, required_stops=[visit for route in routes for visit in route]), must_see),
+        rounds=cdp.solution_of(instance, routes),
     )
 
 

@@ -4,12 +4,14 @@ import random
 import pytest
 
 from agency.clock import HOUR, MINUTE
+from agency.progress import silent
 from routing import cdp
-from routing.model import agenda, best_set
+from routing.model import agenda, best_set, day_plan
 from routing.model.build import build_model
 from routing.model.day_plan import plan_day
 from routing.model.duty import Duty
 from routing.model.inputs import DayInputs
+from routing.model.obligations import requests_met
 from routing.model.requests import Reason, Request
 from tests.feeds import CENTRE, TUESDAY, town
 
@@ -125,3 +127,11 @@ def test_of_dozens_of_requests_the_routes_meet_all_that_were_taken_on(seed, meth
     assert all(
         route[-1].end <= duty.end for route, duty in zip(plan.itinerary.routes, model.inputs.duties, strict=True)
     )
+
+
+def test_when_the_plan_is_built_around_the_agenda_a_line_is_still_checked_where_it_earns_most():
+    model = model_of([{"line": "1"}, {"line": "2"}], [90], own_values={"S1": 500})
+    assert [TOWN.stops[errand[0].stop].id for errand in model.agenda.errands] == ["X"]  # which rules out S1
+    itinerary = day_plan._from_the_agenda(model, 1, silent)
+    assert len(requests_met(model.inputs.requests, model.network, model.instance, itinerary)) == 2
+    assert "S1" in [model.instance.stops[node - 1].id for node, _stay in itinerary.solution.routes[0]]
