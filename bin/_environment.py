@@ -42,10 +42,10 @@ def prepare(folder: Path, extras: set[str]) -> None:
     project = f".[{','.join(sorted(extras))}]" if extras else "."
     if not succeeds(*pip, "--constraint", "constraints.txt", "--editable", project):
         sys.exit("Error: the libraries could not be installed. Mend the cause above, and run this again.")
-    # Unlike pip, this uses every core and skips the libraries' own tests. It cannot be left to first use, since
-    # some machines forbid writing bytecode, and each command would then start several times slower.
-    compiler = [python, "-m", "compileall", "-qq", "-j0", "-x", r"[/\\]tests[/\\]", folder / "lib"]
-    subprocess.run(compiler, capture_output=True)
+    if sys.dont_write_bytecode:  # first use would then keep nothing, and each command start several times slower
+        # Unlike pip, this uses every core and skips the libraries' own tests.
+        compiler = [python, "-m", "compileall", "-qq", "-j0", "-x", r"[/\\]tests[/\\]", folder / "lib"]
+        subprocess.run(compiler, capture_output=True)
     stamp.write_text("\n".join(sorted(wanted | installed if fingerprint() in installed else wanted)))
 
 

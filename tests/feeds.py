@@ -15,6 +15,7 @@ import io
 import math
 import tempfile
 import zipfile
+from functools import cache
 from pathlib import Path
 
 from agency.clock import format_time, parse_time
@@ -153,6 +154,7 @@ def read_files(files):
         return read_feed(write_zip(Path(folder), files))
 
 
+@cache
 def _clock(time):
     """HH:MM:SS from "8:05" or from seconds."""
     text = str(time)

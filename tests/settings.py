@@ -1,9 +1,12 @@
 """The site's settings, cut off from any real site that this machine holds."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
+
+gc.set_threshold(50_000)  # as the `stopcheck` command does
 
 _home = tempfile.mkdtemp(prefix="stopcheck-test-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)

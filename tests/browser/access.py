@@ -4,17 +4,28 @@ import pytest
 from axe_playwright_python.base import AXE_SCRIPT
 from playwright.sync_api import expect
 
+_GRAVE = ["serious", "critical"]
+# Each rule has one impact, so the rules that could only find something lesser need not run.
+_RUN = """async ({ grave, options }) => {
+  const lesser = axe._audit.rules.filter((rule) => !grave.includes(rule.impact));
+  const rules = Object.fromEntries(lesser.map((rule) => [rule.id, { enabled: false }]));
+  return (await axe.run({ rules, resultTypes: ["violations"], preload: false, ...options })).violations;
+}"""
+
+
+def keep_axe_at_hand(page):
+    """For a tour of many pages: the browser then compiles axe-core once, and not on each."""
+    page.add_init_script(f"window.loadAxe = function () {{ {AXE_SCRIPT}\n}};")
+
 
 def serious_findings(page, **options):
-    if not page.evaluate("() => 'axe' in window"):
+    if not page.evaluate("() => (window.axe || window.loadAxe?.(), 'axe' in window)"):
         page.evaluate(AXE_SCRIPT)
-    options |= {"resultTypes": ["violations"], "preload": False}
-    found = page.evaluate("async options => (await axe.run(options)).violations", options)
+    found = page.evaluate(_RUN, {"grave": _GRAVE, "options": options})
     return [
         f"{finding['id']} at {node['target']}: {node['failureSummary']}"
         for finding in found
         for node in finding["nodes"][:3]
-        if finding["impact"] in ("serious", "critical")
     ]
 
 

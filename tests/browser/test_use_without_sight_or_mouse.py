@@ -4,6 +4,7 @@ import datetime
 import html
 import re
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import urljoin, urlsplit
 
 import pytest
@@ -13,7 +14,7 @@ from playwright.sync_api import expect
 
 from contracts.models.findings import Finding
 from routing.models import Pin
-from tests.browser.access import press, serious_findings, tab_to, write
+from tests.browser.access import keep_axe_at_hand, press, serious_findings, tab_to, write
 from tests.live import ROOT, browser_page
 from tests.whole_site import PASSWORD, build_site
 
@@ -99,6 +100,7 @@ def test_every_page_passes_axe_answers_to_tab_and_fits_a_phone(site):
     }
     sessions, faults = {account: session_of(site, account) for account in tours}, []
     with browser_page(site, signed_in=False) as page:
+        keep_axe_at_hand(page)
         for account, pages in tours.items():
             page.context.add_cookies(sessions[account])
             faults += [fault for address in pages for fault in faults_of(page, address)]
@@ -160,3 +162,10 @@ def test_each_office_role_does_its_main_task_by_keyboard(site):
         try_fines_and_dismiss_a_finding(page, site)
     assert Pin.objects.get(stop__gtfs_id="W1").kind == Pin.Kind.BAN
     assert Finding.objects.get(pk=site.finding.pk).decision == Finding.Decision.DISMISSED
+
+
+def test_the_audit_finds_what_is_serious_and_nothing_less():
+    with browser_page(SimpleNamespace(url=None), signed_in=False) as page:
+        keep_axe_at_hand(page)
+        page.goto("data:text/html,<html lang=en><title>T</title><h3></h3><input><p style='color:silver'>Faint")
+        assert {finding.split()[0] for finding in serious_findings(page)} == {"color-contrast", "label"}
