@@ -1,4 +1,4 @@
-"""From a published plan to the coverage page, in a real browser."""
+"""From a published plan to the coverage page and the lines' ridership, in a real browser."""
 
 import datetime
 
@@ -12,6 +12,18 @@ TODAY = datetime.datetime.now(datetime.UTC).date()
 MARKUP = " <i>& Co</i>"  # must stay text
 
 pytestmark = pytest.mark.slow
+
+
+def enter_the_ridership(page):
+    page.goto("/ridership/")
+    page.get_by_label("Passengers a year on line 1").fill("250000")
+    page.get_by_role("button", name="Save").click()
+    expect(page.get_by_text("Entered for 1 of 5")).to_be_visible()
+    page.get_by_role("link", name="Import").click()
+    content = b"Line;Passengers\n2;1.200.000\n"
+    page.get_by_label("Spreadsheet").set_input_files({"name": "list.csv", "mimeType": "text/csv", "buffer": content})
+    page.get_by_role("button", name="Import").click()
+    expect(page.get_by_text("Entered for 2 of 5")).to_be_visible()
 
 
 def test_a_published_plan_colours_the_map(tmp_path):
@@ -39,6 +51,9 @@ def test_a_published_plan_colours_the_map(tmp_path):
         page.get_by_label("3 to 9 days").uncheck()
         expect(the_map).not_to_have_attribute("data-drawn", "24")
 
+        coverage = page.url
+        enter_the_ridership(page)
+
         page.set_viewport_size({"width": 360, "height": 740})
-        page.reload()
+        page.goto(coverage)
         assert page.evaluate("() => document.documentElement.scrollWidth") == 360
