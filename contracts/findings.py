@@ -1,7 +1,8 @@
 """Keep each month's findings up to date with its reports and sightings."""
 
 import datetime
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import asdict
 
 from django.db import transaction
@@ -13,7 +14,7 @@ from agency.progress import Progress, part, silent
 from contracts.checking.evidence import digest, fingerprint
 from contracts.checking.judging import Discrepancy, Outcome, Verdict
 from contracts.checking.tallies import LineTally
-from contracts.comparing import Comparison, basis_of, compare
+from contracts.comparing import Comparison, DaySummary, basis_of, compare, joint_basis
 from contracts.locking import lock_fines
 from contracts.models.findings import CheckedRun, Finding, MonthCheck
 from contracts.reports.store import rematch
@@ -37,7 +38,7 @@ def month_tallies(year: int, month: int) -> dict[str, LineTally]:
 
 def current_check(month: datetime.date) -> MonthCheck | None:
     """The month's comparison, unless something has changed since."""
-    return MonthCheck.objects.filter(month=month, basis=basis_of(month)).first()
+    return MonthCheck.objects.filter(month=month, basis=basis_of(month)).defer("days").first()
 
 
 def check_month(month: datetime.date, progress: Progress = silent) -> MonthCheck:
@@ -45,30 +46,41 @@ def check_month(month: datetime.date, progress: Progress = silent) -> MonthCheck
     if check := current_check(month):
         return check
     rematch(month)
-    comparison = compare(month, part(progress, 0.1, 0.9))
+    known = {day["basis"] for day in _summaries(month).values()}
+    comparison = compare(month, known, part(progress, 0.1, 0.9))
     with transaction.atomic():
         lock_fines()
         return current_check(month) or _store(comparison)
 
 
+def _summaries(month: datetime.date) -> dict[str, DaySummary]:
+    return MonthCheck.objects.filter(month=month).values_list("days", flat=True).first() or {}
+
+
 def _store(comparison: Comparison) -> MonthCheck:
+    days = _summaries(comparison.month) | {date.isoformat(): day for date, day in comparison.summaries.items()}
+    tallies: defaultdict[str, LineTally] = defaultdict(LineTally)
+    for day in days.values():
+        for line_id, tally in (day["tallies"] or {}).items():
+            tallies[line_id] += LineTally(**tally)
     check, _created = MonthCheck.objects.update_or_create(
         month=comparison.month,
         defaults={
-            "basis": comparison.basis,
+            "basis": joint_basis(day["basis"] for day in days.values()),
             "checked_at": timezone.now(),
-            "visits": comparison.visits,
-            "days_without_feed": comparison.days_without_feed,
-            "tallies": {line_id: asdict(tally) for line_id, tally in comparison.tallies.items()},
+            "visits": sum(day["visits"] for day in days.values()),
+            "days_without_feed": sum(day["tallies"] is None for day in days.values()),
+            "tallies": {line_id: asdict(tally) for line_id, tally in tallies.items()},
+            "days": days,
         },
     )
     lines = dict(Line.objects.values_list("gtfs_id", "pk"))
-    check.runs.all().delete()
+    check.runs.filter(date__in=comparison.summaries).delete()
     verdicts = (verdict for day in comparison.days for verdict in day.verdicts.values())
     CheckedRun.objects.bulk_create(
         (_checked_run(check, verdict, lines, comparison.reporting) for verdict in verdicts), batch_size=500
     )
-    _reconcile(comparison.month, list(_findings(comparison, lines)))
+    _reconcile(comparison.summaries, list(_findings(comparison, lines)))
     return check
 
 
@@ -119,8 +131,8 @@ def _finding(kind: Finding.Kind, discrepancy: Discrepancy, lines: dict[str, int]
     )
 
 
-def _reconcile(month: datetime.date, found: list[Finding]) -> None:
-    stored = {finding.key: finding for finding in Finding.objects.filter(month=month).select_related("line")}
+def _reconcile(dates: Collection[datetime.date], found: list[Finding]) -> None:
+    stored = {finding.key: finding for finding in Finding.objects.filter(date__in=dates).select_related("line")}
     for new in found:
         if (finding := stored.pop(new.key, None)) is None:
             new.state = new.standing_state()

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import groupby
+from typing import NamedTuple
 
 from agency.clock import MINUTE
 from agency.models import Line, LineStop, Observation, Stop, Visit
@@ -17,10 +18,18 @@ from contracts.months import days_of, months_with_records
 from contracts.quality.shares import Share
 from contracts.quality.stays import Bus, Measures, Service, Standards, measure_stay, schedules_at
 from contracts.stamps import stamps_of
-from contracts.timetables import Timetables
+from contracts.timetables import Timetables, feed_facts
 from routing.models import PlanningSettings
 
 _TREND_MONTHS = 12
+_DAYS_REMEMBERED = 100
+
+
+class _Stay(NamedTuple):
+    stop_id: str
+    start: int
+    end: int
+    buses: tuple[Bus, ...]
 
 
 @dataclass(frozen=True)
@@ -140,20 +149,32 @@ def _made(month: datetime.date) -> VisitQuerySet:
 
 
 def _measure_visits(month: datetime.date, standards: Standards) -> Iterator[tuple[Visit, Service, Measures]]:
-    buses, timetable_on = _buses(month), Timetables()
+    buses, feeds = _buses(month), repr(feed_facts(month, days_of(month)[-1]))
     made = _made(month).select_related("stop").defer("expected").order_by("date", "pk")
     # A visit with no record is no evidence.
     recorded = (visit for visit in made if visit.pk in buses or visit.no_bus_passed)
     for date, visits in groupby(recorded, key=lambda visit: visit.date):
-        if (timetable := timetable_on(date)) is None:
-            continue
-        day = timetable.day(date, overnight=True)
-        for visit in visits:
-            if visit.actual_start is not None and visit.actual_end is not None:
-                schedules = schedules_at(timetable, day, visit.stop.gtfs_id)
-                seen = buses.get(visit.pk, [])
-                for found in measure_stay(schedules, seen, visit.actual_start, visit.actual_end, standards):
-                    yield visit, *found
+        stays = {
+            visit: _Stay(visit.stop.gtfs_id, visit.actual_start, visit.actual_end, tuple(buses.get(visit.pk, [])))
+            for visit in visits
+            if visit.actual_start is not None and visit.actual_end is not None
+        }
+        for visit, found in zip(stays, _measure_day(date, tuple(stays.values()), standards, feeds), strict=True):
+            yield from ((visit, service, measures) for service, measures in found)
+
+
+@lru_cache(maxsize=_DAYS_REMEMBERED)
+def _measure_day(
+    date: datetime.date, stays: tuple[_Stay, ...], standards: Standards, feeds: str
+) -> list[list[tuple[Service, Measures]]]:
+    """What each stay shows. It is remembered, so a tap costs one day's work until the `feeds` change."""
+    if (timetable := Timetables()(date)) is None:
+        return [[] for _stay in stays]
+    day = timetable.day(date, overnight=True)
+    return [
+        list(measure_stay(schedules_at(timetable, day, stay.stop_id), stay.buses, stay.start, stay.end, standards))
+        for stay in stays
+    ]
 
 
 def _buses(month: datetime.date) -> dict[int, list[Bus]]:

@@ -11,3 +11,12 @@ class LineTally:
     reported: int | None = None  # None while the line's operator has no report in force
     seen: int = 0
     missed: int = 0  # whether reported or hidden
+
+    def __add__(self, other: "LineTally") -> "LineTally":
+        reports = [tally.reported for tally in (self, other) if tally.reported is not None]
+        return LineTally(
+            scheduled=self.scheduled + other.scheduled,
+            reported=sum(reports) if reports else None,
+            seen=self.seen + other.seen,
+            missed=self.missed + other.missed,
+        )

@@ -1,6 +1,7 @@
 """Keep a report, put it in force, or take it back."""
 
 import datetime
+from collections.abc import Iterable
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -96,10 +97,9 @@ def rematch(month: datetime.date) -> None:
             _settle_what_is_in_force()
 
 
-def cancellations(month: datetime.date, line_ids: set[str]) -> dict[RunKey, ReportRow]:
-    """The month's runs that the reports in force give as cancelled, each once."""
-    days = days_of(month)
-    rows = ReportRow.objects.filter(period__in_force=True, date__range=(days[0], days[-1]))
+def cancellations(dates: Iterable[datetime.date], line_ids: set[str]) -> dict[RunKey, ReportRow]:
+    """The runs of these service days that the reports in force give as cancelled, each once."""
+    rows = ReportRow.objects.filter(period__in_force=True, date__in=dates)
     return {
         RunKey(row.date, row.trip_id, row.trip_start or 0): row
         for row in rows.order_by("report__accepted_at", "pk")

@@ -25,7 +25,7 @@ def draft(check: MonthCheck) -> Document:
     lines = [
         line for line in Line.objects.select_related("operator").defer("geometry") if line.gtfs_id in check.tallies
     ]
-    rows = [row for _run, row in sorted(cancellations(month, set(check.tallies)).items())]
+    rows = [row for _run, row in sorted(cancellations(days_of(month), set(check.tallies)).items())]
     excused = [row for row in rows if row.cause in contract.excused_causes]
     findings = list(Finding.objects.filter(month=month).select_related("line").defer("line__geometry"))
     states = Counter(finding.state for finding in findings)

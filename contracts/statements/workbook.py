@@ -88,7 +88,8 @@ def _cases(cases: Sequence[Case]) -> _Rows:
 
 def _evidence(cases: Sequence[Case]) -> _Rows:
     visit = _("Stop"), _("Stop id"), _("Controller"), _("Arrived"), _("Left")
-    yield _("Finding"), _("Date"), _("Line"), *visit, _("Time"), _("What"), _("Trip"), _("Window"), _("Vehicle")
+    event = _("Time"), _("What"), _("Towards"), _("Trip"), _("Window"), _("Vehicle")
+    yield _("Finding"), _("Date"), _("Line"), *visit, *event
     for case in cases:
         for piece in case["evidence"]:
             hours = [None if time is None else format_time(time) for time in (piece["start"], piece["end"])]
@@ -98,9 +99,11 @@ def _evidence(cases: Sequence[Case]) -> _Rows:
                 what = _("Due, reported cancelled") if due["reported"] else _("Due")
                 what = _("Due, in question") if due["in_question"] else what
                 window = f"{format_time(max(0, due['opens']))}–{format_time(due['closes'])}"
-                events.append((due["time"], (what, due["trip_id"], window)))
+                events.append((due["time"], (what, due["headsign"], due["trip_id"], window)))
             for bus in piece["buses"]:
                 what = _("Bus seen, did not stop") if bus["did_not_stop"] else _("Bus seen")
-                events.append((bus["time"], (what, None, None, bus["vehicle"])))
+                events.append((bus["time"], (what, bus["headsign"], None, None, bus["vehicle"])))
+            if not piece["all_buses"] and piece["end"] is not None:
+                events.append((piece["end"], (_("The controller confirmed that no bus of any line passed."),)))
             for time, cells in sorted(events, key=lambda event: event[0]):
                 yield case["id"], _date(case["date"]), case["line"], *place, format_time(max(0, time)), *cells

@@ -64,14 +64,18 @@ def statement(request: HttpRequest, month: str, version: int, template: str = "f
     statement = get_object_or_404(Statement, month=month_or_404(month), version=version)
     versions = Statement.objects.filter(month=statement.month).defer("document")
     later = versions.filter(version__gt=version).first()
-    check = None if later else current_check(statement.month)
+
+    def is_outdated() -> bool:
+        check = None if later else current_check(statement.month)
+        return check is not None and substance(draft(check)) != statement.digest
+
     context = {
         "statement": statement,
         "month": statement.month,
         "document": statement.document,
         "earlier": versions.filter(version=version - 1).first(),
         "later": later,
-        "outdated": check is not None and substance(draft(check)) != statement.digest,
+        "outdated": is_outdated,  # left for the template to call: the print page does without it
     }
     return render(request, template, context)
 

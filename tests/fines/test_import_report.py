@@ -8,6 +8,7 @@ from django.core.management import CommandError, call_command
 from agency.models import FeedOverride, Operator
 from contracts.findings import month_tallies
 from contracts.models.reports import Report
+from contracts.months import days_of
 from contracts.reports.store import cancellations, withdraw
 from tests.feeds import TUESDAY, tiny
 from tests.fines.street import NOVEMBER, report
@@ -31,7 +32,7 @@ def run(tmp_path, monkeypatch):
 
 
 def in_force(month=NOVEMBER):
-    return sorted(key.trip_id for key in cancellations(month, {"1", "7"}))
+    return sorted(key.trip_id for key in cancellations(days_of(month), {"1", "7"}))
 
 
 def test_the_command_lists_each_run_once_and_warns_of_the_rest(run):

@@ -1,11 +1,14 @@
 """What a month makes of twin trips, empty visits and close calls, from the stored report and sightings."""
 
+import datetime
+
 import pytest
 
 from agency.importing import import_feed
 from agency.roles import Role
+from contracts.comparing import compare
 from contracts.findings import check_month
-from contracts.models.findings import Finding
+from contracts.models.findings import Finding, MonthCheck
 from contracts.reports.summary import cancelled_runs
 from contracts.service_quality import month_quality
 from contracts.statements.drafting import draft
@@ -68,3 +71,22 @@ def test_a_manager_is_warned_where_the_controller_left_soon_after_the_window(sig
     assert standing() == [["to-b", "to-c"]]
     page = signed_in(Role.MANAGER).get(Finding.objects.get().get_absolute_url())
     assert ("A close call" in page.text) is is_close
+
+
+def test_a_new_sighting_compares_only_the_days_around_it_and_gives_what_a_whole_comparison_does():
+    def result():
+        check = check_month(NOVEMBER)
+        return check.basis, check.visits, check.tallies, list(check.runs.values_list("date", "trip_id", "ground"))
+
+    report("2026-11-17,1-0-0900,staff", "2026-11-24,1-0-0820,staff")
+    earlier = visit("A", "7:55", "8:26", "8:01", "8:22")
+    visit("A", "7:55", "8:26", "8:01", date=datetime.date(2026, 11, 24))
+    assert standing() == [["1-0-0810"], ["1-0-0810"]]
+    known = {day["basis"] for day in check_month(NOVEMBER).days.values()}
+
+    tap(earlier, "8:11")
+    assert [date.day for date in compare(NOVEMBER, known).summaries] == [16, 17, 18]
+    assert standing() == [["1-0-0810"]]
+    updated = result()
+    MonthCheck.objects.all().delete()
+    assert result() == updated
