@@ -47,7 +47,7 @@ class Job(models.Model):
         constraints = [models.UniqueConstraint(fields=["key"], condition=~models.Q(key=""), name="job_key_is_unique")]
 
     def __str__(self) -> str:
-        return self.label
+        return str(self.label)
 
     def get_absolute_url(self) -> str:
         return reverse("job", args=[self.pk])
