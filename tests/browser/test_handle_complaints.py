@@ -79,7 +79,7 @@ def type_in_the_sheet(page, visit, arrived, left):
     page.goto(f"/visits/{visit}/sheet/")
     page.get_by_label("Arrived").fill(arrived)
     page.get_by_label("Left", exact=True).fill(left)
-    page.get_by_label("Passed").first.check()
+    page.get_by_role("table").get_by_label("Passed").first.check()
     page.get_by_label("Note").first.fill("No room to board")
     page.get_by_role("button", name="Save", exact=True).click()
     page.wait_for_url(f"**/visits/{visit}/")
