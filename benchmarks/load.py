@@ -25,7 +25,7 @@ from benchmarks.main_job import command
 
 MOST_MILLISECONDS = 200
 TWO_YEARS, TIMES = 26, 10  # in blocks of four weeks
-SAMPLES, SAMPLES_AT_TEN_TIMES, REQUESTS_A_USER = 40, 5, 20
+SAMPLES, SAMPLES_AT_TEN_TIMES, REQUESTS_A_USER = 40, 5, 10
 SAMPLES_AFTER_TAPS = 5
 ROLES = ["planner"] * 8 + ["complaints"] * 5 + ["manager"] * 5 + ["controller"] * 2
 

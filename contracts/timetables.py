@@ -27,8 +27,17 @@ class Timetables:
 
 def feed_facts(first: datetime.date, last: datetime.date) -> list[Iterable[object]]:
     """All that decides which feeds are in force from the eve of `first` to `last`, in two queries."""
-    touching = {"first_date__lte": last, "last_date__gte": first - datetime.timedelta(days=1)}
+    eve = first - datetime.timedelta(days=1)
+    touching = {"first_date__lte": last, "last_date__gte": eve}
+    feeds: list[tuple[object, ...]] = []
+    is_covered = False
+    columns = ("pk", "sha256", "imported_at", "first_date", "last_date")
+    for pk, sha256, imported_at, begins, ends in Feed.objects.filter(**touching).reverse().values_list(*columns):
+        # A feed that came later, in any zone, displaces none: importing it must not have old months compared again.
+        if not is_covered or (imported_at.date() - last).days <= 1:
+            feeds.insert(0, (pk, sha256, imported_at))
+        is_covered |= begins <= eve and last <= ends
     return [
-        list(Feed.objects.filter(**touching).values_list("pk", "sha256", "imported_at")),
+        feeds,
         list(FeedOverride.objects.filter(**touching).values_list("pk", "feed_id", "first_date", "last_date")),
     ]
