@@ -17,8 +17,8 @@ from django.urls import reverse
 
 from agency import complaints
 from agency.clock import MINUTE, format_time, moment
-from agency.feeds import current_feed, timetable_of, today
-from agency.models import AuditEntry, Controller, Line, Observation, Stop, Visit
+from agency.feeds import timetable_of, today
+from agency.models import AuditEntry, Controller, Feed, Line, Observation, Stop, Visit
 from agency.models.complaints import Complaint
 from agency.models.observations import Tap
 from agency.roles import Role, grant
@@ -49,7 +49,7 @@ def fill(blocks: int, roles: list[str], out: str) -> None:
     """The history, a real plan for the next day, and an account for each of `roles`. Writes what a visitor needs."""
     start_roster()
     PlanningSettings(nightly=False, method="search").save()  # so that no solve starts while pages are timed
-    rng, timetable = random.Random(1), timetable_of(current_feed())
+    rng, timetable = random.Random(1), timetable_of(Feed.objects.get())
     proposal = propose(next_plan_date(), PlanOptions(seconds=0.3, seed=1))
     dates = [today() - back * _DAY for back in range(BLOCK_DAYS, -1, -1)]
     *past, present = [simulate_day(timetable, date, Delays(), seed=1, missed=0.01) for date in dates]
@@ -112,7 +112,7 @@ def _publish(proposal: Proposal, day: SimulatedDay, rng: random.Random) -> None:
     publish(plan)
 
 
-def _due(run: Run, time: int) -> dict[str, Any]:
+def _due(run: Run, time: int) -> Any:
     line = {"id": run.line_id, "name": run.line_id, "colour": ""}
     trip = {"trip_id": run.key.trip_id, "trip_start": run.key.start, "day": 0, "direction": run.direction}
     return {"line": line, **trip, "headsign": run.headsign, "exact": True, "time": time, "estimated": False}
@@ -155,7 +155,8 @@ def _accounts(roles: list[str]) -> list[dict[str, Any]]:
         user, browser = User.objects.create(username=f"{role}{number}"), Client()
         grant(user, Role(role))
         browser.force_login(user)
-        account = {"role": role, "cookie": browser.cookies.output(attrs=[], header="").strip().partition(";")[0]}
+        cookie = browser.cookies.output(attrs=[], header="").strip().partition(";")[0]
+        account: dict[str, Any] = {"role": role, "cookie": cookie}
         if role == Role.CONTROLLER:
             controller = Controller.objects.filter(user=None)[0]
             controller.user = user

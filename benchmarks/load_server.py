@@ -45,7 +45,7 @@ def running(home: Path) -> Iterator[Server]:
     environment = {name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "REDIS_URL")}
     log, deadline = home / "up.log", time.monotonic() + PATIENCE
     with log.open("w") as output:
-        arguments = [sys.executable, ROOT / "manage.py", "up", "--port", "0"]
+        arguments = [sys.executable, str(ROOT / "manage.py"), "up", "--port", "0"]
         environment["STOPCHECK_HOME"] = str(home)
         process = subprocess.Popen(arguments, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
     try:
