@@ -86,7 +86,8 @@ def share_guessed(outcomes: list[Outcome], within_seconds: float) -> float:
 def measure(city: str, seconds: float, seeds: int) -> tuple[list[tuple[str, ...]], list[str]]:
     timetable, travel_times = read_feed(datasets() / "feeds" / f"{city}.zip"), TravelTimes()
     day = after_a_week(DayInputs(timetable, datetime.date.fromisoformat(FIRST_DAYS[city]), (FIXED,) * 2), travel_times)
-    rows, guessed, prizes = [], [], []
+    rows: list[tuple[str, ...]] = []
+    guessed, prizes = [], []
     for name, (rules, duty) in CASES.items():
         inputs = replace(day, rules=rules, duties=(duty,) * 2)
         outcomes = [outcome(inputs, travel_times, seconds, seed) for seed in range(1, seeds + 1)]
