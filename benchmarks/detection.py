@@ -7,7 +7,10 @@ import argparse
 import datetime
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field
+from functools import partial
+from multiprocessing import get_context
 
 from agency.clock import HOUR, MINUTE
 from agency.gtfs import Timetable, read_feed
@@ -19,6 +22,7 @@ from contracts.checking.runs import RunKey, describe_run
 from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
 from contracts.checking.watches import DaySchedule, Tolerance, Watch
 from routing import cdp, journeys
+from routing.cdp.threads import available_cores
 from routing.model.build import build_model
 from routing.model.day_plan import plan_day
 from routing.model.duty import Duty
@@ -184,7 +188,9 @@ def main() -> None:
     stays = planned_stays(timetable, options.days, options.seconds, options.seed)
     print(f"{min(stays)} to {max(stays)}: {sum(map(len, stays.values()))} visits, {options.operators} simulations\n")
     seeds = range(options.seed, options.seed + options.operators)
-    totals = {level: score(timetable, stays, delays, seeds) for level, delays in LEVELS.items()}
+    with ProcessPoolExecutor(min(available_cores(), len(LEVELS)), get_context("spawn")) as pool:
+        scores = pool.map(partial(score, timetable, stays, seeds=seeds), LEVELS.values())
+        totals = dict(zip(LEVELS, scores, strict=True))
     print_table(HEADER, ((level, *rates(total)) for level, total in totals.items()))
     print()
     print_table(CAUSES_HEADER, ((level, *causes(total)) for level, total in totals.items()))

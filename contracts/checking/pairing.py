@@ -54,10 +54,13 @@ def pair(dues: Sequence[Due], buses: Sequence[Sighting], strangers: Sequence[Sig
             pairing.seen |= {due: buses[paired[due]].time for due in owed}
             pairing.presumed |= set(owed) - certain
             continue
-        opens, closes = cluster[0].opens, max(due.closes for due in cluster)
-        off_time = _take(spare, len(missing), _earliest(cluster, dues), watch.span[1])
-        doubts = _take(unused_strangers, len(missing) - off_time, opens, closes)
         candidates = tuple(due for due in owed if due not in certain)
+        opens, closes = cluster[0].opens, max(due.closes for due in cluster)
+        # Within a count, the report need not name the right run: its cancellation covers any of them.
+        misreported = (due for due in cluster if due.reported and any(map(due.admits, spare)))
+        first = min(due.opens for due in (*candidates, *misreported))
+        off_time = _take(spare, len(missing), _earliest(first, dues), watch.span[1])
+        doubts = _take(unused_strangers, len(missing) - off_time, opens, closes)
         if (count := len(missing) - off_time - doubts) > 0:
             later = {due: buses[paired[due]] for due in judged if due in paired and due not in candidates}
             pairing.shortfalls.append(Shortfall(candidates, count, tuple(_displaced(candidates, later))))
@@ -132,9 +135,8 @@ def _take(buses: list[Sighting], most: int, first: int, last: int) -> int:
     return len(taken)
 
 
-def _earliest(cluster: Sequence[Due], dues: Sequence[Due]) -> int:
+def _earliest(opens: int, dues: Sequence[Due]) -> int:
     """A spare bus before the window may be an early run, unless it is nearer to being an earlier run that is late."""
-    opens = cluster[0].opens
     halfway = [(due.closes + opens) // 2 for due in dues if due.opens < opens and not due.reported]
     return min(opens, max([opens - VERY_EARLY, *halfway]))
 

@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from agency.clock import DAY, format_time
 from agency.models import Line
 
 
@@ -110,7 +111,7 @@ class Finding(models.Model):
         verbose_name = _("finding")
 
     def __str__(self) -> str:
-        return f"{self.date} {self.line}: {', '.join(trip_id for trip_id, _start in self.runs)}"
+        return f"{self.line} → {self.headsign}, {self.date} {format_time(self.time % DAY)[:5]}"
 
     def get_absolute_url(self) -> str:
         return reverse("finding", args=[self.pk])

@@ -147,6 +147,11 @@ def test_a_finding_also_names_the_next_run_if_its_bus_may_be_the_late_one(judge,
     assert suspected(judge(watch("I", "15:58", "16:17", "six", "16:00", time))) == [(1, *runs)]
 
 
+def test_a_spare_bus_long_before_a_gap_does_not_fill_it(judge):
+    stay = watch("I", "15:57", "16:23", "six", "16:00", "16:01", "16:07", "16:12")
+    assert suspected(judge(stay)) == [(1, "six-0-1618")]
+
+
 def test_an_estimated_time_is_never_suspected(judge):
     assert outcomes(judge(watch("I", "7:50", "8:30", "estimated"))) == {"vague": Outcome.ESTIMATED}
 
