@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
 
-from routing.cdp.threads import available_cores
+from routing.cores import available_cores
 
 ROOT = Path(__file__).resolve().parent.parent
 

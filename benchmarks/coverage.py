@@ -17,7 +17,7 @@ from agency.gtfs import read_feed
 from benchmarks.common import datasets, finish, print_table
 from benchmarks.main_job import SHIFTS, command
 from routing import cdp
-from routing.cdp.threads import available_cores
+from routing.cores import available_cores
 from routing.model.build import build_model
 from routing.model.duty import Duty
 from routing.model.inputs import DayInputs

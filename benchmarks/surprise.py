@@ -20,7 +20,7 @@ from agency.gtfs import read_feed
 from benchmarks.common import datasets, finish, print_table
 from benchmarks.coverage import FIRST_DAYS
 from routing import cdp
-from routing.cdp.threads import available_cores
+from routing.cores import available_cores
 from routing.journeys import Stay
 from routing.model.build import build_model
 from routing.model.day_plan import plan_day

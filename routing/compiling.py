@@ -74,6 +74,13 @@ _PARTS: dict[str, tuple[Callable[[], None], list[str]]] = {
 }
 
 
+@cache
+def source_digest(part: str) -> int:
+    """Changes with any source file of a part. numba's cache only notices changes to a function's own file."""
+    sources = [path.read_bytes() for pattern in _PARTS[part][1] for path in sorted(_ROUTING.glob(pattern))]
+    return int.from_bytes(hashlib.sha256(b"".join(sources)).digest()[:7])
+
+
 def missing() -> list[str]:
     return [part for part in _PARTS if not _is_compiled(part)]
 
@@ -136,8 +143,7 @@ def _digest(part: str) -> str:
     from llvmlite import binding
 
     processor = binding.get_host_cpu_name(), binding.get_host_cpu_features().flatten()
-    sources = [path.read_bytes() for pattern in _PARTS[part][1] for path in sorted(_ROUTING.glob(pattern))]
-    facts = (_ROUTING, sys.version, metadata.version("numba"), processor, sources)
+    facts = (_ROUTING, sys.version, metadata.version("numba"), processor, source_digest(part))
     return hashlib.sha256(repr(facts).encode()).hexdigest()
 
 

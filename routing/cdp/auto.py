@@ -22,7 +22,7 @@ from routing.cdp.result import Logbook
 from routing.cdp.shortlist import stops_of
 from routing.cdp.solution import Solution
 from routing.cdp.stages import greedy_stage, search_stage
-from routing.cdp.threads import available_cores
+from routing.cores import available_cores
 
 logger = logging.getLogger(__name__)
 

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.journeys.compiled import NEVER, Flags, Floats, Ints, cores, inner, kernel
+from routing.cores import available_cores
+from routing.journeys.compiled import NEVER, Flags, Floats, Ints, inner, kernel
 from routing.journeys.drafts import (
     PRIZE,
     REQUIREMENTS,
@@ -79,7 +80,7 @@ def improve(problem: Problem, start: Draft, target: int, seed: int, report: Call
         return _anneal(problem.tables, problem.choices, problem.calls, cooling, chain), chain.best
 
     best = start
-    with ThreadPoolExecutor(min(cores(), _CHAINS)) as threads:
+    with ThreadPoolExecutor(min(available_cores(), _CHAINS)) as threads:
         for done, (heat, round_seeds) in enumerate(zip(_HEATS, seeds, strict=True), 1):
             hot = visit_prize * heat
             coolings = [_Cooling(int(own), moves, hot, hot * _COOLING, float(target)) for own in round_seeds]

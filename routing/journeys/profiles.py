@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.journeys.compiled import NEVER, Flags, Ints, Minutes, Records, cores, inner, ints, kernel
+from routing.cores import available_cores
+from routing.journeys.compiled import NEVER, Flags, Ints, Minutes, Records, inner, ints, kernel
 from routing.journeys.hops import Hops, first_boarding
 from routing.journeys.walking import Footpaths, Walking
 
@@ -64,7 +65,7 @@ def journey_minutes(
     blocks = range(0, len(places), LANES)
     bytes_a_thread = 2 * LANES * (len(hops.rows) + hops.run_count + 3 * len(places) * len(moments))
     with ThreadPoolExecutor(
-        max(1, min(cores(), _MEMORY_FOR_THREADS // bytes_a_thread)), initializer=start_thread
+        max(1, min(available_cores(), _MEMORY_FOR_THREADS // bytes_a_thread)), initializer=start_thread
     ) as threads:
         for done, _ in enumerate(threads.map(scan, blocks), 1):
             report(done / len(blocks))

@@ -13,7 +13,7 @@ from routing.cdp.cpsat.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from routing.cdp.result import Logbook
 from routing.cdp.shortlist import Shortlister, stops_of
 from routing.cdp.solution import Solution
-from routing.cdp.threads import available_cores
+from routing.cores import available_cores
 
 _SMALL = 20  # stops, which go to the whole model at once
 _WHOLE = 120  # stops, up to which the last model has them all, and so proves a bound

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from numba import njit
 
-from routing.cdp.search.compiling import by_reference, kernel, source_digest
+from routing.cdp.search.compiling import by_reference, kernel
 from routing.cdp.search.problem import Problem
 from routing.cdp.search.recreate import Scratch, fill, trim
 from routing.cdp.search.reorder import cross, tidy
 from routing.cdp.search.ruin import drop, drop_strings, force, random_visit, restart_route, tempting_option
 from routing.cdp.search.state import State, below, restore, save, uniform
+from routing.compiling import source_digest
 
 # How often an iteration...
 _CROSS = 0.15  # lets two routes trade their ends
@@ -116,4 +117,4 @@ def _compile(digest: int) -> Callable[..., tuple[int, int]]:
     return anneal
 
 
-anneal = _compile(source_digest())
+anneal = _compile(source_digest("search"))

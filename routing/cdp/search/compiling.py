@@ -1,8 +1,6 @@
 """How the search's functions are compiled."""
 
-import hashlib
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import types
@@ -29,12 +27,6 @@ def kernel(function: Function) -> Function:
     """
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
     return cast(Function, _Kernel(function, targetoptions={"nopython": True, **options}))
-
-
-def source_digest() -> int:
-    """A number that changes with any source file of the search."""
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return int.from_bytes(hashlib.sha256(sources).digest()[:7])
 
 
 class _Reference(types.Type):
