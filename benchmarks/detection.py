@@ -22,7 +22,7 @@ from contracts.checking.runs import RunKey, describe_run
 from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
 from contracts.checking.watches import DaySchedule, Tolerance, Watch
 from routing import cdp, journeys
-from routing.cdp.threads import available_cores
+from routing.cores import available_cores
 from routing.model.build import build_model
 from routing.model.day_plan import plan_day
 from routing.model.duty import Duty
