@@ -116,9 +116,12 @@ class Site:
             self.process.kill()
 
 
-def running_site(folder, *arguments, env=None):
-    """`with running_site(tmp_path, feed) as site:`. Without a feed it runs the demo city."""
-    return Site(folder, env=env).up(*arguments)
+def light_site(folder, *, env=None, **planning):
+    """A site that spends little on what its test is not about: one web process, greedy plans, and none at night."""
+    site = Site(folder, env={"STOPCHECK_WEB_PROCESSES": "1", **(env or {})})
+    planning = {"method": "greedy", "solve_seconds": 1, "nightly": False, **planning}
+    site.python(f"from routing.models import PlanningSettings; PlanningSettings(**{planning}).save()")
+    return site
 
 
 def missing(tool):

@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.feeds import town
-from tests.live import PATIENCE, Site, browser_page
+from tests.live import PATIENCE, browser_page, light_site
 
 TODAY = datetime.datetime.now(datetime.UTC).date()
 MARKUP = " <i>& Co</i>"  # must stay text
@@ -30,8 +30,7 @@ def test_a_published_plan_colours_the_map(tmp_path):
     feed = town(first=TODAY - datetime.timedelta(days=30), last=TODAY + datetime.timedelta(days=30))
     for stop in feed.rows["stops.txt"]:
         stop["stop_name"] += MARKUP
-    site = Site(tmp_path)
-    site.python("from routing.models import PlanningSettings as S; S(method='greedy', nightly=False).save()")
+    site = light_site(tmp_path)
     with site.up(feed.write(tmp_path)), browser_page(site) as page:
         expect(page.locator(".visit-marker").first).to_be_visible(timeout=PATIENCE * 1000)
         page.get_by_role("link", name="Coverage").click()

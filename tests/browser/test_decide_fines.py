@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.feeds import town
-from tests.live import PATIENCE, Site, browser_page
+from tests.live import PATIENCE, browser_page, light_site
 
 TODAY = datetime.datetime.now(datetime.UTC).date()
 SCENARIOS = {"Gentle": (60, 9000), "Firm <i>& fair</i>": (600, 50_000), "Too close": (4000, 5000)}
@@ -30,8 +30,7 @@ def before_the_sliders_script(page):
 
 def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path):
     feed = town(first=TODAY - datetime.timedelta(days=30), last=TODAY + datetime.timedelta(days=30))
-    site = Site(tmp_path, env={"STOPCHECK_CALIBRATION_DAYS": "1"})
-    site.python("from routing.models import PlanningSettings as S; S(solve_seconds=1, nightly=False).save()")
+    site = light_site(tmp_path, env={"STOPCHECK_CALIBRATION_DAYS": "1"}, method="auto")
     with site.up(feed.write(tmp_path)), browser_page(site) as page:
         page.set_default_timeout(PATIENCE * 1000)
         page.get_by_role("link", name="Calibration").click()

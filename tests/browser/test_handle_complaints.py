@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.feeds import town
-from tests.live import Site, browser_page, sign_in
+from tests.live import browser_page, light_site, sign_in
 
 pytestmark = pytest.mark.slow
 
@@ -35,8 +35,7 @@ def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("complaints")
     feed = town(first=TODAY - datetime.timedelta(days=30), last=TODAY + datetime.timedelta(days=30))
     next(stop for stop in feed.rows["stops.txt"] if stop["stop_id"] == "V")["stop_name"] = VILLAGE
-    site = Site(folder)
-    site.python("from routing.models import PlanningSettings as S; S(solve_seconds=1, nightly=False).save()")
+    site = light_site(folder, method="auto")
     with site.up(feed.write(folder)):
         yield site
 

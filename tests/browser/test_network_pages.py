@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.feeds import CENTRE, tiny, town
-from tests.live import PATIENCE, browser_page, running_site
+from tests.live import PATIENCE, browser_page, light_site
 
 pytestmark = pytest.mark.slow
 
@@ -12,7 +12,7 @@ IMPORT_MS = PATIENCE * 1000
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
     folder = tmp_path_factory.mktemp("network")
-    with running_site(folder, town().write(folder)) as site:
+    with light_site(folder).up(town().write(folder)) as site:
         yield site
 
 

@@ -6,10 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.feeds import town
-from tests.live import PATIENCE, Site, browser_page
+from tests.live import PATIENCE, browser_page, light_site
 
 TODAY = datetime.datetime.now(datetime.UTC).date()
-SETTINGS = "solve_seconds=1, method='greedy', nightly=False, publish_automatically=False"
 
 pytestmark = pytest.mark.slow
 
@@ -51,8 +50,7 @@ def test_pins_and_bans_from_the_map_shape_the_next_draft_which_is_then_published
     feed = town(first=TODAY - datetime.timedelta(days=30), last=TODAY + datetime.timedelta(days=30))
     for stop in feed.rows["stops.txt"]:
         stop["stop_name"] += " <i>&</i>"  # must stay text
-    site = Site(tmp_path)
-    site.python(f"from routing.models import PlanningSettings as S; S({SETTINGS}).save()")
+    site = light_site(tmp_path, publish_automatically=False)
 
     with site.up(feed.write(tmp_path)), browser_page(site) as page:
         visited, popup = page.locator(".step-visit .stop-id"), page.locator(".leaflet-popup-content").last

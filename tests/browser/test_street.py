@@ -32,7 +32,7 @@ from datetime import timedelta
 from pathlib import Path
 from uuid import uuid4
 
-PlanningSettings(nightly=False).save()
+PlanningSettings(method="greedy", nightly=False).save()
 import_feed(Path("feed.zip"))
 after = lambda minutes: format_time((seconds_into(today()) // 60 + minutes) * 60)
 first = [("E1", after(0), after(20)), ("N4", after(30), after(50)), ("W1", after(60), after(80))]

@@ -9,7 +9,9 @@ pytestmark = pytest.mark.slow
 
 QUEUE_A_PLAN = """
 from routing.dates import next_plan_date
+from routing.models import PlanningSettings
 from routing.tasks import request_plan
+PlanningSettings(solve_seconds=1, nightly=False).save()
 print(request_plan(next_plan_date()).pk)
 """
 

@@ -88,7 +88,7 @@ def test_adopting_takes_the_nightly_curve_and_not_the_ceiling(counting, manager,
     run_jobs()
 
     page = manager.post(reverse("calibration-adopt", args=[calibration.pk]), follow=True).text
-    for expected in ("The contract uses this curve", "0.6000", "0.7000", "6–6–6–6", "measured from 3 to 24"):
+    for expected in ("The contract uses this curve", "0.6000", "0.7000", "4 × 6 h", "measured from 3 to 24"):
         assert expected in page
     assumptions = Contract.load().assumptions()
     parameters = assumptions.parameters()
