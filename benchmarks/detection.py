@@ -45,6 +45,7 @@ LEVELS = {
     "Median 5 min": Delays(median=5 * MINUTE),
 }
 LEAST_CAUGHT = 0.9
+SUSPECTED = (Outcome.SUSPECTED, Outcome.AMONG_SUSPECTED)
 HEADER = (
     *("Delays", "Calls outside the tolerance", "Hidden, due at a visit", "Suspected", "Hidden, whole window inside"),
     *("Suspected", "Suspicions", "False"),
@@ -78,7 +79,7 @@ class Score:
     firm_false: int = 0
 
     def add(self, truth: SimulatedDay, stays: Sequence[Stay]) -> None:
-        """A finding of "one of these runs" catches no more hidden runs than it counts."""
+        """A hidden run is caught only if its own verdict is suspected. A finding catches no more than it counts."""
         timetable = truth.timetable
         seen = [tuple(bus for bus, _run in truth.passing(*stay)) for stay in stays]
         watches = [
@@ -87,7 +88,8 @@ class Score:
         ]
         schedule = DaySchedule(timetable, truth.day, {run.key for run in truth.reported}, TOLERANCE)
         judgement = judge_day(schedule, watches, timetable.line_index)
-        caught = self._add_suspicions(judgement.suspicions, truth)
+        suspected = {run for run, verdict in judgement.verdicts.items() if verdict.outcome in SUSPECTED}
+        caught = self._add_suspicions(judgement.suspicions, truth) & suspected
         due = truth.hidden.intersection(_runs_due(truth, stays, 0, 0))
         inside = truth.hidden.intersection(_runs_due(truth, stays, TOLERANCE.early, TOLERANCE.late - 1))
         self.due += len(due)

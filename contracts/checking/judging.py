@@ -85,7 +85,6 @@ def judge_day(schedule: DaySchedule, watches: Sequence[Watch], line_ids: Contain
             # A run seen elsewhere may be the very one that was missed here, by being late.
             dues = [due for due in shortfall.runs if due in ours and due.run.key not in on_the_road]
             if (count := shortfall.count - (len(shortfall.runs) - len(dues))) > 0:
-                dues += [due for due in shortfall.or_instead if due in ours and due.run.key not in on_the_road]
                 _add(suspicions, scene, dues, count)
                 suspected |= dict.fromkeys(dues, Outcome.SUSPECTED if count == len(dues) else Outcome.AMONG_SUSPECTED)
         for due in ours:

@@ -8,7 +8,6 @@ from agency.clock import MINUTE
 from contracts.checking.watches import Due, Sighting, Watch
 
 VERY_EARLY = 3 * MINUTE  # a spare bus this long before a window opens may still be that run
-VERY_LATE = 3 * MINUTE  # and a bus this long after it closes, though it fits the next run too
 
 
 @dataclass(frozen=True)
@@ -17,7 +16,6 @@ class Shortfall:
 
     runs: tuple[Due, ...]
     count: int
-    or_instead: tuple[Due, ...] = ()  # later runs, one of which is the missing one if its bus was one of these, late
 
 
 @dataclass
@@ -35,7 +33,7 @@ class Pairing:
 def pair(dues: Sequence[Due], buses: Sequence[Sighting], strangers: Sequence[Sighting], watch: Watch) -> Pairing:
     """`buses` are the line's sightings, and `strangers` the buses of no known line."""
     if any(due.headway for due in dues):
-        return _count(dues, len(buses), len(strangers), watch)
+        return _count(dues, buses, len(strangers), watch)
     judged = _judged(dues, watch)
     # Runs that the visit cannot judge may still account for a bus, but only for one that no judged run can use.
     running = sorted((due for due in dues if not due.reported), key=lambda due: due not in judged)
@@ -62,12 +60,10 @@ def pair(dues: Sequence[Due], buses: Sequence[Sighting], strangers: Sequence[Sig
         off_time = _take(spare, len(missing), _earliest(first, dues), watch.span[1])
         doubts = _take(unused_strangers, len(missing) - off_time, opens, closes)
         if (count := len(missing) - off_time - doubts) > 0:
-            later = {due: buses[paired[due]] for due in judged if due in paired and due not in candidates}
-            pairing.shortfalls.append(Shortfall(candidates, count, tuple(_displaced(candidates, later))))
+            pairing.shortfalls.append(Shortfall(candidates, count))
         else:
             (pairing.doubtful if doubts else pairing.off_time).update(candidates)
 
-    pairing.presumed |= {due for shortfall in pairing.shortfalls for due in shortfall.or_instead}
     cancelled = [due for due in dues if due.reported and not due.estimated]
     pairing.seen |= {due: spare[bus].time for due, bus in _match(cancelled, spare).items()}
     return pairing
@@ -86,15 +82,6 @@ def _as_believed(buses: Sequence[Sighting], running: Sequence[Due]) -> Sequence[
     """Headsigns tell a line's branches apart. If more buses fit without them, some row was tapped by mistake."""
     unsigned = [replace(bus, headsign="") for bus in buses]
     return buses if len(_match(running, buses)) == len(_match(running, unsigned)) else unsigned
-
-
-def _displaced(missing: Sequence[Due], later: dict[Due, Sighting]) -> Iterator[Due]:
-    """The runs whose bus may be a missing one that is very late, or in turn the bus of such a run."""
-    suspects = list(missing)
-    for due, bus in later.items():
-        if any(other.time < due.time and other.admits(bus, VERY_LATE) for other in suspects):
-            suspects.append(due)
-            yield due
 
 
 def _match(dues: Sequence[Due], buses: Sequence[Sighting]) -> dict[Due, int]:
@@ -141,7 +128,7 @@ def _earliest(opens: int, dues: Sequence[Due]) -> int:
     return min(opens, max([opens - VERY_EARLY, *halfway]))
 
 
-def _count(dues: Sequence[Due], buses: int, strangers: int, watch: Watch) -> Pairing:
+def _count(dues: Sequence[Due], buses: Sequence[Sighting], strangers: int, watch: Watch) -> Pairing:
     """Where the feed gives only a headway, no bus can be named: compare the number seen with the least possible."""
     courses = defaultdict(list)
     for due in dues:
@@ -151,10 +138,14 @@ def _count(dues: Sequence[Due], buses: int, strangers: int, watch: Watch) -> Pai
     for (trip_id, _position), course in courses.items():
         by_trip[trip_id] = max(by_trip.get(trip_id, 0), _fewest_buses(course, watch))
     least = sum(by_trip.values()) + len(_judged([due for due in dues if not due.headway], watch))
-    pairing = Pairing(counted=least, counted_missing=max(0, least - buses - strangers))
+    pairing = Pairing(counted=least, counted_missing=max(0, least - len(buses) - strangers))
+    # A timed run of the same line is still seen, if no other run's window touches its own.
+    alone = [due for due, *others in _overlapping(dues) if not (others or due.headway or due.reported)]
+    pairing.seen = {due: buses[bus].time for due, bus in _match(alone, _as_believed(buses, alone)).items()}
     count = pairing.counted_missing - len({due.run.key for due in dues if due.reported})
     if count > 0:
-        pairing.shortfalls.append(Shortfall(tuple(due for due in dues if due.own and not due.reported), count))
+        owed = tuple(due for due in dues if due.own and not due.reported and due not in pairing.seen)
+        pairing.shortfalls.append(Shortfall(owed, count))
     return pairing
 
 

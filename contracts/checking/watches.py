@@ -74,8 +74,8 @@ class Due:
     reported: bool
     own: bool  # false for a run of the day before or after, which is judged with its own day
 
-    def admits(self, bus: Sighting, grace: int = 0) -> bool:
-        return bus.headsign in ("", self.run.headsign) and self.opens <= bus.time <= self.closes + grace
+    def admits(self, bus: Sighting) -> bool:
+        return bus.headsign in ("", self.run.headsign) and self.opens <= bus.time <= self.closes
 
 
 @dataclass(frozen=True)

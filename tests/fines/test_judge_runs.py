@@ -1,6 +1,8 @@
+import random
+
 import pytest
 
-from agency.clock import parse_time
+from agency.clock import MINUTE, parse_time
 from contracts.checking.judging import Outcome, judge_day
 from contracts.checking.runs import RunKey
 from contracts.checking.watches import DaySchedule, Sighting, Tolerance, Watch
@@ -22,6 +24,8 @@ def timetable():
         branch = "M" if minute == "10" else "N"
         feed.trip(f"fork-{minute}", "fork", f"G 14:{minute}, {branch} 14:40", direction_id=0)
     feed.frequent("six", "I J", every=6, start="16:00", end="17:00", both_ways=False)
+    feed.frequent("eight", "B D F", every=8, hop=30, start="8:00", end="10:00", both_ways=False)
+    feed.trip("timed", "headway", "F 6:45, G 6:50")
     return feed.trip("far", "other", "M 20:00, N 20:05").read()
 
 
@@ -142,9 +146,56 @@ def test_a_tap_on_the_wrong_branch_raises_no_suspicion(judge, headsigns):
     assert not judge(fork(*zip(("14:00", "14:10"), headsigns, strict=True))).suspicions
 
 
-@pytest.mark.parametrize(("time", "runs"), [("16:14", ["six-0-1606", "six-0-1612"]), ("16:15", ["six-0-1606"])])
-def test_a_finding_also_names_the_next_run_if_its_bus_may_be_the_late_one(judge, time, runs):
-    assert suspected(judge(watch("I", "15:58", "16:17", "six", "16:00", time))) == [(1, *runs)]
+@pytest.mark.parametrize("time", ["16:12", "16:14", "16:15"])
+def test_a_finding_leaves_out_the_next_run_if_a_bus_fits_only_that_one(judge, time):
+    assert suspected(judge(watch("I", "15:58", "16:17", "six", "16:00", time))) == [(1, "six-0-1606")]
+
+
+def after_a_gap():
+    return watch("B", "7:55", "8:30", "eight", "8:08", "8:16", "8:24")
+
+
+def test_the_runs_that_pass_on_time_after_a_hidden_one_are_seen(judge):
+    judgement = judge(after_a_gap())
+    assert [each for each in suspected(judgement) if "eight" in each[1]] == [(1, "eight-0-0800")]
+    verdicts = [outcomes(judgement)[f"eight-0-08{minute:02}"] for minute in (0, 8, 16, 24)]
+    assert verdicts == [Outcome.SUSPECTED, Outcome.SEEN, Outcome.SEEN, Outcome.SEEN]
+
+
+def test_a_run_seen_after_a_gap_is_not_suspected_for_being_late_further_on(judge):
+    judgement = judge(after_a_gap(), watch("D", "8:35", "8:44", "eight"))
+    assert [each for each in suspected(judgement) if "eight" in each[1]] == [(1, "eight-0-0800")]
+    assert outcomes(judgement)["eight-0-0808"] is Outcome.SEEN
+
+
+def test_a_timed_run_that_was_seen_is_left_out_of_its_lines_headway_count(judge):
+    judgement = judge(watch("F", "6:40", "7:28", "headway", "6:45", direction=-1))
+    assert [(count, set(trips)) for count, *trips in suspected(judgement)] == [(2, {"shuttle"})]
+    assert outcomes(judgement)["timed"] is Outcome.SEEN
+
+
+def test_a_run_with_a_bus_in_a_window_of_its_own_is_in_no_finding(judge):
+    """Only findings are fined. Buses go missing, and run early or late, at random."""
+    chance, starts, findings = random.Random(1), range(parse_time("8:00"), parse_time("10:00"), 8 * MINUTE), 0
+    for _day in range(150):
+        running, watches, seen = [start for start in starts if chance.random() < 0.75], [], set()
+        for visit, stop in enumerate("BDF"):
+            hop = 30 * MINUTE * visit
+            arrived = parse_time("7:55") + hop + chance.randrange(30 * MINUTE)
+            left = arrived + chance.randrange(10 * MINUTE, 60 * MINUTE)
+            passing = [
+                start + hop + chance.choice([0, chance.randrange(-4 * MINUTE, 12 * MINUTE)]) for start in running
+            ]
+            times = [time for time in passing if arrived <= time <= left]
+            watches.append(Watch(visit, stop, (arrived, left), tuple(Sighting(time, "eight", 0) for time in times)))
+            seen |= {start for start in starts for time in times if -2 * MINUTE <= time - hop - start <= 5 * MINUTE}
+        judgement = judge(*watches, reported=[("eight-0-0824", "8:24")] * chance.randrange(2))
+        named = {run.key.start for each in judgement.suspicions for run in each.runs if run.line_id == "eight"}
+        ours = {key.start: each.outcome for key, each in judgement.verdicts.items() if each.run.line_id == "eight"}
+        assert not named & seen
+        assert all(ours[start] is Outcome.SEEN for start in seen - {parse_time("8:24")})
+        findings += len(named)
+    assert findings > 100
 
 
 def test_a_spare_bus_long_before_a_gap_does_not_fill_it(judge):
