@@ -26,7 +26,9 @@ from benchmarks.main_job import command
 MOST_MILLISECONDS = 200
 TWO_YEARS, TIMES = 26, 10  # in blocks of four weeks
 SAMPLES, SAMPLES_AT_TEN_TIMES, REQUESTS_A_USER = 40, 5, 10
-SAMPLES_AFTER_TAPS = 5
+SAMPLES_AFTER_TAPS = 20
+# These show records that were written under the small feed, so a larger one cannot change them.
+OF_HISTORY_ALONE = {"All plans", "Complaints", "Visits", "Visit", "Statement", "Audit trail", "Phone's route"}
 ROLES = ["planner"] * 8 + ["complaints"] * 5 + ["manager"] * 5 + ["controller"] * 2
 
 Site = dict[str, Any]  # as load_history.fill writes it
@@ -124,8 +126,10 @@ def two_years(home: Path, site: Site, misses: list[str]) -> Timings:
         ((name, *(f"{ms:.0f} ms" for ms in own)) for name, own in figures.items()),
     )
     misses += [f"{name}: {p95(later):.0f} ms" for name, _first, later in rows if p95(later) >= MOST_MILLISECONDS]
-    anew = statistics.median(ms for ms, _error in changing)
-    print(f"\nThe running month's service quality, worked out anew after a sighting: median {anew:.0f} ms")
+    what, anew = "The running month's service quality, after a sighting", [ms for ms, _error in changing]
+    print(f"\n{what}: median {statistics.median(anew):.0f} ms, 95th percentile {p95(anew):.0f} ms")
+    if p95(anew) >= MOST_MILLISECONDS:
+        misses.append(f"{what}: {p95(anew):.0f} ms")
     misses += sorted({error for _ms, error in changing if error})
     errors, waits = [error for _ms, error in answers if error], [ms for ms, _error in answers]
     print(f"\n{len(ROLES)} users at once: {len(answers)} requests, {len(errors)} errors,", end=" ")
@@ -141,12 +145,19 @@ def ten_times_the_history(home: Path, site: Site, usual: Timings, misses: list[s
 
 
 def ten_times_the_stop_times(home: Path, site: Site, usual: Timings, misses: list[str]) -> list[Growth]:
-    """Each feed is imported over the two years of history, and a day is planned on it."""
-    plan = ("plan", "--days", 1, "--seconds", 1, "--seed", 1)
+    """Each feed is imported, and the next day planned on it. The pages then show that plan, and last month under it."""
+    plan = ("plan", "--date", site["plan_date"], "--seconds", 1, "--seed", 1)
     sizes = []
     for copies in (1, TIMES):
         feed = write_feed(home / f"palermo-{copies}.zip", copies, days_ahead=91)  # unlike the current feed
         sizes.append((*command(home, "import_gtfs", feed), *command(home, *plan)))
+    addresses = home / "addresses.json"
+    generate(home, f"adopt_newest_feed({str(addresses)!r})")
+    site = site | json.loads(addresses.read_text())
+    site["pages"] = {
+        role: {name: path for name, path in pages.items() if name not in OF_HISTORY_ALONE}
+        for role, pages in site["pages"].items()
+    }
     names = [f"Stop times: {job}, {unit}" for job in ("import", "plan") for unit in ("s", "MB")]
     return [*zip(names, *sizes, strict=True), *_page_growth("Stop times", home, site, usual, misses)]
 
@@ -156,8 +167,12 @@ def _page_growth(what: str, home: Path, site: Site, usual: Timings, misses: list
         larger = time_pages(server, site, SAMPLES_AT_TEN_TIMES, misses)
     return [
         (f"{what}: the server's largest process, MB", usual.memory, larger.memory),
-        (f"{what}: slowest first answer, ms", max(usual.first.values()), max(larger.first.values())),
-        *((f"{what}: {name}, ms", usual.median(name), larger.median(name)) for name in usual.later),
+        (
+            f"{what}: slowest first answer, ms",
+            max(usual.first[name] for name in larger.first),
+            max(larger.first.values()),
+        ),
+        *((f"{what}: {name}, ms", usual.median(name), larger.median(name)) for name in larger.later),
     ]
 
 

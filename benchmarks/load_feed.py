@@ -11,7 +11,7 @@ from benchmarks.common import datasets
 
 
 def write_feed(path: Path, copies: int, days_ahead: int = 90) -> Path:
-    """Palermo with a calendar of 21 years. Each further copy of its trips runs a minute later."""
+    """Palermo with a calendar of 21 years. Each further copy of its trips has new ids, and runs a minute later."""
     today = datetime.date.today()  # noqa: DTZ011
     span = [f"{today + datetime.timedelta(days):%Y%m%d}" for days in (-7600, days_ahead)]
     with zipfile.ZipFile(datasets() / "feeds" / "palermo.zip") as real, zipfile.ZipFile(path, "w") as feed:
@@ -33,7 +33,7 @@ def _with_copies(text: str, copies: int) -> str:
     for copy in range(copies):
         changed = list(columns)
         for place, title in enumerate(header):
-            if title == "trip_id" or title.endswith("_time"):
+            if copy and (title == "trip_id" or title.endswith("_time")):
                 new = {old: f"{old}+{copy}" if title == "trip_id" else _later(old, copy) for old in set(columns[place])}
                 changed[place] = tuple(map(new.__getitem__, columns[place]))
         writer.writerows(zip(*changed, strict=True))

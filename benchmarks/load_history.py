@@ -18,7 +18,7 @@ from django.urls import reverse
 from agency import complaints
 from agency.clock import MINUTE, format_time, moment
 from agency.feeds import timetable_of, today
-from agency.models import AuditEntry, Controller, Feed, Line, Observation, Stop, Visit
+from agency.models import AuditEntry, Controller, Feed, FeedOverride, Line, Observation, Stop, Visit
 from agency.models.complaints import Complaint
 from agency.models.observations import Tap
 from agency.roles import Role, grant
@@ -62,12 +62,27 @@ def fill(blocks: int, roles: list[str], out: str) -> None:
     store(proposal, publish=True)
     for stop in rng.sample(list(Stop.objects.all()), _OPEN_COMPLAINTS):
         complaints.log(None, stop=stop, note="Generated.")
-    month = (today().replace(day=1) - _DAY).replace(day=1)
+    month = _last_month()
     _report(month, past)
     for other in months_with_records()[:13]:  # those in the trend of service quality
         check_month(other)
     issue(month, None)
     Path(out).write_text(json.dumps({"accounts": _accounts(roles), **_addresses(proposal.plan, month)}))
+
+
+def adopt_newest_feed(out: str) -> None:
+    """Put it in force for last month too, and publish the plan just made on it. Writes the pages' addresses again."""
+    feed, month = Feed.objects.all()[0], _last_month()
+    FeedOverride.objects.create(feed=feed, first_date=month, last_date=feed.last_date)
+    plan = Plan.objects.get(feed=feed)
+    if plan.status == Plan.Status.DRAFT:
+        publish(plan)
+    check_month(month)
+    Path(out).write_text(json.dumps(_addresses(plan, month)))
+
+
+def _last_month() -> datetime.date:
+    return (today().replace(day=1) - _DAY).replace(day=1)
 
 
 def repeat(first: int, blocks: int) -> None:
@@ -193,6 +208,7 @@ def _addresses(plan: Plan, month: datetime.date) -> dict[str, Any]:
     street = {"Phone's route": reverse("api-street-route")}
     return {
         "stop": visit.stop.gtfs_id,
+        "plan_date": plan.date.isoformat(),
         "running_month": reverse("quality", query={"month": f"{today():%Y-%m}"}),
         "pages": {"planner": office, "manager": managers, "controller": street},
     }
