@@ -22,6 +22,12 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+def _memory():
+    """A folder in memory, if there is a roomy one: emptying the tables after a test makes hundreds of files."""
+    folder = Path("/dev/shm")
+    return folder if folder.is_dir() and shutil.disk_usage(folder).free > 2**31 else None
+
+
 @contextmanager
 def postgresql(database="postgres", *, by_socket=False):
     """Yields a DATABASE_URL. A query costs half as much by the server's socket file as by TCP."""
@@ -29,7 +35,7 @@ def postgresql(database="postgres", *, by_socket=False):
     programs = Path(initdb or missing("PostgreSQL")).resolve().parent
     user = "postgres" if os.geteuid() == 0 else None  # it refuses to run as root
     port = free_port()
-    with tempfile.TemporaryDirectory(prefix="stopcheck-postgresql-") as folder:
+    with tempfile.TemporaryDirectory(prefix="stopcheck-postgresql-", dir=_memory()) as folder:
         if user:
             shutil.chown(folder, user)
 

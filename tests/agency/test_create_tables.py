@@ -24,7 +24,7 @@ def schema_of(database):
         }
 
 
-@pytest.mark.skipif(connection.vendor != "sqlite", reason="PostgreSQL replays the migrations")
+@pytest.mark.sqlite_only  # PostgreSQL replays the migrations
 def test_the_tables_are_those_that_the_migrations_make(db):
     connections["empty"] = empty = DatabaseWrapper(connection.settings_dict | {"NAME": ":memory:"}, "empty")
     try:

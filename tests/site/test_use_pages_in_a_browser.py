@@ -8,7 +8,7 @@ from agency.roles import Role
 from stopcheck.users import add_user
 from tests.live import browser_page
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.sqlite_only]
 
 expect.set_options(timeout=30_000)
 
