@@ -1,11 +1,12 @@
 """What every benchmark needs: the reference data, the independent checkers, and a way to report."""
 
+import argparse
 import importlib.util
 import os
 import platform
 import resource
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
 
@@ -43,6 +44,15 @@ def peak_memory_mb(*, children: bool = False) -> float:
     """The most memory that this process has held, or the largest of its finished child processes."""
     peak = resource.getrusage(resource.RUSAGE_CHILDREN if children else resource.RUSAGE_SELF).ru_maxrss
     return peak / (1024**2 if sys.platform == "darwin" else 1024)
+
+
+def parse_with_cities(parser: argparse.ArgumentParser, known: Collection[str]) -> argparse.Namespace:
+    """The options, with `cities`: those that were named, or else all."""
+    parser.add_argument("cities", nargs="*", default=list(known), help=", ".join(known))
+    options = parser.parse_args()
+    if unknown := set(options.cities).difference(known):
+        parser.error(f"unknown city: {', '.join(sorted(unknown))}")
+    return options
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

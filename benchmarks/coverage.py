@@ -14,7 +14,7 @@ from typing import Any
 
 from agency.clock import HOUR, MINUTE, parse_time
 from agency.gtfs import read_feed
-from benchmarks.common import datasets, finish, print_table
+from benchmarks.common import datasets, finish, parse_with_cities, print_table
 from benchmarks.main_job import SHIFTS, command
 from routing import cdp
 from routing.cores import available_cores
@@ -116,12 +116,9 @@ def judge(city: str, plain: list[PlanFile], usual: list[PlanFile], misses: list[
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cities", nargs="*", default=list(FIRST_DAYS), help=", ".join(FIRST_DAYS))
     parser.add_argument("--seconds", type=float, default=1, help="to look for each day's routes")
     parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
-    if unknown := set(options.cities) - FIRST_DAYS.keys():
-        parser.error(f"unknown city: {', '.join(sorted(unknown))}")
+    options = parse_with_cities(parser, FIRST_DAYS)
 
     misses: list[str] = []
     with ThreadPoolExecutor(available_cores()) as threads:

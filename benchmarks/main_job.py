@@ -12,7 +12,7 @@ from pathlib import Path
 
 from agency.clock import HOUR, MINUTE
 from agency.gtfs import read_feed
-from benchmarks.common import ROOT, datasets, finish, print_table, tool
+from benchmarks.common import ROOT, datasets, finish, parse_with_cities, print_table, tool
 from routing import cdp
 from routing.journeys import Shift, fit
 from routing.model.build import build_model
@@ -85,10 +85,7 @@ def measure(city: str, misses: list[str]) -> tuple[str, ...]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cities", nargs="*", default=list(WEEKDAYS), help=", ".join(WEEKDAYS))
-    cities = parser.parse_args().cities
-    if unknown := set(cities) - WEEKDAYS.keys():
-        parser.error(f"unknown city: {', '.join(sorted(unknown))}")
+    cities = parse_with_cities(parser, WEEKDAYS).cities
     misses: list[str] = []
     print_table(HEADER, (measure(city, misses) for city in cities))
     finish(misses)

@@ -17,7 +17,7 @@ import numpy as np
 from agency import geo
 from agency.clock import HOUR, MINUTE
 from agency.gtfs import read_feed
-from benchmarks.common import datasets, finish, print_table
+from benchmarks.common import datasets, finish, parse_with_cities, print_table
 from benchmarks.coverage import FIRST_DAYS
 from routing import cdp
 from routing.cores import available_cores
@@ -100,12 +100,9 @@ def measure(city: str, seconds: float, seeds: int) -> tuple[list[tuple[str, ...]
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("cities", nargs="*", default=list(FIRST_DAYS), help=", ".join(FIRST_DAYS))
     parser.add_argument("--seconds", type=float, default=2, help="to look for each plan's routes")
     parser.add_argument("--seeds", type=int, default=4, help="plans of each kind, at least 2")
-    options = parser.parse_args()
-    if unknown := set(options.cities) - FIRST_DAYS.keys():
-        parser.error(f"unknown city: {', '.join(sorted(unknown))}")
+    options = parse_with_cities(parser, FIRST_DAYS)
     if options.seeds < 2:
         parser.error("--seeds must be at least 2")
 
