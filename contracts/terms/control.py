@@ -49,7 +49,7 @@ def recent_checking() -> Checking | None:
     services = sum(count for _date, _lines, count in plans)
     if not services:
         return None
-    visits = Visit.objects.filter(date__in=in_scope).exclude(status=Visit.Status.WITHDRAWN)
+    visits = Visit.objects.filter(date__in=in_scope).not_withdrawn()
     planned: dict[datetime.date, list[DueRun]] = defaultdict(list)
     made: dict[datetime.date, list[DueRun]] = defaultdict(list)
     reported = False

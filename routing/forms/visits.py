@@ -38,4 +38,4 @@ class VisitFilterForm(forms.Form):
             visits = visits.filter(stop__in=search_stops(Stop.objects.all(), data["q"]).values("pk"))
         if data["status"] == UNREPORTED:
             return visits.filter(unreported())
-        return visits.filter(status=data["status"]) if data["status"] else visits.exclude(status=Visit.Status.WITHDRAWN)
+        return visits.filter(status=data["status"]) if data["status"] else visits.not_withdrawn()

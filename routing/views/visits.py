@@ -80,7 +80,7 @@ def sheet(request: HttpRequest, pk: int) -> HttpResponse:
     visits = reportable_visits(request.user).select_related("stop", "controller")
     visit = get_object_or_404(visits, pk=pk)
     form = SheetForm(request.POST if request.method == "POST" else None, visit)
-    same_sheet = visits.filter(date=visit.date, controller=visit.controller).exclude(status=Visit.Status.WITHDRAWN)
+    same_sheet = visits.filter(date=visit.date, controller=visit.controller).not_withdrawn()
     following = same_sheet.filter(start__gt=visit.start).first()
     if form.is_valid() and "more" not in request.POST:
         form.save(cast(User, request.user))
