@@ -1,12 +1,15 @@
 from django.apps import AppConfig
 from django.utils.translation import gettext
 
-from agency.text import translate_with
+from agency.lib.i18n import translate_with
 
 
 class AgencyConfig(AppConfig):
     name = "agency"
 
     def ready(self) -> None:
+        from agency import receivers, signals
+
         translate_with(gettext)
-        import agency.complaints.receivers  # noqa: F401
+        signals.demo_started.connect(receivers.add_demo_complaints)
+        signals.demo_ending.connect(receivers.delete_demo_complaints)

@@ -8,9 +8,3 @@ feed_uploaded = Signal()
 
 demo_started = Signal()
 """Sent once the demo city, its office and its controllers exist."""
-
-visit_reported = Signal()
-"""Sent with `visit` and `user`, in the transaction that changes a visit's status or its observations."""
-
-named_lines_wanted = Signal()
-"""Answered with the GTFS ids of the lines that the contract names. Planning needs them, and cannot import it."""

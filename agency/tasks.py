@@ -16,10 +16,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from agency.errors import InputError
-from agency.feeds import current_feed
-from agency.jobs import enqueue, job_task
+from agency.jobs.runner import enqueue, job_task
+from agency.lib.progress import Progress
 from agency.models import Job
-from agency.progress import Progress
+from agency.network.feeds import current_feed
 from agency.signals import feed_uploaded
 
 _STORED_AS = "feed.zip"
@@ -27,7 +27,7 @@ _STORED_AS = "feed.zip"
 
 @job_task(label=gettext_lazy("Importing a feed"))
 def import_upload(job: Job, progress: Progress) -> dict[str, Any]:
-    from agency.importing import import_feed
+    from agency.network.importing import import_feed
 
     folder = _folder(job.params["upload"])
     if not folder.is_dir():

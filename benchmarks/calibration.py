@@ -13,10 +13,10 @@ MOST_SECONDS = 600
 
 
 def calibrate(city: str) -> list[str]:
-    from agency.database import migrate
-    from agency.importing import import_feed
-    from agency.jobs import run_job
+    from agency.core.database import migrate
+    from agency.jobs.runner import run_job
     from agency.models import Job
+    from agency.network.importing import import_feed
     from contracts.calibration import running
     from contracts.tasks.calibration import measure_pattern
 

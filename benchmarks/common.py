@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from types import ModuleType
 
-from routing.cores import available_cores
+from routing.jit.cores import available_cores
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -12,17 +12,17 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from agency.clock import HOUR, MINUTE, parse_time
 from agency.gtfs import read_feed
+from agency.lib.clock import HOUR, MINUTE, parse_time
 from benchmarks.common import datasets, finish, parse_with_cities, print_table
 from benchmarks.main_job import SHIFTS, command
 from routing import cdp
-from routing.cores import available_cores
-from routing.model.build import build_model
-from routing.model.duty import Duty
-from routing.model.inputs import DayInputs
-from routing.model.rules import Rules
-from routing.model.travel_times import TravelTimes
+from routing.jit.cores import available_cores
+from routing.planner.build import build_model
+from routing.planner.inputs.day import DayInputs
+from routing.planner.inputs.duty import Duty
+from routing.planner.inputs.rules import Rules
+from routing.planner.instance.travel_times import TravelTimes
 
 FIRST_DAYS = {"bari": "2026-11-17", "palermo": "2016-07-05"}
 MOST_PRIZE_LOST = {"bari": 0.05, "palermo": 0.08}

@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from functools import partial
 from multiprocessing import get_context
 
-from agency.clock import HOUR, MINUTE
 from agency.gtfs import Timetable, read_feed
+from agency.lib.clock import HOUR, MINUTE
 from benchmarks.common import datasets, finish, print_table
 from contracts.checking.evidence import is_close_call
 from contracts.checking.fines import chargeable
@@ -22,14 +22,14 @@ from contracts.checking.runs import RunKey, describe_run
 from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
 from contracts.checking.watches import DaySchedule, Tolerance, Watch
 from routing import cdp, journeys
-from routing.cores import available_cores
-from routing.model.build import build_model
-from routing.model.day_plan import plan_day
-from routing.model.duty import Duty
-from routing.model.history import History
-from routing.model.inputs import DayInputs
-from routing.model.surprise import day_seed
-from routing.model.travel_times import TravelTimes
+from routing.jit.cores import available_cores
+from routing.planner.build import build_model
+from routing.planner.inputs.day import DayInputs
+from routing.planner.inputs.duty import Duty
+from routing.planner.inputs.history import History
+from routing.planner.instance.travel_times import TravelTimes
+from routing.planner.randomise import day_seed
+from routing.planner.solve import plan_day
 
 FIRST_DAY = datetime.date(2026, 11, 1)
 DUTIES = (Duty("Controller 1", 9 * HOUR, 15 * HOUR), Duty("Controller 2", 9 * HOUR, 15 * HOUR))

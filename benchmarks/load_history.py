@@ -16,26 +16,26 @@ from django.test import Client
 from django.urls import reverse
 
 from agency import complaints
-from agency.clock import MINUTE, format_time, moment
-from agency.feeds import timetable_of, today
+from agency.core.roles import Role, grant
+from agency.lib.clock import MINUTE, format_time, moment
 from agency.models import AuditEntry, Controller, Feed, FeedOverride, Line, Observation, Stop, Visit
 from agency.models.complaints import Complaint
 from agency.models.observations import Tap
-from agency.roles import Role, grant
+from agency.network.feeds import timetable_of, today
 from agency.spreadsheets import Choices, write_csv
 from contracts.checking.runs import Run
 from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
-from contracts.findings import check_month
-from contracts.months import days_of, months_with_records
+from contracts.core.months import days_of, months_with_records
+from contracts.findings.refresh import check_month
 from contracts.reports.preview import read_report
 from contracts.reports.store import accept, keep
 from contracts.statements.issuing import issue
-from routing.dates import next_plan_date
 from routing.models import Plan, PlanningSettings, Route
-from routing.planning import PlanOptions, Proposal, propose, store
-from routing.publishing import publish
-from routing.roster import start_roster
-from stopcheck.tokens import make_token
+from routing.plans.dates import next_plan_date
+from routing.plans.load_shifts import start_roster
+from routing.plans.planning import PlanOptions, Proposal, propose, store
+from routing.plans.publishing import publish
+from stopcheck.accounts.tokens import make_token
 
 BLOCK_DAYS = 28
 _COMPLAINTS_A_DAY, _OPEN_COMPLAINTS = 3, 20

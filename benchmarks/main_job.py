@@ -10,14 +10,14 @@ import tempfile
 import time
 from pathlib import Path
 
-from agency.clock import HOUR, MINUTE
 from agency.gtfs import read_feed
+from agency.lib.clock import HOUR, MINUTE
 from benchmarks.common import ROOT, datasets, finish, parse_with_cities, print_table, tool
 from routing import cdp
 from routing.journeys import Shift, fit
-from routing.model.build import build_model
-from routing.model.duty import Duty
-from routing.model.inputs import DayInputs
+from routing.planner.build import build_model
+from routing.planner.inputs.day import DayInputs
+from routing.planner.inputs.duty import Duty
 
 WEEKDAYS = {"ferrara_tper": "2026-11-04", "bari": "2026-11-17", "palermo": "2016-07-19", "mexico_city": "2019-11-14"}
 SHIFTS = (360, 360)

@@ -14,21 +14,21 @@ from statistics import fmean
 
 import numpy as np
 
-from agency import geo
-from agency.clock import HOUR, MINUTE
 from agency.gtfs import read_feed
+from agency.lib import geo
+from agency.lib.clock import HOUR, MINUTE
 from benchmarks.common import datasets, finish, parse_with_cities, print_table
 from benchmarks.coverage import FIRST_DAYS
 from routing import cdp
-from routing.cores import available_cores
+from routing.jit.cores import available_cores
 from routing.journeys import Stay
-from routing.model.build import build_model
-from routing.model.day_plan import plan_day
-from routing.model.duty import Duty
-from routing.model.inputs import DayInputs
-from routing.model.rules import Rules
-from routing.model.surprise import draw_starts
-from routing.model.travel_times import TravelTimes
+from routing.planner.build import build_model
+from routing.planner.inputs.day import DayInputs
+from routing.planner.inputs.duty import Duty
+from routing.planner.inputs.rules import Rules
+from routing.planner.instance.travel_times import TravelTimes
+from routing.planner.randomise import draw_starts
+from routing.planner.solve import plan_day
 
 FIXED = Duty("", 9 * HOUR, 15 * HOUR)
 WINDOW = Duty("", 7 * HOUR, 13 * HOUR, latest_start=13 * HOUR)

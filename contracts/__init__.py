@@ -1,1 +1,5 @@
 """What the controls mean for the contract."""
+
+from agency.lib import moved
+
+moved.install()

@@ -5,4 +5,8 @@ class RoutingConfig(AppConfig):
     name = "routing"
 
     def ready(self) -> None:
-        from routing import signals  # noqa: F401
+        from agency.signals import demo_ending, feed_uploaded
+        from routing import receivers
+
+        demo_ending.connect(receivers.forget_demo_plans)
+        feed_uploaded.connect(receivers.plan_a_first_feed)

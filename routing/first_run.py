@@ -6,14 +6,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.feeds import current_feed, feed_in_force, today
-from agency.jobs import enqueue, job_task
+from agency.jobs.queues import SOLVES
+from agency.jobs.runner import enqueue, job_task
+from agency.lib.progress import Progress
 from agency.models import Feed, Job
-from agency.progress import Progress
-from agency.queues import SOLVES
-from routing.dates import next_plan_date, why_not_tomorrow
+from agency.network.feeds import current_feed, feed_in_force, today
 from routing.models import Plan
-from routing.roster import start_roster
+from routing.plans.dates import next_plan_date, why_not_tomorrow
+from routing.plans.load_shifts import start_roster
 from routing.tasks import plan_job, request_plan
 
 
@@ -40,7 +40,7 @@ def prepare_first_plan() -> list[str]:
 
 @job_task(label=gettext_lazy("Demo history"), queue=SOLVES)
 def make_demo_history(job: Job, progress: Progress) -> dict[str, Any]:
-    from routing.demo import generate_history
+    from routing.demo.history import generate_history
 
     feed = Feed.objects.filter(pk=job.params["feed"], is_demo=True).first()
     if feed and generate_history(feed, today(), progress=progress):

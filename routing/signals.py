@@ -1,19 +1,4 @@
-from typing import Any
+from django.dispatch import Signal
 
-from django.dispatch import receiver
-
-from agency.signals import demo_ending, feed_uploaded
-from routing.first_run import prepare_first_plan
-from routing.models import Plan
-
-
-@receiver(demo_ending)
-def forget_demo_plans(**kwargs: Any) -> None:
-    Plan.objects.filter(feed__is_demo=True).delete()
-
-
-@receiver(feed_uploaded)
-def plan_a_first_feed(**kwargs: Any) -> None:
-    """A site's first real feed gets a plan at once. After that, the planner or the night decides."""
-    if not Plan.objects.exists():
-        prepare_first_plan()
+demo_history_made = Signal()
+"""Sent with the `first` and `last` date, once the demo city has its generated past plans and visits."""

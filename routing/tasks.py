@@ -6,21 +6,21 @@ from django.contrib.auth.models import User
 from django.utils.translation import gettext_lazy as _
 
 from agency.complaints import reopen_lapsed
-from agency.feeds import feed_in_force, local_now
-from agency.jobs import enqueue, job_task
+from agency.jobs.queues import SOLVES
+from agency.jobs.runner import enqueue, job_task
+from agency.lib.progress import Progress
 from agency.models import Job
-from agency.progress import Progress
-from agency.queues import SOLVES
-from routing.dates import nearest_covered_date
+from agency.network.feeds import feed_in_force, local_now
 from routing.models import Plan
-from routing.nightly import deserves_another_try, due_date
+from routing.plans.dates import nearest_covered_date
+from routing.plans.nightly import deserves_another_try, due_date
 
 _ATTEMPTS = 3
 
 
 @job_task(label=_("Plan"), queue=SOLVES)
 def plan_routes(job: Job, progress: Progress) -> dict[str, Any]:
-    from routing.planning import PlanOptions, make_plan
+    from routing.plans.planning import PlanOptions, make_plan
 
     date = datetime.date.fromisoformat(job.params["date"])
     plan = make_plan(date, PlanOptions(from_now=True), user=job.user, job=job, progress=progress)

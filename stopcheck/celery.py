@@ -6,7 +6,7 @@ from typing import Any
 from celery import Celery
 from django.conf import settings
 
-from agency.queues import QUEUES, QUICK
+from agency.jobs.queues import QUEUES, QUICK
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "stopcheck.settings")
 
@@ -52,11 +52,11 @@ if settings.REDIS_URL:
 else:
     app.conf.update(
         broker_url="filesystem://localhost",
-        broker_transport="stopcheck.broker:Transport",
+        broker_transport="stopcheck.workers.broker:Transport",
         broker_transport_options={"folder": str(settings.STOPCHECK_HOME / "queue"), "polling_interval": 0.2},
     )
 if settings.ALIVE_FILE:
-    from stopcheck.liveness import show_life
+    from stopcheck.workers.liveness import show_life
 
     show_life(app)
 app.set_default()  # for the web server's other threads

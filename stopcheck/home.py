@@ -13,7 +13,7 @@ import platformdirs
 from django.core.exceptions import ImproperlyConfigured
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 
 
 def prepare_home(chosen: str) -> Path:

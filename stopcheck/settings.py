@@ -43,22 +43,22 @@ INSTALLED_APPS = [
     "rest_framework",
 ]
 MIDDLEWARE = [
-    "stopcheck.health.answer_healthz",
+    "stopcheck.http.health.answer_healthz",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "stopcheck.middleware.protect_pages",
+    "stopcheck.http.middleware.protect_pages",
     "django.middleware.gzip.GZipMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "stopcheck.screening.screen_requests",
+    "stopcheck.http.screening.screen_requests",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "stopcheck.middleware.remember_facts",
-    "stopcheck.middleware.use_feed_timezone",
+    "stopcheck.http.middleware.cache_for_request",
+    "stopcheck.http.middleware.use_feed_timezone",
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "stopcheck.urls"
@@ -83,7 +83,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "agency.context.site",
+                "agency.context_processors.site",
                 "stopcheck.alerts.finding.banners",
             ]
         },
@@ -122,7 +122,7 @@ AUTH_PASSWORD_VALIDATORS = [
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # an office shares one address
-AXES_CLIENT_IP_CALLABLE = "stopcheck.middleware.client_address"
+AXES_CLIENT_IP_CALLABLE = "stopcheck.http.middleware.client_address"
 AXES_LOCKOUT_TEMPLATE = "registration/locked.html"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
@@ -148,24 +148,24 @@ SITE_URL = f"https://{_HOSTS[0]}" if _HOSTS and BEHIND_PROXY else ""  # for link
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [
-        "stopcheck.tokens.TokenAuthentication",
+        "stopcheck.accounts.tokens.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["agency.roles.RolePermission"],
+    "DEFAULT_PERMISSION_CLASSES": ["agency.core.roles.RolePermission"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": [
         "django_filters.rest_framework.DjangoFilterBackend",
         "rest_framework.filters.SearchFilter",
     ],
-    "DEFAULT_PAGINATION_CLASS": "stopcheck.rest.Pages",
+    "DEFAULT_PAGINATION_CLASS": "stopcheck.http.rest.Pages",
     "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
-    "DEFAULT_THROTTLE_CLASSES": ["stopcheck.throttling.SharedRateThrottle"],
+    "DEFAULT_THROTTLE_CLASSES": ["stopcheck.http.throttling.SharedRateThrottle"],
     "DEFAULT_THROTTLE_RATES": {
         "user": f"{env.number('STOPCHECK_API_RATE', 1200)}/minute",
         "stranger": f"{env.number('STOPCHECK_ANONYMOUS_RATE', 600)}/minute",
         "sign-in": f"{env.number('STOPCHECK_SIGN_IN_RATE', 60)}/minute",
     },
-    "EXCEPTION_HANDLER": "stopcheck.rest.handle_exception",
+    "EXCEPTION_HANDLER": "stopcheck.http.rest.handle_exception",
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "Stopcheck API",

@@ -7,11 +7,11 @@ from django.contrib.auth.models import User
 from django.test import Client
 from rest_framework.test import APIClient
 
-from agency.jobs import run_job
+from agency.core.roles import grant
+from agency.jobs.runner import run_job
 from agency.models import Job
-from agency.roles import grant
-from stopcheck.throttling import counts_folder
-from stopcheck.tokens import make_token
+from stopcheck.accounts.tokens import make_token
+from stopcheck.http.throttling import counts_folder
 
 ROOT = Path(__file__).resolve().parent.parent
 _LONGEST = ("test_install.py", "test_survive_faults.py", "test_up.py")

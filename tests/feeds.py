@@ -18,9 +18,9 @@ import zipfile
 from functools import cache
 from pathlib import Path
 
-from agency.clock import format_time, parse_time
 from agency.gtfs import read_feed
 from agency.gtfs.calendar import WEEKDAYS
+from agency.lib.clock import format_time, parse_time
 
 CENTRE = (44.5, 11.3)
 TUESDAY = datetime.date(2026, 11, 17)

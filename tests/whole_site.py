@@ -16,32 +16,32 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from agency import complaints
-from agency.clock import moment
-from agency.importing import import_feed
+from agency.core.roles import Role, grant
+from agency.lib.clock import moment
 from agency.models import Controller, FeedOverride, Job, Line, Observation, Office, Operator, Stop
 from agency.models.absences import Absence, Holiday, OneOffShift
-from agency.roles import Role, grant
+from agency.network.importing import import_feed
 from agency.spreadsheets import Choices, write_csv
 from agency.tasks import import_upload
-from contracts import surveys
 from contracts.calibration import running
-from contracts.findings import check_month
+from contracts.findings.refresh import check_month
+from contracts.findings.review import review
 from contracts.models.contract import Contract
 from contracts.models.findings import Finding
+from contracts.quality import surveys
 from contracts.reports.preview import read_report
 from contracts.reports.store import accept, keep
-from contracts.review import review
 from contracts.statements.issuing import issue
 from contracts.tasks.calibration import measure_pattern
 from contracts.terms.editing import new_scenario, save_contract, save_scenario
 from routing.models import Pin, Plan
-from routing.pins import set_pin
-from routing.roster import start_roster
+from routing.plans.load_shifts import start_roster
+from routing.plans.pins import set_pin
 from routing.street.taps import receive
 from routing.tasks import plan_routes
-from stopcheck.tokens import make_token
+from stopcheck.accounts.tokens import make_token
 from tests.feeds import CENTRE, town
-from tests.street.days import publish_routes
+from tests.routing.street.days import publish_routes
 
 PASSWORD = "generated-for-tests"
 ZONE = "Europe/Rome"

@@ -11,7 +11,7 @@ from rest_framework.routers import BaseRouter
 from agency.api.common import NetworkViewSet
 from agency.models import Controller
 from agency.models.absences import Absence, Holiday, OneOffShift, Period
-from agency.roster import check_one_off_shift
+from agency.staff.roster import check_one_off_shift
 
 Row = TypeVar("Row", bound=Period)
 

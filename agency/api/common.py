@@ -8,8 +8,8 @@ from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework import serializers, viewsets
 from rest_framework.reverse import reverse
 
-from agency.addresses import GtfsIdConverter
-from agency.roles import Role
+from agency.core.converters import GtfsIdConverter
+from agency.core.roles import Role
 
 Row = TypeVar("Row", bound=Model)
 

@@ -3,9 +3,9 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from agency.clock import format_time
 from agency.complaints import edit, log
 from agency.complaints.sightings import Sighting
+from agency.lib.clock import format_time
 from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_NOTE, Complaint
 

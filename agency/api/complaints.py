@@ -22,10 +22,10 @@ from agency.api.complaint_serializers import (
 from agency.api.filters import IdFilter
 from agency.api.ridership import RidershipViewSet
 from agency.api.sheets import SheetUploadSerializer
-from agency.complaints.desk import HANDLERS
-from agency.complaints.finding import search_complaints
-from agency.complaints.history import history_of
+from agency.complaints.actions import HANDLERS
+from agency.complaints.events import history_of
 from agency.complaints.importing import import_complaints
+from agency.complaints.search import search_complaints
 from agency.complaints.sightings import sightings_of
 from agency.models.complaints import Complaint, ComplaintQuerySet
 

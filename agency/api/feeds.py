@@ -9,8 +9,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from agency.api.common import NetworkViewSet
-from agency.feeds import feed_in_force
 from agency.models import Feed, Job
+from agency.network.feeds import feed_in_force
 from agency.tasks import import_jobs, request_import
 
 

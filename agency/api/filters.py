@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from agency.models import Line, Stop
-from agency.search import search_lines, search_stops, stops_near
+from agency.network.search import search_lines, search_stops, stops_near
 
 _USUAL_RADIUS = 500
 

@@ -8,12 +8,12 @@ from rest_framework.response import Response
 
 from agency.api.common import ByGtfsIdViewSet, FiniteField, GtfsUrlField, NetworkViewSet
 from agency.api.filters import LineFilter, StopFilter
-from agency.features import as_geojson
 from agency.gtfs.modes import mode_of
 from agency.models import Line, LineStop, Operator, Stop
-from agency.operators import set_in_contract
-from agency.ridership import MOST_PASSENGERS, set_passengers
-from agency.search import with_lines
+from agency.network.geojson import as_geojson
+from agency.network.operators import set_in_contract
+from agency.network.ridership import MOST_PASSENGERS, set_passengers
+from agency.network.search import with_lines
 
 
 class OperatorSerializer(serializers.ModelSerializer[Operator]):

@@ -10,10 +10,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from agency.api.sheets import SheetUploadSerializer
+from agency.core.roles import Role
 from agency.errors import InputError
 from agency.models import Line
-from agency.ridership import MOST_PASSENGERS, import_ridership, set_passengers
-from agency.roles import Role
+from agency.network.ridership import MOST_PASSENGERS, import_ridership, set_passengers
 
 
 class RidershipSerializer(serializers.Serializer[Any]):

@@ -10,8 +10,8 @@ from rest_framework.response import Response
 
 from agency.api.common import FiniteField, NetworkViewSet
 from agency.models import Controller, Office, WeeklyShift
-from agency.office import check_office_place
-from agency.roster import Hours, Week, accounts_for, check_room_for, set_week, week_faults
+from agency.staff.office import check_office_place
+from agency.staff.roster import Hours, Week, accounts_for, check_room_for, set_week, week_faults
 
 
 class OfficeSerializer(serializers.ModelSerializer[Office]):

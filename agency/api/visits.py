@@ -5,7 +5,7 @@ from rest_framework import mixins, serializers
 
 from agency.api.common import NetworkViewSet
 from agency.api.filters import IdFilter
-from agency.clock import format_time
+from agency.lib.clock import format_time
 from agency.models import Line, Visit
 
 

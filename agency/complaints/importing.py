@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
-from agency.audit import Actor
-from agency.complaints.desk import log
-from agency.complaints.rows import COLUMNS, REQUIRED, ComplaintRows
-from agency.complaints.tidying import unknown_states
+from agency.complaints.actions import log
+from agency.complaints.import_cleaning import unknown_states
+from agency.complaints.import_rows import COLUMNS, REQUIRED, ComplaintRows
+from agency.core.audit import Actor
 from agency.errors import InputError
 from agency.models.complaints import Complaint
-from agency.naming import loosely
+from agency.network.lookup import loosely
 from agency.spreadsheets import Choices, Sheet, SheetError, read_sheet
 from agency.spreadsheets.errors import shortened
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import zip_longest
 
-from agency.folding import words_of
+from agency.lib.search_text import words_of
 from agency.models import Line, LineStop, Stop
-from agency.naming import loosely
-from agency.search import search_lines, search_stops, terms_of, with_lines
+from agency.network.lookup import loosely
+from agency.network.search import search_lines, search_stops, terms_of, with_lines
 
 _MOST_STOPS = 12
 _MOST_LINES = 3  # besides those whose very number was typed

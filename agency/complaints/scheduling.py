@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from django.db import transaction
 from django.utils import timezone
 
-from agency.audit import audit
-from agency.clock import HOUR, moment
-from agency.complaints.checking import local_zone, shortfall
 from agency.complaints.states import locked, move, put_back
+from agency.complaints.verification import local_zone, shortfall
+from agency.core.audit import audit
+from agency.lib.clock import HOUR, moment
 from agency.models import Visit
 from agency.models.complaints import Complaint
 

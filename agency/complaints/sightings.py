@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from agency.clock import MINUTE
-from agency.complaints.checking import DueCall, calls_due, stay_of
+from agency.complaints.verification import DueCall, calls_due, stay_of
+from agency.lib.clock import MINUTE
 from agency.models import Line, Observation, Visit
 from agency.models.complaints import Complaint
 

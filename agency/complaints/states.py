@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from agency.audit import Actor, audit
+from agency.core.audit import Actor, audit
 from agency.models import Visit
 from agency.models.complaints import Complaint, ComplaintQuerySet
 

@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 
-from agency.clock import HOUR, MINUTE, format_time
 from agency.demo.lines import Line, Pattern, lay_lines
+from agency.lib.clock import HOUR, MINUTE, format_time
 
 # Empty farmland, so that map tiles show no real town under the invented one.
 _CENTRE = (44.675, 12.0)

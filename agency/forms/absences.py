@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from agency.errors import InputError
 from agency.models import Controller
 from agency.models.absences import Absence, Holiday, OneOffShift
-from agency.roster import check_one_off_shift
+from agency.staff.roster import check_one_off_shift
 
 Row = TypeVar("Row", bound=Model)
 

@@ -5,13 +5,13 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from agency.complaints.desk import check_place
+from agency.complaints.actions import check_place
 from agency.complaints.importing import source_key
 from agency.errors import InputError
-from agency.feeds import today
 from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_NOTE, LONGEST_STAY, Complaint
-from agency.search import with_lines
+from agency.network.feeds import today
+from agency.network.search import with_lines
 
 _AT_ONCE = {"data-submit-on-change": True}
 

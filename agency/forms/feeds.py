@@ -4,10 +4,10 @@ from django import forms
 from django.utils.formats import date_format
 from django.utils.translation import gettext_lazy as _
 
-from agency import limits
-from agency.audit import Actor
+from agency.core.audit import Actor
+from agency.lib import limits
 from agency.models import Feed, FeedOverride, Operator
-from agency.operators import set_in_contract
+from agency.network.operators import set_in_contract
 
 
 class UploadForm(forms.Form):

@@ -13,8 +13,8 @@ from django.conf import settings
 from django.core import signing
 from django.utils.translation import gettext_lazy as _
 
-from agency.clock import DAY
 from agency.errors import InputError
+from agency.lib.clock import DAY
 from agency.spreadsheets import Ambiguous, Choices
 from agency.spreadsheets.reading import check_size
 

@@ -9,8 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from agency.errors import InputError
 from agency.models import Controller, Office
-from agency.office import check_office_place
-from agency.roster import Hours, Week, accounts_for, check_room_for, set_week, week_faults
+from agency.staff.office import check_office_place
+from agency.staff.roster import Hours, Week, accounts_for, check_room_for, set_week, week_faults
 
 
 class DegreesField(forms.FloatField):

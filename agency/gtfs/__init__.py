@@ -6,7 +6,7 @@ from agency.gtfs.day import ServiceDay
 from agency.gtfs.faults import FeedError
 from agency.gtfs.records import LineRecord, OperatorRecord, StopRecord
 from agency.gtfs.timetable import Timetable
-from agency.progress import Progress, silent
+from agency.lib.progress import Progress, silent
 
 __all__ = ["FeedError", "LineRecord", "OperatorRecord", "ServiceDay", "StopRecord", "Timetable", "read_feed"]
 

@@ -13,7 +13,7 @@ from agency.gtfs.day import Flags, Ints
 from agency.gtfs.faults import FeedError, quoted
 from agency.gtfs.parsing import Reader
 from agency.gtfs.table import Table
-from agency.text import _
+from agency.lib.i18n import _
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 FIRST_DAY = datetime.date(limits.FIRST_YEAR, 1, 1).toordinal()

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import islice
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 
 NAMED = 5  # examples in one warning
 FEW = 4  # faulty rows

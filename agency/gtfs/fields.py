@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from agency.clock import HOUR, MINUTE
 from agency.gtfs import limits
-from agency.text import _
+from agency.lib.clock import HOUR, MINUTE
+from agency.lib.i18n import _
 
 BLANK = -1  # in columns of whole numbers and times
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from agency.clock import HOUR, format_time
 from agency.gtfs import fields, limits
 from agency.gtfs.arrays import same_as_previous, spread
 from agency.gtfs.faults import FEW, quoted
 from agency.gtfs.parsing import Reader
 from agency.gtfs.schedule import Runs
 from agency.gtfs.table import Table
-from agency.text import _
+from agency.lib.clock import HOUR, format_time
+from agency.lib.i18n import _
 
 
 def read_runs(reader: Reader, listed: Table, trips: Table) -> Runs:

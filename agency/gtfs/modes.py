@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from agency.text import _
+from agency.lib.i18n import _
 
 _BASIC = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "tram", 11: "trolleybus", 12: "metro"}
 _BY_HUNDRED = {

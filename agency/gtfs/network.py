@@ -5,13 +5,13 @@ import zoneinfo
 
 import numpy as np
 
-from agency import geo
 from agency.gtfs import fields, limits
 from agency.gtfs.faults import quoted
 from agency.gtfs.parsing import Reader
 from agency.gtfs.records import LineRecord, OperatorRecord, StopRecord
 from agency.gtfs.table import Table
-from agency.text import _
+from agency.lib import geo
+from agency.lib.i18n import _
 
 FAR_METRES = 300_000
 

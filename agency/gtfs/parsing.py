@@ -10,15 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agency.decoding import UTF_8, NotText, endless_line, to_utf8
 from agency.gtfs import limits
 from agency.gtfs.day import Ints
 from agency.gtfs.faults import FeedError, error_at, place, quoted
 from agency.gtfs.fields import Field
 from agency.gtfs.source import REQUIRED, Source
 from agency.gtfs.table import Table
-from agency.progress import Progress, silent
-from agency.text import _
+from agency.lib.encodings import UTF_8, NotText, endless_line, to_utf8
+from agency.lib.i18n import _
+from agency.lib.progress import Progress, silent
 
 BATCH = 200  # rows held as Python lists: few enough that the garbage collector never wakes
 REPORT_EVERY = 10_000  # rows

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from agency import geo
 from agency.gtfs import limits
 from agency.gtfs.arrays import bounds_of
 from agency.gtfs.calendar import FIRST_DAY, read_calendar
@@ -21,8 +20,9 @@ from agency.gtfs.source import open_feed
 from agency.gtfs.table import Table
 from agency.gtfs.timetable import Timetable
 from agency.gtfs.trips import read_calls, read_trips
-from agency.progress import Progress, part
-from agency.text import _
+from agency.lib import geo
+from agency.lib.i18n import _
+from agency.lib.progress import Progress, part
 
 NO_SERVICE = 1  # as a pickup_type or drop_off_type
 

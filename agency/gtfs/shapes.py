@@ -13,8 +13,8 @@ from agency.gtfs.parsing import Reader
 from agency.gtfs.records import StopRecord
 from agency.gtfs.schedule import MICRODEGREES, Shapes
 from agency.gtfs.table import Table
-from agency.progress import Progress
-from agency.text import _
+from agency.lib.i18n import _
+from agency.lib.progress import Progress
 
 MARGIN_DEGREES = 0.5  # around the stops, within which a bus may drive
 

@@ -11,8 +11,8 @@ from pathlib import Path, PurePosixPath
 
 from agency.gtfs import limits
 from agency.gtfs.faults import FeedError, listed, quoted
-from agency.limits import MEGABYTE, UPLOAD_BYTES
-from agency.text import _
+from agency.lib.i18n import _
+from agency.lib.limits import MEGABYTE, UPLOAD_BYTES
 
 REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 CALENDARS = ("calendar.txt", "calendar_dates.txt")

@@ -14,7 +14,7 @@ from agency.gtfs.calendar import Calendar
 from agency.gtfs.faults import FeedError
 from agency.gtfs.records import LineRecord, OperatorRecord, StopRecord
 from agency.gtfs.schedule import Calls, Runs, Shapes, Trips
-from agency.text import _
+from agency.lib.i18n import _
 
 # The field names of the classes below are part of this format.
 FORMAT = "timetable/1"

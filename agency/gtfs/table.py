@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from agency.gtfs.day import Flags, Ints
 from agency.gtfs.faults import NAMED, FeedError, error_at, is_much, listed, quoted
-from agency.text import _
+from agency.lib.i18n import _
 
 
 @dataclass(frozen=True, eq=False)

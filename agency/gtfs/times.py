@@ -5,12 +5,12 @@ from bisect import bisect_right
 import numpy as np
 from numpy.typing import NDArray
 
-from agency.clock import DAY, HOUR
 from agency.gtfs.arrays import nearest_marked, same_as_previous
 from agency.gtfs.day import Flags, Ints
 from agency.gtfs.fields import BLANK
 from agency.gtfs.table import Table
-from agency.text import _
+from agency.lib.clock import DAY, HOUR
+from agency.lib.i18n import _
 
 LONGEST_HOP_OVER_MIDNIGHT = 4 * HOUR
 

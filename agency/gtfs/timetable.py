@@ -7,7 +7,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from agency.clock import DAY, day_start
 from agency.gtfs import storage
 from agency.gtfs.arrays import bounds_of, spread
 from agency.gtfs.calendar import FIRST_DAY, LAST_DAY, Calendar
@@ -15,6 +14,7 @@ from agency.gtfs.day import Ints, ServiceDay
 from agency.gtfs.records import LineRecord, OperatorRecord, StopRecord
 from agency.gtfs.schedule import Calls, Runs, Shapes, Trips
 from agency.gtfs.tracing import Floats, trace
+from agency.lib.clock import DAY, day_start
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -13,8 +13,8 @@ from agency.gtfs.fields import BLANK
 from agency.gtfs.parsing import Reader
 from agency.gtfs.table import Table
 from agency.gtfs.times import estimate_blank_times, put_times_in_order
-from agency.progress import Progress
-from agency.text import _
+from agency.lib.i18n import _
+from agency.lib.progress import Progress
 
 
 def read_trips(reader: Reader, lines: dict[str, int], services: dict[str, int]) -> Table:

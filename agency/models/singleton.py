@@ -2,7 +2,7 @@ from typing import Any, Self
 
 from django.db import models
 
-from agency.remembering import remembered
+from agency.lib.request_cache import cached_for_request
 
 
 class Singleton(models.Model):
@@ -16,6 +16,6 @@ class Singleton(models.Model):
         super().save(*args, **kwargs)
 
     @classmethod
-    @remembered
+    @cached_for_request
     def load(cls) -> Self:
         return cls._default_manager.first() or cls()

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from agency.clock import format_time
+from agency.lib.clock import format_time
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
+from agency.lib.i18n import _
 from agency.spreadsheets.cells import Cell, text_of
 from agency.spreadsheets.errors import BadCell
 from agency.spreadsheets.readings import settle
-from agency.text import _
 
 _ORDERS = ("dmy", "mdy")
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905

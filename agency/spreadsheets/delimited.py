@@ -5,10 +5,10 @@ import io
 import re
 from collections.abc import Iterator
 
-from agency.decoding import NotText, endless_line, to_utf8
+from agency.lib.encodings import NotText, endless_line, to_utf8
+from agency.lib.i18n import _
 from agency.spreadsheets.cells import Cell, Row, trimmed, undefused
 from agency.spreadsheets.errors import SheetError
-from agency.text import _
 
 # Where several read the header equally well, as with one column, the first is the least likely to be in a value.
 _DELIMITERS = "\t|;,"

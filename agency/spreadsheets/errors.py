@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 
 _LONGEST_QUOTE = 60
 _MOST_FAULTS = 10

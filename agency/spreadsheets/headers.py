@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from agency.folding import fold
+from agency.lib.i18n import _
+from agency.lib.search_text import fold
 from agency.spreadsheets import limits
 from agency.spreadsheets.cells import Cell, Row, text_of
 from agency.spreadsheets.errors import SheetError, shortened
-from agency.text import _
 
 _MOST_NAMED = 12
 

@@ -1,6 +1,6 @@
 """How large a spreadsheet may be. A month of every run in a large city fits."""
 
-from agency.limits import MEGABYTE
+from agency.lib.limits import MEGABYTE
 
 FILE_BYTES = 50 * MEGABYTE
 UNPACKED_BYTES = 250 * MEGABYTE

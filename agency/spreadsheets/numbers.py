@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
+from agency.lib.i18n import _
 from agency.spreadsheets.cells import Cell, text_of
 from agency.spreadsheets.errors import BadCell
 from agency.spreadsheets.readings import settle
-from agency.text import _
 
 _ALIKE = str.maketrans("\u00a0\u202f\u2009'’−", "     -")
 _LONGEST = 40

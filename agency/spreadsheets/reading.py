@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from agency.decoding import WINDOWS_1252
+from agency.lib.encodings import WINDOWS_1252
+from agency.lib.i18n import _
 from agency.spreadsheets import limits
 from agency.spreadsheets.cells import Cell, Row, text_of
 from agency.spreadsheets.choices import Choices
@@ -12,7 +13,6 @@ from agency.spreadsheets.errors import Ambiguous, SheetError
 from agency.spreadsheets.headers import Header, Layout
 from agency.spreadsheets.sheet import Sheet
 from agency.spreadsheets.workbooks import Workbook
-from agency.text import _
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"

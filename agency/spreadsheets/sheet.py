@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import TypeVar
 
+from agency.lib.i18n import _
 from agency.spreadsheets.cells import Broken, Cell, text_of
 from agency.spreadsheets.choices import Choices
 from agency.spreadsheets.dates import read_dates
 from agency.spreadsheets.errors import Ambiguous, BadCell, SheetError, shortened
 from agency.spreadsheets.numbers import read_numbers
 from agency.spreadsheets.times import read_times
-from agency.text import _
 
 _Value = TypeVar("_Value")
 

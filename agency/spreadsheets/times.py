@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
-from agency.clock import DAY, HOUR, MINUTE, seconds_of, service_seconds
+from agency.lib.clock import DAY, HOUR, MINUTE, seconds_of, service_seconds
+from agency.lib.i18n import _
 from agency.spreadsheets.cells import Cell
 from agency.spreadsheets.errors import BadCell
-from agency.text import _
 
 _CLOCK = re.compile(r"(\d\d?)[:.h]([0-5]\d)(?:[:.]([0-5]\d)(?:\.0+)?)?(?:\s?([ap])\.?m\.?)?", re.ASCII | re.IGNORECASE)
 _COMPACT = re.compile(r"(\d\d)([0-5]\d)()()", re.ASCII)

@@ -11,10 +11,10 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from agency.lib.i18n import _
 from agency.spreadsheets import limits
 from agency.spreadsheets.cells import Broken, Cell, Row, trimmed
 from agency.spreadsheets.errors import SheetError
-from agency.text import _
 
 _PADDED = re.compile("00+")  # the number format that shows 7 as 007
 _LAST_ROW = 1_048_576  # of any xlsx sheet

@@ -14,7 +14,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
-from agency.clock import HOUR, MINUTE
+from agency.lib.clock import HOUR, MINUTE
 
 register = template.Library()
 

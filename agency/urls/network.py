@@ -1,6 +1,6 @@
 from django.urls import path, register_converter
 
-from agency.addresses import GtfsIdConverter
+from agency.core.converters import GtfsIdConverter
 from agency.views import feeds, geojson, lines, staff, stops
 
 register_converter(GtfsIdConverter, "gtfs_id")

@@ -15,11 +15,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST, require_safe
 from django_stubs_ext import StrOrPromise
 
-from agency.feeds import today
+from agency.core.roles import OFFICE_STAFF, Role, allow
 from agency.forms.absences import AbsenceForm, HolidayForm, OneOffShiftForm
 from agency.models import Visit
 from agency.models.absences import Absence, Holiday, OneOffShift
-from agency.roles import OFFICE_STAFF, Role, allow
+from agency.network.feeds import today
 from agency.views.editing import planners_post
 
 PAGE_SIZE = 50

@@ -8,17 +8,17 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from agency.complaints.desk import HANDLERS
-from agency.complaints.finding import search_complaints
+from agency.complaints.actions import HANDLERS
+from agency.complaints.import_rows import TEMPLATE
 from agency.complaints.importing import ImportedComplaints, import_complaints
-from agency.complaints.rows import TEMPLATE
-from agency.downloads import download
-from agency.feeds import today
+from agency.complaints.search import search_complaints
+from agency.core.responses import download
+from agency.core.roles import OFFICE_STAFF, allow
 from agency.forms.complaints import ComplaintFilterForm
 from agency.forms.sheets import SheetUploadForm
 from agency.models import Stop
 from agency.models.complaints import Complaint, ComplaintQuerySet
-from agency.roles import OFFICE_STAFF, allow
+from agency.network.feeds import today
 from agency.spreadsheets import XLSX_TYPE, write_xlsx
 
 PAGE_SIZE = 30

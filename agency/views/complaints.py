@@ -9,19 +9,19 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
 from agency.complaints import close, edit, log, reopen
-from agency.complaints.checking import stay_of
-from agency.complaints.desk import HANDLERS, waiting_at
-from agency.complaints.history import history_of
+from agency.complaints.actions import HANDLERS, waiting_at
+from agency.complaints.events import history_of
 from agency.complaints.places import suggest_places
 from agency.complaints.sightings import sightings_of
+from agency.complaints.verification import stay_of
+from agency.core.roles import OFFICE_STAFF, allow, has_role
 from agency.errors import InputError
-from agency.features import as_geojson
-from agency.feeds import today
 from agency.forms.complaints import ComplaintForm, PlaceForm, RemarkForm
 from agency.models import Stop
 from agency.models.complaints import Complaint
-from agency.roles import OFFICE_STAFF, allow, has_role
-from agency.search import with_lines
+from agency.network.feeds import today
+from agency.network.geojson import as_geojson
+from agency.network.search import with_lines
 
 MOST_ALIKE = 5
 

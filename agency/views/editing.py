@@ -1,7 +1,7 @@
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, QueryDict
 
-from agency.roles import Role, has_role
+from agency.core.roles import Role, has_role
 
 
 def planners_post(request: HttpRequest) -> QueryDict | None:

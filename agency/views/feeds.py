@@ -9,11 +9,11 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from agency.core.roles import OFFICE_STAFF, Role, allow
 from agency.errors import InputError
-from agency.feeds import current_feed, feed_in_force, today
 from agency.forms.feeds import ContractForm, OverrideForm, UploadForm
 from agency.models import Feed, FeedOverride, Job, Office, Operator
-from agency.roles import OFFICE_STAFF, Role, allow
+from agency.network.feeds import current_feed, feed_in_force, today
 from agency.tasks import import_jobs, request_import
 from agency.views.editing import planners_post
 

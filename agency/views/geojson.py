@@ -8,10 +8,10 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.cache import get_conditional_response, patch_cache_control
 from django.views.decorators.http import require_safe
 
-from agency.features import as_geojson
-from agency.feeds import current_feed
+from agency.core.roles import Role, allow
 from agency.models import Line, Stop
-from agency.roles import Role, allow
+from agency.network.feeds import current_feed
+from agency.network.geojson import as_geojson
 
 
 @require_safe

@@ -8,14 +8,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from agency.features import as_geojson
+from agency.core.roles import OFFICE_STAFF, allow
 from agency.forms.network import LineSearchForm
 from agency.forms.ridership import RidershipForm
 from agency.gtfs.modes import MODES, mode_of
 from agency.models import Line, LineStop
-from agency.ridership import set_passengers
-from agency.roles import OFFICE_STAFF, allow
-from agency.search import search_lines
+from agency.network.geojson import as_geojson
+from agency.network.ridership import set_passengers
+from agency.network.search import search_lines
 from agency.views.editing import planners_post
 
 PAGE_SIZE = 50

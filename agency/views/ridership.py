@@ -7,12 +7,12 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from agency.downloads import download
+from agency.core.responses import download
+from agency.core.roles import OFFICE_STAFF, Role, allow
 from agency.forms.ridership import AllRidershipForm
 from agency.forms.sheets import SheetUploadForm
 from agency.models import Line
-from agency.ridership import import_ridership, ridership_rows, set_passengers
-from agency.roles import OFFICE_STAFF, Role, allow
+from agency.network.ridership import import_ridership, ridership_rows, set_passengers
 from agency.spreadsheets import XLSX_TYPE, write_xlsx
 from agency.views.editing import planners_post
 

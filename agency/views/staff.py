@@ -6,11 +6,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.dates import WEEKDAYS, WEEKDAYS_ABBR
 from django.utils.translation import gettext as _
 
+from agency.core.roles import OFFICE_STAFF, Role, allow
 from agency.forms.staff import ControllerForm, OfficeForm
 from agency.models import Controller, Office
-from agency.office import FARTHEST_METRES, nearest_stop
-from agency.roles import OFFICE_STAFF, Role, allow
-from agency.roster import Hours
+from agency.staff.office import FARTHEST_METRES, nearest_stop
+from agency.staff.roster import Hours
 from agency.views.editing import planners_post
 
 

@@ -5,11 +5,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from agency.features import as_geojson
+from agency.core.roles import OFFICE_STAFF, allow
 from agency.forms.network import OwnValueForm, StopSearchForm
 from agency.models import Line, Stop
-from agency.roles import OFFICE_STAFF, allow
-from agency.search import search_stops, stops_near, with_lines
+from agency.network.geojson import as_geojson
+from agency.network.search import search_stops, stops_near, with_lines
 from agency.views.editing import planners_post
 
 PAGE_SIZE = 25

@@ -9,12 +9,12 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from agency.api.visits import ServiceTimeField
-from agency.clock import format_time
 from agency.errors import InputError
+from agency.lib.clock import format_time
+from contracts.core.months import parse_month
 from contracts.models.findings import CheckedRun, Finding
 from contracts.models.reports import Report, ReportPeriod, ReportRow
 from contracts.models.statements import Statement
-from contracts.months import parse_month
 
 
 @extend_schema_field({"type": "string", "example": "2026-11"})

@@ -17,21 +17,21 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from agency.api.filters import IdFilter
-from agency.downloads import download
+from agency.core.responses import download
+from agency.core.roles import Role
 from agency.errors import InputError
-from agency.roles import Role
 from agency.spreadsheets import XLSX_TYPE, Ambiguous, Choices
 from agency.spreadsheets.reading import check_size
 from contracts.api import fines_serializers as shapes
-from contracts.findings import check_month
+from contracts.core.months import parse_month
+from contracts.findings.refresh import check_month
+from contracts.findings.review import review
 from contracts.models.findings import CheckedRun, Finding, MonthCheck
 from contracts.models.reports import Report, ReportPeriod, ReportRow
 from contracts.models.statements import Statement
-from contracts.months import parse_month
 from contracts.reports import store
 from contracts.reports.preview import Preview, read_report
 from contracts.reports.summary import cancelled_runs, replacements, warnings_of
-from contracts.review import review
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft
 from contracts.statements.issuing import issue

@@ -9,12 +9,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
 
+from agency.core.roles import Role
 from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_STAY
-from agency.roles import Role
-from contracts import surveys
-from contracts.months import months_with_records, parse_month
-from contracts.service_quality import MonthQuality, month_quality
+from contracts.core.months import months_with_records, parse_month
+from contracts.quality import surveys
+from contracts.quality.monthly import MonthQuality, month_quality
 
 
 class SampledShareSerializer(serializers.Serializer[Any]):

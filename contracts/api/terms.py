@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
 
-from agency.roles import Role
+from agency.core.roles import Role
 from contracts.api.terms_serializers import (
     CalibrationSerializer,
     ContractSerializer,

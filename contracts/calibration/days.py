@@ -6,10 +6,10 @@ from statistics import median
 
 from django.utils.translation import gettext as _
 
-from agency.contracted import lines_outside_contract
 from agency.errors import InputError
-from agency.feeds import timetable_of, today
 from agency.models import Feed
+from agency.network.contracted_lines import lines_outside_contract
+from agency.network.feeds import timetable_of, today
 from routing.models import PlanningSettings
 
 _DAYS_TO_TRY = 400
@@ -18,7 +18,7 @@ _USUAL = 0.85  # a day with fewer services than this share of the median is a ho
 
 def usual_days(feed: Feed, count: int) -> list[datetime.date]:
     """Ordinary weekdays from tomorrow on, or the last ones of a feed that ends sooner."""
-    from routing.model.scope import lines_in_scope
+    from routing.planner.instance.scope import lines_in_scope
 
     timetable, rules, now = timetable_of(feed), PlanningSettings.load().rules(), today()
     window, others = (rules.window_start, rules.window_end), lines_outside_contract()

@@ -12,20 +12,20 @@ from django.utils.translation import gettext as _
 from numpy.typing import NDArray
 
 from agency.errors import InputError
+from agency.lib.progress import Progress, part, silent
 from agency.models import Feed
-from agency.progress import Progress, part, silent
 from contracts.models.calibration import Trial
 from contracts.terms.control import distinct_services
-from routing.describe import describe_routes
-from routing.gather import gather_inputs
 from routing.journeys import Itinerary, Network
-from routing.model.build import DayModel, build_model
-from routing.model.day_plan import plan_day
-from routing.model.rules import Objective
-from routing.model.travel_times import TravelTimes
 from routing.models import PlanningSettings
-from routing.roster import stand_in_duties
-from routing.steps import VisitStep
+from routing.models.steps import VisitStep
+from routing.planner.build import DayModel, build_model
+from routing.planner.inputs.rules import Objective
+from routing.planner.instance.travel_times import TravelTimes
+from routing.planner.solve import plan_day
+from routing.plans.load_inputs import gather_inputs
+from routing.plans.load_shifts import stand_in_duties
+from routing.plans.serialise import describe_routes
 
 
 class _Count(NamedTuple):

@@ -12,11 +12,11 @@ from django.db.models import prefetch_related_objects
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from agency import jobs
-from agency.audit import Actor
+from agency.core.audit import Actor
 from agency.errors import InputError
-from agency.feeds import current_feed
+from agency.jobs import runner
 from agency.models import Job
+from agency.network.feeds import current_feed
 from contracts.calibration.days import usual_days
 from contracts.game.fitting import Fit, fit_curve
 from contracts.models.calibration import Calibration, Trial
@@ -41,7 +41,7 @@ class Status:
     failed: Sequence[Trial]
 
 
-def start(task: jobs.JobTask, user: Actor) -> Calibration:
+def start(task: runner.JobTask, user: Actor) -> Calibration:
     """Queue one `task` for each shift pattern. While a calibration runs, asking again gives that one."""
     feed, contract = current_feed(), Contract.load()
     if feed is None:
@@ -69,12 +69,12 @@ def start(task: jobs.JobTask, user: Actor) -> Calibration:
     return calibration
 
 
-def retry(task: jobs.JobTask, calibration: Calibration, user: Actor) -> None:
+def retry(task: runner.JobTask, calibration: Calibration, user: Actor) -> None:
     """Queue the parts that failed. What was measured stays."""
     with transaction.atomic():
         for trial in status_of(calibration).failed:
             if trial.job:
-                jobs.retry(trial.job)
+                runner.retry(trial.job)
             else:
                 _queue(task, trial, user)
 
@@ -98,7 +98,7 @@ def status_of(calibration: Calibration) -> Status:
 def record(job: Job, trial: Trial) -> bool:
     """Store what a job measured. The last job to do so fits the curves, and gets True."""
     calibration = Calibration.objects.select_for_update().filter(pk=trial.calibration_id).first()
-    jobs.hold(job)
+    runner.hold(job)
     if calibration is None:
         return True
     trial.save(update_fields=["services", "seen", "greedy_seen"])
@@ -146,8 +146,8 @@ def adopt(calibration: Calibration, user: Actor) -> Contract:
     return contract
 
 
-def _queue(task: jobs.JobTask, trial: Trial, user: Actor) -> None:
-    trial.job = jobs.enqueue(task, {"trial": trial.pk}, user=user)
+def _queue(task: runner.JobTask, trial: Trial, user: Actor) -> None:
+    trial.job = runner.enqueue(task, {"trial": trial.pk}, user=user)
     trial.save(update_fields=["job"])
 
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from agency.clock import DAY, MINUTE, format_time, service_seconds
 from agency.errors import InputError
-from agency.folding import fold
 from agency.gtfs import Timetable
-from agency.text import _
+from agency.lib.clock import DAY, MINUTE, format_time, service_seconds
+from agency.lib.i18n import _
+from agency.lib.search_text import fold
 from contracts.checking.reading import Row
 from contracts.checking.runs import Run, describe_run
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from agency.text import _
+from agency.lib.i18n import _
 from contracts.checking.lookup import NoMatch, RunFinder, TimetableOn
 from contracts.checking.reading import Row
 from contracts.checking.runs import Run, RunKey

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from agency.clock import MINUTE
+from agency.lib.clock import MINUTE
 from contracts.checking.watches import Due, Sighting, Watch
 
 VERY_EARLY = 3 * MINUTE  # a spare bus this long before a window opens may still be that run

@@ -4,9 +4,9 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from agency.lib.i18n import _
 from agency.spreadsheets import Choices, Sheet, read_sheet
 from agency.spreadsheets.headers import plain
-from agency.text import _
 
 _COLUMNS = {
     "service_date": ["service_date", "service day", "operating date", "operating day"],

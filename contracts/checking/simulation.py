@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from agency.clock import HOUR, MINUTE
 from agency.gtfs import ServiceDay, Timetable
+from agency.lib.clock import HOUR, MINUTE
 from contracts.checking.runs import Run, RunKey, describe_run
 from contracts.checking.watches import Sighting
 

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
-from agency.clock import HOUR, MINUTE
 from agency.gtfs import ServiceDay, Timetable
 from agency.gtfs.day import Ints
+from agency.lib.clock import HOUR, MINUTE
 from contracts.checking.runs import Run, RunKey, describe_run
 
 _LONGEST_WAIT = 3 * HOUR  # no headway, and no layover at a stop, is taken to be longer

@@ -8,8 +8,8 @@ from agency.errors import InputError
 from agency.forms.sheets import SheetUploadForm
 from agency.models import Operator
 from agency.spreadsheets import Choices
+from contracts.core.months import parse_month
 from contracts.models.findings import Finding
-from contracts.months import parse_month
 from contracts.reports.preview import Preview, read_report
 from contracts.reports.summary import why_empty
 

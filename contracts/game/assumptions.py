@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Any, Self
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 from contracts.game.parameters import BOLOGNA, LARGEST, Parameters, check_positive, check_range
 
 FORMAT = "assumptions/1"

@@ -11,7 +11,7 @@ from functools import lru_cache, partial
 from operator import attrgetter
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 from contracts.game.curves import Game, PaperGame
 from contracts.game.equilibrium import Equilibrium, Regime, equilibrium, hiding_play, honest_play, prefers_hiding
 from contracts.game.parameters import Limits

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 
 # Wide enough for any currency, and narrow enough that no product of parameters leaves the range of a float.
 SMALLEST, LARGEST = 1e-15, 1e15

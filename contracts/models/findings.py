@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from agency.clock import DAY, format_time
+from agency.lib.clock import DAY, format_time
 from agency.models import Line
 
 

@@ -1,1 +1,1 @@
-"""The arithmetic of service quality. Times are seconds, and nothing here imports Django."""
+"""Service quality, measured from the visits."""

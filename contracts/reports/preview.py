@@ -8,15 +8,15 @@ from dataclasses import asdict, dataclass
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
-from agency.feeds import current_feed
 from agency.models import Line, Operator
+from agency.network.feeds import current_feed
 from agency.spreadsheets import Choices
 from contracts.checking.evidence import digest
 from contracts.checking.matching import Match, Period, match_report
 from contracts.checking.reading import read_rows
+from contracts.core.timetables import Timetables, feed_facts
 from contracts.models.contract import Contract
 from contracts.models.reports import Report, ReportPeriod, ReportRow
-from contracts.timetables import Timetables, feed_facts
 
 
 @dataclass(frozen=True)

@@ -9,14 +9,14 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from agency.audit import Actor, audit
+from agency.core.audit import Actor, audit
 from agency.errors import InputError
 from agency.spreadsheets import Choices
 from contracts.checking.runs import RunKey
-from contracts.locking import lock_fines
+from contracts.core.locking import lock_fines
+from contracts.core.months import days_of
 from contracts.models.contract import Contract
 from contracts.models.reports import Report, ReportFile, ReportPeriod, ReportRow
-from contracts.months import days_of
 from contracts.reports.preview import Preview, basis_of, read_report
 
 _PREVIEWS_LAST = datetime.timedelta(days=7)

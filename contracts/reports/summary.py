@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from agency.clock import format_time
+from agency.lib.clock import format_time
 from contracts.models.reports import Report, ReportPeriod, ReportRow
 
 

@@ -7,13 +7,13 @@ from decimal import ROUND_DOWN, Decimal
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from agency.feeds import today
 from agency.models import Line
+from agency.network.feeds import today
 from contracts.checking import fines
+from contracts.core.months import days_of
 from contracts.models.contract import Contract, Scenario
 from contracts.models.findings import Finding, MonthCheck
 from contracts.models.reports import Report, ReportRow
-from contracts.months import days_of
 from contracts.reports.store import cancellations, unmatched_rows
 from contracts.statements.document import FORMAT, Case, Charge, Document, LineTotal, Miss, ScenarioCost, Terms
 

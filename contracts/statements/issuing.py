@@ -6,10 +6,10 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from agency.audit import Actor, audit
+from agency.core.audit import Actor, audit
 from agency.errors import InputError
-from contracts.findings import check_month, current_check
-from contracts.locking import lock_fines
+from contracts.core.locking import lock_fines
+from contracts.findings.refresh import check_month, current_check
 from contracts.models.statements import Statement
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft

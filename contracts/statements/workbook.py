@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from agency.clock import format_time
+from agency.lib.clock import format_time
 from agency.spreadsheets import Percent, write_xlsx
 from contracts.models.contract import CAUSES, Contract
 from contracts.models.statements import Statement

@@ -2,13 +2,12 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from agency.jobs import job_task
+from agency.jobs.queues import SOLVES
+from agency.jobs.runner import job_task
+from agency.lib.progress import Progress
 from agency.models import Job
-from agency.progress import Progress
-from agency.queues import SOLVES
 from contracts.calibration.running import record
 from contracts.models.calibration import Trial
-from contracts.terms import demo  # noqa: F401  (connects its receivers)
 
 
 @job_task(label=_("Calibration"), queue=SOLVES)

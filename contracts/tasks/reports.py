@@ -3,12 +3,12 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from agency.audit import Actor
-from agency.jobs import enqueue, job_task
+from agency.core.audit import Actor
+from agency.jobs.runner import enqueue, job_task
+from agency.lib.progress import Progress
 from agency.models import Job
-from agency.progress import Progress
-from contracts.comparing import basis_of
-from contracts.findings import check_month
+from contracts.findings.compare import basis_of
+from contracts.findings.refresh import check_month
 
 
 @job_task(label=_("Comparing a report with the sightings"))

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django import template
 
-from contracts import wording
+from contracts.terms import wording
 
 register = template.Library()
 

@@ -8,10 +8,10 @@ from django import template
 from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
-from agency.clock import DAY, MINUTE, format_time
-from contracts import wording
+from agency.lib.clock import DAY, MINUTE, format_time
 from contracts.checking.evidence import Evidence
 from contracts.models.contract import CAUSES
+from contracts.terms import wording
 
 register = template.Library()
 

@@ -12,7 +12,7 @@ from django_stubs_ext import StrOrPromise
 
 from contracts.game import Assumptions, InvalidParameter, PaperGame, Parameters, equilibrium, optimum
 from contracts.terms.comparison import BEST, Comparison
-from contracts.wording import rounded_money
+from contracts.terms.wording import rounded_money
 
 _COLUMNS, _ROWS = 120, 70
 _SHORTFALLS = (0.0025, 0.01, 0.03, 0.1, 0.3)  # of what the best fines gain over having no fines at all

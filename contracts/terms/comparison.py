@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 from contracts.game import Assumptions, LimitsUnmet
 from contracts.models.contract import Contract, Scenario
 from contracts.terms.outcomes import ASSUMED, MEASURES, Measure, Outcome, Unit, best_outcome
-from contracts.wording import figure
+from contracts.terms.wording import figure
 
 NOW, BEST, LIMITED = "now", "best", "limited"
 _COSTS = ("service_cost", "people_per_stop", "value_of_time", "retender_cost", "beta", "welfare_loss")

@@ -6,11 +6,11 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from statistics import fmean
 
-from agency.clock import DAY, HOUR, seconds_of
-from agency.feeds import today
+from agency.lib.clock import DAY, HOUR, seconds_of
 from agency.models import Visit, WeeklyShift
+from agency.network.feeds import today
 from routing.models import Plan
-from routing.steps import DueRun
+from routing.models.steps import DueRun
 
 RECENT_DAYS = 28
 

@@ -6,7 +6,7 @@ from django.db import IntegrityError, transaction
 from django.forms.models import model_to_dict
 from django.utils.translation import gettext as _
 
-from agency.audit import Actor, audit
+from agency.core.audit import Actor, audit
 from agency.errors import InputError
 from contracts.game import Assumptions
 from contracts.models.contract import Contract, Scenario

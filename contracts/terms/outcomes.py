@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from contracts.game import Assumptions, Equilibrium, Limits, PaperGame, equilibrium, in_cents, optimum
 from contracts.game.parameters import LARGEST
-from contracts.wording import REGIMES, RegimeWords, about, figure, hours, money, rounded_money, share
+from contracts.terms.wording import REGIMES, RegimeWords, about, figure, hours, money, rounded_money, share
 
 
 @dataclass(frozen=True)

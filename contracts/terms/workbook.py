@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from agency.spreadsheets import Percent, write_xlsx
 from contracts.terms.comparison import Cell, Comparison, Table
 from contracts.terms.outcomes import Unit
-from contracts.wording import PREMISES
+from contracts.terms.wording import PREMISES
 
 
 def comparison_workbook(comparison: Comparison, limits: Sequence[tuple[str, str]]) -> bytes:

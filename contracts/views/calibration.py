@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from agency.core.roles import Role, allow
 from agency.errors import InputError
-from agency.feeds import current_feed
 from agency.models import Job
-from agency.roles import Role, allow
+from agency.network.feeds import current_feed
 from contracts.calibration import running
 from contracts.models.calibration import Calibration, Trial
 from contracts.models.contract import Contract

@@ -6,16 +6,16 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from agency.audit import trail_of
+from agency.core.audit import trail_of
+from agency.core.roles import Role, allow
 from agency.models import AuditEntry, Operator
-from agency.roles import Role, allow
 from contracts.forms.contract import ContractForm
 from contracts.game import Assumptions
 from contracts.models.contract import Contract
 from contracts.terms.control import recent_checking, roster
 from contracts.terms.editing import load_bologna, save_contract
 from contracts.terms.outcomes import Outcome, best_outcome
-from contracts.wording import PREMISES
+from contracts.terms.wording import PREMISES
 
 _CHANGES_SHOWN = 10
 _SHARES = ("reliability", "threshold_share", "threshold_step", "max_risk", "min_quality")

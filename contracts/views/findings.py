@@ -12,19 +12,19 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
-from agency.audit import trail_of
-from agency.clock import MINUTE
+from agency.core.audit import trail_of
+from agency.core.roles import Role, allow
 from agency.errors import InputError
-from agency.roles import Role, allow
+from agency.lib.clock import MINUTE
 from contracts.checking.evidence import is_close_call
-from contracts.findings import current_check
+from contracts.core.months import months_with_records, parse_month
+from contracts.findings.refresh import current_check
+from contracts.findings.review import review
 from contracts.forms.reports import ReviewForm
 from contracts.models.contract import Contract
 from contracts.models.findings import CheckedRun, Finding
 from contracts.models.reports import ReportPeriod
-from contracts.months import months_with_records, parse_month
 from contracts.reports.store import unmatched_rows
-from contracts.review import review
 from contracts.tasks.reports import request_comparison
 
 PAGE_SIZE = 50

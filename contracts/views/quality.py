@@ -10,14 +10,14 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
+from agency.core.roles import Role, allow
 from agency.errors import InputError
 from agency.models import Line
 from agency.models.complaints import Complaint
-from agency.roles import Role, allow
-from contracts import surveys
+from contracts.core.months import months_with_records, parse_month
 from contracts.forms.surveys import SurveyForm
-from contracts.months import months_with_records, parse_month
-from contracts.service_quality import MonthQuality, Running, month_quality, trend
+from contracts.quality import surveys
+from contracts.quality.monthly import MonthQuality, Running, month_quality, trend
 
 
 @require_safe

@@ -11,10 +11,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
-from agency.audit import trail_of
-from agency.downloads import download
+from agency.core.audit import trail_of
+from agency.core.responses import download
+from agency.core.roles import Role, allow
 from agency.errors import InputError
-from agency.roles import Role, allow
 from contracts.forms.reports import ReportForm
 from contracts.models.reports import Report, ReportFile, ReportRow
 from contracts.reports import store

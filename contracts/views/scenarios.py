@@ -6,10 +6,10 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from agency.downloads import download
+from agency.core.responses import download
+from agency.core.roles import Role, allow
 from agency.errors import InputError
-from agency.feeds import today
-from agency.roles import Role, allow
+from agency.network.feeds import today
 from agency.spreadsheets import XLSX_TYPE
 from contracts.forms.contract import LimitsForm
 from contracts.forms.scenarios import FinesForm, ScenarioForm
@@ -18,8 +18,8 @@ from contracts.terms import charts as chart_data
 from contracts.terms.comparison import NOW, Comparison, compare, stated_limits
 from contracts.terms.editing import delete_scenario, new_scenario, save_contract, save_scenario
 from contracts.terms.outcomes import outcome_of
+from contracts.terms.wording import PREMISES
 from contracts.terms.workbook import comparison_workbook
-from contracts.wording import PREMISES
 
 _SHOWN_AT_FIRST = 5
 

@@ -6,15 +6,15 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
-from agency.downloads import download
+from agency.core.responses import download
+from agency.core.roles import Role, allow
 from agency.errors import InputError
-from agency.roles import Role, allow
 from agency.spreadsheets import XLSX_TYPE
-from contracts.findings import current_check
+from contracts.core.months import months_with_records
+from contracts.findings.refresh import current_check
 from contracts.forms.reports import IssueForm
 from contracts.models.reports import ReportPeriod
 from contracts.models.statements import Statement
-from contracts.months import months_with_records
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft
 from contracts.statements.issuing import issue

@@ -6,10 +6,10 @@ from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework import mixins, serializers, viewsets
 
 from agency.api.absences import PeriodFilter, PeriodSerializer
+from agency.core.roles import Role
 from agency.models import Stop
-from agency.roles import Role
 from routing.models import Pin
-from routing.pins import set_pin
+from routing.plans.pins import set_pin
 
 
 class PinSerializer(PeriodSerializer[Pin]):

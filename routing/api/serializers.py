@@ -5,8 +5,8 @@ from rest_framework import serializers
 from rest_framework.reverse import reverse
 
 from agency.models import Job
-from routing.access import sees_every_route
 from routing.models import Plan
+from routing.plans.access import sees_every_route
 
 _TOTALS = [
     "prize",

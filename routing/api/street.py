@@ -16,8 +16,8 @@ from rest_framework.routers import BaseRouter
 
 from agency.api.filters import IdFilter
 from agency.api.visits import ServiceTimeField
+from agency.core.roles import Role, has_role
 from agency.models import Controller, Observation
-from agency.roles import Role, has_role
 from routing.street.access import REPORTERS, controller_for
 from routing.street.day import StreetDay, street_day
 from routing.street.replay import DETAILS

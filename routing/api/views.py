@@ -12,17 +12,17 @@ from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from agency.core.roles import OFFICE_STAFF, Role
 from agency.models import Job
-from agency.roles import OFFICE_STAFF, Role
-from routing.access import PLAN_READERS, sees_every_route, visible_plans, visible_routes
 from routing.api.documents import PLAN_FILE, PLAN_GEOJSON
 from routing.api.serializers import PlanJobSerializer, PlannedVisitSerializer, PlanRequestSerializer, PlanSerializer
-from routing.dates import next_plan_date
-from routing.downloads import calendar_file, csv_file
-from routing.export import explained_visits, plan_document
-from routing.filters import PlanFilter
+from routing.exports.plan_json import explained_visits, plan_document
+from routing.exports.responses import calendar_file, csv_file
 from routing.models import Plan
-from routing.publishing import publish_draft
+from routing.plans.access import PLAN_READERS, sees_every_route, visible_plans, visible_routes
+from routing.plans.dates import next_plan_date
+from routing.plans.filters import PlanFilter
+from routing.plans.publishing import publish_draft
 from routing.tasks import plan_routes, request_plan
 
 
@@ -58,7 +58,7 @@ class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Plan]):
     @action(detail=True)
     def geojson(self, request: Request, **kwargs: Any) -> Response:
         """The office and each visit as points, each walk and ride as a line. A controller gets only their own."""
-        from routing.geojson import plan_geojson  # geopandas is slow to load
+        from routing.exports.plan_geojson import plan_geojson  # geopandas is slow to load
 
         plan = self.get_object()
         return Response(plan_geojson(plan, visible_routes(request.user, plan)))

@@ -8,12 +8,12 @@ from contextlib import contextmanager, suppress
 
 import numpy as np
 
-from agency.text import _
+from agency.lib.i18n import _
 from routing.cdp import cpsat, search
 from routing.cdp.bound.knapsack import Knapsack, pack, packing_seconds
 from routing.cdp.bound.network import Ticks, pricing_passes, pricing_seconds
-from routing.cdp.bound.options import Options
 from routing.cdp.bound.prover import Prover, warm_up
+from routing.cdp.options import Options
 from routing.cdp.pool import Pool
 from routing.cdp.preselect import Preselection
 from routing.cdp.recombine import recombine
@@ -22,7 +22,7 @@ from routing.cdp.result import Logbook
 from routing.cdp.shortlist import stops_of
 from routing.cdp.solution import Solution
 from routing.cdp.stages import greedy_stage, search_stage
-from routing.cores import available_cores
+from routing.jit.cores import available_cores
 
 logger = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 
-from agency.text import _
+from agency.lib.i18n import _
 from routing.cdp.instance import Instance
 from routing.cdp.solution import Routes, Solution, Visit
 

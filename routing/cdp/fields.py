@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 
 UNREACHABLE = 1_000_000_000
 """The time of a leg that cannot be made. Two of them add up within an int32."""

@@ -9,10 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from agency.text import _
-from routing.cdp import fields
+from agency.lib import limits
+from agency.lib.i18n import _
+from routing.cdp import fields, packing
 from routing.cdp.fields import MAX_NUMBER, MAX_PRIZE, MAX_TIME, InvalidInstance
 
+FORMAT = "cdp/1"
+TABLES = ("arcs", "travel", "incompatible")
 MAX_STOPS = 25_000  # the leg matrix then takes 2.5 GB
 
 
@@ -106,16 +109,63 @@ class Instance:
         other._store("shifts", fields.wholes(shifts, "shifts", 0, MAX_TIME))
         return other
 
-    def to_bytes(self) -> bytes:
-        from routing.cdp.files import pack
+    def header(self) -> dict[str, Any]:
+        """The `cdp/1` document without its large tables."""
+        office = {"office": {"lat": self.office[0], "lon": self.office[1]}} if self.office else {}
+        return {
+            "format": FORMAT,
+            "name": self.name,
+            **office,
+            "lines": [vars(line) for line in self.lines],
+            "stops": [{key: value for key, value in vars(stop).items() if value is not None} for stop in self.stops],
+            "shifts": self.shifts,
+            "required_stops": self.required_stops,
+            "required_lines": self.required_lines,
+        }
 
-        return pack(self)
+    @staticmethod
+    def from_document(value: Any) -> "Instance":
+        if (found := fields.record(value, "", "format")["format"]) != FORMAT:
+            raise fields.invalid("format", repr(FORMAT), found)
+        document = fields.record(value, "", "lines", "stops", "shifts")
+        if (count := len(fields.items(document["shifts"], "shifts"))) > limits.CONTROLLERS:
+            raise fields.invalid("shifts", _("at most %(most)s shifts") % {"most": limits.CONTROLLERS}, count)
+        return Instance(
+            name=document.get("name", ""),
+            lines=[_line(line, f"lines[{i}]") for i, line in enumerate(fields.items(document["lines"], "lines"))],
+            stops=[_stop(stop, f"stops[{i}]") for i, stop in enumerate(fields.items(document["stops"], "stops"))],
+            shifts=document["shifts"],
+            office=_office(document.get("office")),
+            arcs=document.get("arcs"),
+            travel=document.get("travel"),
+            incompatible=document.get("incompatible", ()),
+            required_stops=document.get("required_stops", ()),
+            required_lines=document.get("required_lines", ()),
+        )
+
+    def to_bytes(self) -> bytes:
+        return packing.pack(self.header(), {name: getattr(self, name) for name in TABLES})
 
     @staticmethod
     def from_bytes(data: bytes | memoryview) -> "Instance":
-        from routing.cdp.files import unpack
+        return Instance.from_document(packing.unpack(data, TABLES))
 
-        return unpack(data)
+
+def _line(value: Any, name: str) -> Line:
+    line = fields.record(value, name, "id", "prize", "minutes")
+    return Line(line["id"], line["prize"], line["minutes"])
+
+
+def _stop(value: Any, name: str) -> Stop:
+    stop = fields.record(value, name, "id", "lines", "stays")
+    return Stop(stop["id"], stop["lines"], stop["stays"], stop.get("lat"), stop.get("lon"))
+
+
+def _office(value: Any) -> tuple[float, float] | None:
+    if value is None or value == {}:
+        return None
+    office = fields.record(value, "office", "lat", "lon")
+    return office["lat"], office["lon"]
 
 
 def _checked_line(line: Line, name: str) -> Line:

@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from agency.errors import InputError
-from agency.progress import Progress, silent
-from agency.text import _
+from agency.lib.i18n import _
+from agency.lib.progress import Progress, silent
 from routing.cdp.instance import Instance
 from routing.cdp.requirements import Infeasible
 from routing.cdp.result import Logbook, Result

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from routing.cdp.fields import UNREACHABLE
-from routing.cores import available_cores
+from routing.jit.cores import available_cores
 
 _NO_WAY = UNREACHABLE * 60
 _BATCH = 64

@@ -7,8 +7,8 @@ from time import monotonic
 import numpy as np
 from ortools.linear_solver import pywraplp
 
-from routing.cdp.bound.options import Options
 from routing.cdp.checker import duration_of, faults, solution_of
+from routing.cdp.options import Options
 from routing.cdp.result import Logbook
 from routing.cdp.shortlist import Shortlister
 from routing.cdp.solution import Route

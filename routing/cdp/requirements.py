@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 from routing.cdp.fields import UNREACHABLE
 from routing.cdp.instance import Instance
 from routing.cdp.solution import Visit

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from agency.progress import Progress, silent
+from agency.lib.progress import Progress, silent
 from routing.cdp.checker import faults
 from routing.cdp.instance import Instance
 from routing.cdp.pool import Pool

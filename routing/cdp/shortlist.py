@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from routing.cdp.bound.options import Options
 from routing.cdp.fields import UNREACHABLE
+from routing.cdp.options import Options
 from routing.cdp.solution import Solution, Visit
 
 Leg = tuple[int, int]

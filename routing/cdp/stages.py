@@ -1,6 +1,6 @@
 """The stages that several methods share."""
 
-from agency.text import _
+from agency.lib.i18n import _
 from routing.cdp.greedy import greedy
 from routing.cdp.result import Logbook
 from routing.cdp.solution import Solution

@@ -10,12 +10,12 @@ from typing import NamedTuple
 from django.db.models import Max
 from django.db.models.functions import Coalesce
 
-from agency.clock import HOUR
-from agency.feeds import feed_in_force, today
+from agency.lib.clock import HOUR
 from agency.models import Line, Stop, Visit
-from routing.coverage.history import history_before
-from routing.model.history import History
+from agency.network.feeds import feed_in_force, today
 from routing.models import PlanningSettings
+from routing.planner.inputs.history import History
+from routing.plans.load_checks import history_before
 
 USUAL_WEEKS, MOST_WEEKS = 13, 104
 _DAY = datetime.timedelta(days=1)

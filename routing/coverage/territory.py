@@ -8,16 +8,16 @@ from functools import lru_cache
 
 import numpy as np
 
-from agency import geo
-from agency.clock import HOUR
-from agency.contracted import lines_outside_contract
-from agency.feeds import current_feed, feed_in_force, timetable_of
+from agency.lib import geo
+from agency.lib.clock import HOUR
 from agency.models import Feed
+from agency.network.contracted_lines import lines_outside_contract
+from agency.network.feeds import current_feed, feed_in_force, timetable_of
 from routing.journeys import TravelRules
-from routing.model.graph import incompatible_pairs, sparse_arcs
-from routing.model.rules import Rules
-from routing.model.scope import lines_in_scope
 from routing.models import PlanningSettings
+from routing.planner.inputs.rules import Rules
+from routing.planner.instance.graph import incompatible_pairs, sparse_arcs
+from routing.planner.instance.scope import lines_in_scope
 
 _DAYS_TO_COMPARE = 7
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from agency.models import Stop
 from agency.models.complaints import LONGEST_STAY
 from routing.models import Pin
-from routing.pins import set_pin
+from routing.plans.pins import set_pin
 
 
 class PinForm(forms.Form):

@@ -8,11 +8,11 @@ from django.contrib.auth.models import User
 from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
-from agency.clock import DAY, HOUR, MINUTE
+from agency.lib.clock import DAY, HOUR, MINUTE
 from agency.models import Line, Observation, Visit
 from agency.models.observations import RATINGS
 from agency.templatetags.ui import hhmm
-from routing.steps import DueRun
+from routing.models.steps import DueRun
 from routing.street.day import seconds_into
 from routing.street.replay import DETAILS
 from routing.street.sheet import Entry, Row, rows_of, save_sheet, skip_on_paper

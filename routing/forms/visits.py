@@ -2,10 +2,10 @@ from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from agency.feeds import today
 from agency.models import Controller, Line, Stop, Visit
 from agency.models.visits import VisitQuerySet
-from agency.search import search_stops
+from agency.network.feeds import today
+from agency.network.search import search_stops
 
 UNREPORTED = "unreported"
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.cores import available_cores
+from routing.jit.cores import available_cores
 from routing.journeys.compiled import NEVER, Flags, Floats, Ints, inner, kernel
 from routing.journeys.drafts import (
     PRIZE,

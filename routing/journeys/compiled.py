@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from routing.compiling import source_digest
+from routing.jit.digest import source_digest
 
 Ints = NDArray[np.int32]
 Minutes = NDArray[np.int16]

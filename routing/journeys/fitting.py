@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
-from agency.progress import Progress, silent
-from agency.text import _
+from agency.lib.i18n import _
+from agency.lib.progress import Progress, silent
 from routing.cdp import Instance, Solution, prize_of
 from routing.journeys import annealing
 from routing.journeys.directions import Directions

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from agency import geo
 from agency.gtfs.day import ServiceDay
-from agency.progress import Progress, silent
-from agency.text import _
+from agency.lib import geo
+from agency.lib.i18n import _
+from agency.lib.progress import Progress, silent
 from routing.cdp import UNREACHABLE
 from routing.journeys.compiled import NEVER, Ints, Minutes, ints
 from routing.journeys.directions import Directions

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.cores import available_cores
+from routing.jit.cores import available_cores
 from routing.journeys.compiled import NEVER, Flags, Ints, Minutes, Records, inner, ints, kernel
 from routing.journeys.hops import Hops, first_boarding
 from routing.journeys.walking import Footpaths, Walking

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from agency.errors import InputError
-from agency.text import _
+from agency.lib.i18n import _
 
 _DIRECT_WALK_FACTOR = 3
 

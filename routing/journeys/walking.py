@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from agency import geo
+from agency.lib import geo
 from routing.journeys.compiled import Floats, Ints, ints
 from routing.journeys.rules import TravelRules
 

@@ -4,8 +4,8 @@ import math
 
 from django.utils.translation import gettext as _
 
-from agency import limits
 from agency.errors import InputError
+from agency.lib import limits
 
 
 def read_shifts(text: str) -> tuple[int, ...]:

@@ -7,13 +7,13 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from agency.commands import StopcheckCommand
+from agency.core.commands import StopcheckCommand
 from agency.errors import InputError
 from agency.models import Controller
-from routing.dates import next_plan_date, why_not_tomorrow
 from routing.management.options import read_shifts
-from routing.model.duty import Duty
-from routing.roster import stand_in_duties
+from routing.planner.inputs.duty import Duty
+from routing.plans.dates import next_plan_date, why_not_tomorrow
+from routing.plans.load_shifts import stand_in_duties
 
 LONGEST_SHIFT = 24 * 60
 

@@ -5,7 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from agency.models import Controller, Feed
-from routing.steps import VisitStep
+from routing.models.steps import VisitStep
 
 
 class PlanQuerySet(models.QuerySet["Plan"]):

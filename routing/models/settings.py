@@ -8,9 +8,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from agency.clock import seconds_of
+from agency.lib.clock import seconds_of
 from agency.models.singleton import Singleton
-from routing.model.rules import Rules, Spreading
+from routing.planner.inputs.rules import Rules, Spreading
 
 if TYPE_CHECKING:
     from routing.journeys import TravelRules

@@ -1,9 +1,9 @@
 """Who may read and report on a visit."""
 
+from agency.core.roles import Role, has_role
 from agency.models import Controller, Visit
 from agency.models.visits import VisitQuerySet
-from agency.roles import Role, has_role
-from routing.access import Viewer, sees_every_route
+from routing.plans.access import Viewer, sees_every_route
 
 REPORTERS = (Role.CONTROLLER, Role.PLANNER)
 

@@ -6,12 +6,12 @@ from typing import Any, Literal, TypedDict
 from django.db.models import Prefetch, Q, QuerySet
 from django.utils import timezone
 
-from agency.clock import HOUR, day_start, service_seconds
-from agency.feeds import current_feed, feed_in_force, today
+from agency.lib.clock import HOUR, day_start, service_seconds
 from agency.models import Controller, LineStop, Observation, Visit
 from agency.models.observations import Tap
+from agency.network.feeds import current_feed, feed_in_force, today
 from routing.models import Plan, Route
-from routing.steps import LineLabel
+from routing.models.steps import LineLabel
 
 OVERTIME = 3 * HOUR
 """How long after its planned end a night's work may still go on."""

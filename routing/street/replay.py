@@ -7,11 +7,11 @@ from uuid import UUID
 
 from django.contrib.auth.models import User
 
-from agency.audit import audit
-from agency.clock import MINUTE
+from agency.complaints.verification import review_visit
+from agency.core.audit import audit
+from agency.lib.clock import MINUTE
 from agency.models import Line, Observation, Visit
 from agency.models.observations import Tap
-from agency.signals import visit_reported
 from routing.models import Plan
 
 DETAILS = ("did_not_stop", "left_early", "turned_short", "vehicle", "cleanliness", "courtesy", "note")
@@ -31,7 +31,7 @@ def replay(visit: Visit, user: User) -> None:
     buses_changed = _update_buses(visit, taps, undone, user)
     stay_changed = _update_stay(visit, taps, undone, user)
     if buses_changed or stay_changed:
-        visit_reported.send(sender=Visit, visit=visit, user=user)
+        review_visit(visit, user)
 
 
 def _update_buses(visit: Visit, taps: Sequence[Tap], undone: set[UUID | None], user: User) -> bool:

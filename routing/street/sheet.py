@@ -10,10 +10,10 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
-from agency.clock import MINUTE
+from agency.lib.clock import MINUTE
 from agency.models import Observation, Visit
 from agency.models.observations import Tap
-from routing.steps import DueRun
+from routing.models.steps import DueRun
 from routing.street.replay import replay
 
 

@@ -16,8 +16,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 from rest_framework import serializers
 
-from agency.clock import DAY, HOUR, service_seconds
 from agency.errors import InputError
+from agency.lib.clock import DAY, HOUR, service_seconds
 from agency.models import Line, Observation, Visit
 from agency.models.observations import Tap
 from routing.street.access import reportable_visits

@@ -2,7 +2,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from agency.roles import OFFICE_STAFF, allow
+from agency.core.roles import OFFICE_STAFF, allow
 from routing.coverage.display import hour_table, stop_map, trend_chart
 from routing.coverage.report import Report
 from routing.forms.coverage import CoverageForm

@@ -10,21 +10,21 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from agency.clock import service_seconds
+from agency.core.roles import Role, allow
 from agency.errors import InputError
-from agency.feeds import current_feed, feed_in_force, local_now, timetable_of, today
+from agency.lib.clock import service_seconds
 from agency.models import Job, Office
 from agency.models.absences import Holiday
-from agency.roles import Role, allow
-from routing.access import PLAN_READERS, Viewer, sees_every_route, visible_plans, visible_routes
-from routing.dates import next_plan_date, why_not_tomorrow
+from agency.network.feeds import current_feed, feed_in_force, local_now, timetable_of, today
 from routing.models import Plan, PlanningSettings, Route
-from routing.outdated import changes_since
-from routing.pins import pins_on
-from routing.publishing import publish_draft, why_stale
-from routing.roster import duties_on
+from routing.plans.access import PLAN_READERS, Viewer, sees_every_route, visible_plans, visible_routes
+from routing.plans.dates import next_plan_date, why_not_tomorrow
+from routing.plans.load_shifts import duties_on
+from routing.plans.outdated import changes_since
+from routing.plans.pins import pins_on
+from routing.plans.publishing import publish_draft, why_stale
+from routing.plans.timeline import timelines_of
 from routing.tasks import plan_job, request_plan
-from routing.timeline import timelines_of
 from routing.views.pins import pins_for_the_map
 
 ONE_DAY = datetime.timedelta(days=1)

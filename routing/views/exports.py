@@ -6,11 +6,11 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from agency.roles import allow
-from routing.access import PLAN_READERS, visible_plans, visible_routes
-from routing.downloads import calendar_file, csv_file
+from agency.core.roles import allow
+from routing.exports.responses import calendar_file, csv_file
 from routing.models import Plan, Route
-from routing.timeline import timelines_of
+from routing.plans.access import PLAN_READERS, visible_plans, visible_routes
+from routing.plans.timeline import timelines_of
 
 
 @require_safe

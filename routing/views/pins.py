@@ -12,12 +12,12 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from agency.core.roles import Role, allow
 from agency.models import Stop
-from agency.roles import Role, allow
-from agency.search import search_stops, with_lines
+from agency.network.search import search_stops, with_lines
 from routing.forms.pins import PinForm
 from routing.models import Pin
-from routing.pins import pins_on
+from routing.plans.pins import pins_on
 
 _MOST_FOUND = 20
 

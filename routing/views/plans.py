@@ -7,11 +7,11 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
-from agency.feeds import today
-from agency.roles import OFFICE_STAFF, allow
-from routing.access import PLAN_READERS, visible_plans, visible_routes
-from routing.filters import PlanFilter
+from agency.core.roles import OFFICE_STAFF, allow
+from agency.network.feeds import today
 from routing.models import Plan, Route
+from routing.plans.access import PLAN_READERS, visible_plans, visible_routes
+from routing.plans.filters import PlanFilter
 
 PAGE_SIZE = 30
 
@@ -31,7 +31,7 @@ def plan_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 @allow(*PLAN_READERS)
 def plan_map(request: HttpRequest, pk: int) -> HttpResponse:
-    from routing.geojson import plan_geojson  # geopandas is slow to load
+    from routing.exports.plan_geojson import plan_geojson  # geopandas is slow to load
 
     plan = get_object_or_404(visible_plans(request.user), pk=pk)
     return JsonResponse(plan_geojson(plan, visible_routes(request.user, plan)), content_type="application/geo+json")

@@ -3,7 +3,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from agency.roles import OFFICE_STAFF, allow
+from agency.core.roles import OFFICE_STAFF, allow
 from agency.views.editing import planners_post
 from routing.forms.settings import PlanningSettingsForm
 from routing.models import PlanningSettings

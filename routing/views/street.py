@@ -7,8 +7,8 @@ from django.template.loader import render_to_string
 from django.views.decorators.csrf import ensure_csrf_cookie
 from django.views.decorators.http import require_safe
 
+from agency.core.roles import allow
 from agency.models.observations import RATINGS
-from agency.roles import allow
 from routing.street.access import REPORTERS
 from routing.street.taps import LONGEST_NOTE
 

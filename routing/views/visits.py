@@ -14,14 +14,14 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
 
-from agency.audit import trail_of
-from agency.feeds import today
+from agency.core.audit import trail_of
+from agency.core.roles import OFFICE_STAFF, allow
 from agency.models import AuditEntry, Line, Observation, Visit
 from agency.models.observations import Tap
-from agency.roles import OFFICE_STAFF, allow
-from routing.access import PLAN_READERS
+from agency.network.feeds import today
 from routing.forms.sheet import SheetForm
 from routing.forms.visits import VisitFilterForm, unreported
+from routing.plans.access import PLAN_READERS
 from routing.street.access import REPORTERS, reportable_visits, visible_visits
 from routing.street.sheet import rows_of
 

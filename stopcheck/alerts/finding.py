@@ -11,13 +11,13 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
-from agency.clock import service_seconds
-from agency.feeds import current_feed, feed_in_force
+from agency.jobs.queues import QUICK, SOLVES
+from agency.lib.clock import service_seconds
 from agency.models import Feed, Job
-from agency.queues import QUICK, SOLVES
+from agency.network.feeds import current_feed, feed_in_force
 from routing.models import Plan, PlanningSettings
-from routing.nightly import date_of_latest_night
-from routing.roster import duties_on
+from routing.plans.load_shifts import duties_on
+from routing.plans.nightly import date_of_latest_night
 from routing.tasks import plan_job
 from stopcheck.alerts import workers
 

@@ -12,7 +12,7 @@ from django.db import Error, close_old_connections
 from django.db.models import Q
 from django.utils import timezone
 
-from agency.roles import Role
+from agency.core.roles import Role
 from stopcheck.alerts import workers
 from stopcheck.alerts.finding import Alert, current_alerts
 from stopcheck.models import OpenAlert

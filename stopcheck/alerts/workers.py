@@ -5,8 +5,8 @@ import datetime
 from django.db.models import Max
 from django.utils import timezone
 
+from agency.jobs.queues import QUEUES
 from agency.models import Job
-from agency.queues import QUEUES
 from stopcheck.models import RollCall
 
 SILENT_AFTER = datetime.timedelta(minutes=5)

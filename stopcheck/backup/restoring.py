@@ -14,9 +14,9 @@ from django.core.management import call_command
 from django.db import DatabaseError, DataError, IntegrityError, connection, transaction
 from django.utils.translation import gettext as _
 
-from agency.database import alone, is_damage
+from agency.core.database import alone, is_damage
 from agency.errors import InputError
-from agency.progress import Progress, part, silent
+from agency.lib.progress import Progress, part, silent
 from stopcheck.backup import rows, schema
 from stopcheck.backup.archive import Manifest, damaged, file_member, opened, table_member
 from stopcheck.home import only_user

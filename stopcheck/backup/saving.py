@@ -16,7 +16,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
-from agency.progress import Progress, silent
+from agency.lib.progress import Progress, silent
 from stopcheck.backup import rows, schema
 from stopcheck.backup.archive import MANIFEST, Manifest, Table, file_member, table_member
 

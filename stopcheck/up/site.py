@@ -13,9 +13,9 @@ from django.conf import settings
 from django.db import Error, connection
 from django.utils.translation import gettext as _
 
-from agency import jobs
 from agency.errors import InputError
-from agency.queues import QUICK, SOLVES
+from agency.jobs import runner
+from agency.jobs.queues import QUICK, SOLVES
 from stopcheck.alerts import workers
 from stopcheck.home import only_user
 from stopcheck.up.supervisor import Service, Supervisor
@@ -84,9 +84,9 @@ def _worker_name(queue: str) -> str:
 def _take_back_jobs(*queues: str, blameless: bool) -> None:
     try:
         for queue in queues:
-            jobs.release(_worker_name(queue), blameless=blameless)
+            runner.release(_worker_name(queue), blameless=blameless)
         if not blameless:
-            jobs.sweep()
+            runner.sweep()
     except Error as error:
         logger.warning("Interrupted jobs will wait for the next sweep: %s", error)
     finally:

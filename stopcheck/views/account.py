@@ -15,10 +15,10 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
-from agency.audit import audit
-from agency.roles import Role, has_role
+from agency.core.audit import audit
+from agency.core.roles import Role, has_role
+from stopcheck.accounts.tokens import make_token, revoke
 from stopcheck.models import Token
-from stopcheck.tokens import make_token, revoke
 
 
 class PasswordChange(SuccessMessageMixin, auth.PasswordChangeView):

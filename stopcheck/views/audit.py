@@ -12,9 +12,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
+from agency.core.roles import Role, allow, has_role
 from agency.models import AuditEntry
-from agency.roles import Role, allow, has_role
-from stopcheck.trail import FOR_ADMINISTRATORS, KINDS, row_of
+from stopcheck.accounts.trail import FOR_ADMINISTRATORS, KINDS, row_of
 
 PAGE_SIZE = 50
 _BY_ITSELF = "*"  # no username holds it

@@ -7,10 +7,10 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
-from agency import jobs
+from agency.core.roles import OFFICE_STAFF, Role, allow, has_role
+from agency.jobs import runner
+from agency.jobs.queues import QUICK, SOLVES
 from agency.models import Job
-from agency.queues import QUICK, SOLVES
-from agency.roles import OFFICE_STAFF, Role, allow, has_role
 from stopcheck.alerts import workers
 
 PAGE_SIZE = 30
@@ -56,7 +56,7 @@ def retry(request: HttpRequest, pk: int) -> HttpResponse:
     job = _visible_job(request, pk)
     if not _may_retry(request, job):
         raise PermissionDenied
-    jobs.retry(job)
+    runner.retry(job)
     return redirect(job)
 
 

@@ -3,7 +3,7 @@
 from django.contrib.auth import views as auth
 from django.urls import reverse
 
-from agency.roles import Role, roles_of
+from agency.core.roles import Role, roles_of
 
 # The first of a user's roles decides.
 _FIRST_PAGES = {

@@ -11,9 +11,9 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
+from agency.core.roles import Role, allow, roles_of
 from agency.errors import InputError
-from agency.roles import Role, allow, roles_of
-from stopcheck import users
+from stopcheck.accounts import users
 
 _DUTIES = {
     Role.PLANNER: _("Imports timetables, keeps the roster, makes plans and handles complaints."),

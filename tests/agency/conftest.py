@@ -1,7 +1,7 @@
 import pytest
 
-from agency.importing import import_feed
-from agency.roles import Role
+from agency.core.roles import Role
+from agency.network.importing import import_feed
 from tests.feeds import town
 
 

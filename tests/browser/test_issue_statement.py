@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.fines.street import two_operators
+from tests.contracts.street import two_operators
 from tests.live import PATIENCE, ROOT, Site, browser_page
 
 pytestmark = pytest.mark.slow

@@ -1,9 +1,9 @@
 import pytest
 
-from agency.importing import import_feed
 from agency.models import Office
+from agency.network.importing import import_feed
 from routing.models import PlanningSettings
-from routing.roster import start_roster
+from routing.plans.load_shifts import start_roster
 from tests.feeds import CENTRE, town
 
 

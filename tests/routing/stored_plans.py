@@ -4,11 +4,11 @@ import datetime
 
 from django.utils import timezone
 
-from agency.clock import parse_time
-from agency.importing import import_feed
+from agency.lib.clock import parse_time
 from agency.models import Controller, Feed
+from agency.network.importing import import_feed
 from routing.models import Plan, Route
-from routing.roster import start_roster
+from routing.plans.load_shifts import start_roster
 from tests.feeds import TUESDAY, town
 
 MONDAY_NOON = datetime.datetime(2026, 11, 16, 11, tzinfo=datetime.UTC)

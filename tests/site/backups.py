@@ -10,14 +10,14 @@ from django.apps import apps
 from django.conf import settings
 from django.contrib.auth.models import User
 
-from agency.importing import import_feed
+from agency.core.roles import Role, grant
 from agency.models import Job, Observation, Stop
-from agency.roles import Role, grant
+from agency.network.importing import import_feed
 from contracts.models.contract import Contract
-from routing.roster import start_roster
-from stopcheck.tokens import make_token
+from routing.plans.load_shifts import start_roster
+from stopcheck.accounts.tokens import make_token
 from tests.feeds import town
-from tests.street.days import publish_routes
+from tests.routing.street.days import publish_routes
 
 MOMENT = datetime.datetime(2026, 10, 25, 0, 30, 1, 123456, tzinfo=datetime.UTC)
 

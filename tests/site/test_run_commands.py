@@ -4,7 +4,7 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
 
-from agency.commands import StopcheckCommand
+from agency.core.commands import StopcheckCommand
 from agency.errors import InputError
 from stopcheck import environment
 from stopcheck.home import prepare_home, secret_key

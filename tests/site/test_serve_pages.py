@@ -5,9 +5,9 @@ from django.db import OperationalError, connection
 from django.template.loader import render_to_string
 from django.test import Client
 
-from agency.importing import import_feed
+from agency.core.roles import Role
 from agency.models import Job
-from agency.roles import Role
+from agency.network.importing import import_feed
 from tests.feeds import tiny
 
 pytestmark = pytest.mark.django_db

@@ -3,9 +3,9 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import expect
 
+from agency.core.roles import Role
 from agency.models import Job
-from agency.roles import Role
-from stopcheck.users import add_user
+from stopcheck.accounts.users import add_user
 from tests.live import browser_page
 
 pytestmark = [pytest.mark.slow, pytest.mark.sqlite_only]

@@ -3,8 +3,8 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
+from agency.core.roles import Role
 from agency.models import Job
-from agency.roles import Role
 
 pytestmark = pytest.mark.django_db
 

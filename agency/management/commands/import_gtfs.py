@@ -6,9 +6,9 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
-from agency.feeds import current_feed, today
+from agency.core.commands import StopcheckCommand
 from agency.models import Feed
+from agency.network.feeds import current_feed, today
 
 
 class Command(StopcheckCommand):
@@ -19,7 +19,7 @@ class Command(StopcheckCommand):
         parser.add_argument("--json", action="store_true", help=_("print the counts, dates and warnings as JSON"))
 
     def run(self, **options: Any) -> None:
-        from agency.importing import import_feed
+        from agency.network.importing import import_feed
 
         previous = current_feed()
         with self.progress() as progress:

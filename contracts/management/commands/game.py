@@ -6,10 +6,10 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
+from agency.core.commands import StopcheckCommand
 from agency.errors import InputError
 from contracts.game import BOLOGNA, Equilibrium, InvalidParameter, Limits, PaperGame, Parameters, equilibrium, optimum
-from contracts.wording import REGIMES, figure
+from contracts.terms.wording import REGIMES, figure
 
 
 class Command(StopcheckCommand):

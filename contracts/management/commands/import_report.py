@@ -7,11 +7,11 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
+from agency.core.commands import StopcheckCommand
 from agency.errors import InputError
 from agency.spreadsheets import Ambiguous, Choices
 from agency.spreadsheets.reading import check_size
-from contracts.months import parse_month
+from contracts.core.months import parse_month
 from contracts.reports.preview import Preview, read_report
 from contracts.reports.store import accept, already_loaded, keep
 from contracts.reports.summary import cancelled_runs, replacements, warnings_of

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from routing.cdp.bound.options import Path
 from routing.cdp.bound.parts import Parts
+from routing.cdp.options import Path
 
 
 class Columns:

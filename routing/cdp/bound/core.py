@@ -3,8 +3,8 @@
 import numpy as np
 
 from routing.cdp.bound.master import Mix
-from routing.cdp.bound.options import Path
 from routing.cdp.bound.parts import Parts
+from routing.cdp.options import Path
 
 _PROVEN, _TEMPTING = 150, 150  # options
 _FADING = 0.97

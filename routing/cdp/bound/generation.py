@@ -13,9 +13,9 @@ from routing.cdp.bound.lagrangian import Lagrangian
 from routing.cdp.bound.master import Master, Mix
 from routing.cdp.bound.memory import Memory
 from routing.cdp.bound.network import Ticks, network_of, pricing_seconds
-from routing.cdp.bound.options import Options, Path
 from routing.cdp.bound.parts import Parts
 from routing.cdp.bound.rows import Decisions, Rows
+from routing.cdp.options import Options, Path
 
 _SMOOTHING, _SMOOTHING_STEP = 0.7, 0.25  # how far prices stay with the best so far, since those of a mix jump about
 _SETTLED, _READY_TO_LEARN = 0.1, 0.25  # the share of a branch's gap that better prices could still gain

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routing.cdp.bound.options import Options
 from routing.cdp.instance import Instance
+from routing.cdp.options import Options
 
 _LINE_SHARES = (0.0, 0.1, 0.3, 1.0)  # of a line's prize, paid at every visit that checks it
 _BLOCK = 256  # rows of the leg matrix at a time

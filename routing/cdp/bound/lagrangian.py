@@ -4,10 +4,10 @@ import numpy as np
 
 from routing.cdp.bound.columns import Columns
 from routing.cdp.bound.network import Network
-from routing.cdp.bound.options import Path
 from routing.cdp.bound.parts import Parts
 from routing.cdp.bound.pricing import Pricing
 from routing.cdp.bound.rows import Decisions
+from routing.cdp.options import Path
 
 _PATHS, _SIDE_PATHS, _SIDE_WIDTH = 10, 4, 3
 _ROUNDING = 1e-11  # far more than sums of doubles can lose, as a share of their terms

@@ -8,10 +8,10 @@ import numpy as np
 from ortools.linear_solver import pywraplp
 
 from routing.cdp.bound.columns import Columns
-from routing.cdp.bound.options import Path
 from routing.cdp.bound.parts import Parts
 from routing.cdp.bound.pricing import check_clock
 from routing.cdp.bound.rows import Decisions
+from routing.cdp.options import Path
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from routing.cdp.bound.options import Options, Path
+from routing.cdp.options import Options, Path
 
 _CLIQUE_BITS = 192  # at most
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routing.cdp.bound.options import Options
+from routing.cdp.options import Options
 
 NO_LEG = 30_000
 _MOST_TICKS = 1000  # in a shift

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from routing.cdp.bound.memory import Memory
 from routing.cdp.bound.network import Ticks
-from routing.cdp.bound.options import Options
 from routing.cdp.bound.rows import Rows
+from routing.cdp.options import Options
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from routing.cdp.bound.kernels import FORBIDDEN, IMPOSSIBLE, LARGEST, Labels, Ou
 from routing.cdp.bound.lanes import LANES
 from routing.cdp.bound.memory import Memory
 from routing.cdp.bound.network import Network
-from routing.cdp.bound.options import Path
-from routing.cores import available_cores
+from routing.cdp.options import Path
+from routing.jit.cores import available_cores
 
 _THREADED_OPTIONS = 800  # a smaller network is done before the threads have woken
 _LABELS_PER_CALL = 4000  # between two looks at the clock

@@ -9,16 +9,16 @@ from time import monotonic
 
 import numpy as np
 
-from agency.text import _
+from agency.lib.i18n import _
 from routing.cdp.bound.columns import Columns
 from routing.cdp.bound.generation import Generation
 from routing.cdp.bound.knapsack import Knapsack, pack
 from routing.cdp.bound.master import Mix
 from routing.cdp.bound.network import Ticks
-from routing.cdp.bound.options import Options, Path
 from routing.cdp.bound.pricing import OutOfTime
 from routing.cdp.bound.tree import Tree
 from routing.cdp.instance import Instance, Stop
+from routing.cdp.options import Options, Path
 from routing.cdp.recombine import is_route, recombine
 from routing.cdp.result import Logbook
 from routing.cdp.solution import Route

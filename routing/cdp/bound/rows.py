@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from routing.cdp.bound.options import Options
+from routing.cdp.options import Options
 
 _OVERFULL = 1.01  # a smaller excess is not worth a row
 

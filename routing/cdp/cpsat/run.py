@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from itertools import cycle
 
-from agency.text import _
-from routing.cdp.bound.options import Options
+from agency.lib.i18n import _
 from routing.cdp.cpsat.circuits import Outcome, solve_over
 from routing.cdp.cpsat.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
+from routing.cdp.options import Options
 from routing.cdp.result import Logbook
 from routing.cdp.shortlist import Shortlister, stops_of
 from routing.cdp.solution import Solution
-from routing.cores import available_cores
+from routing.jit.cores import available_cores
 
 _SMALL = 20  # stops, which go to the whole model at once
 _WHOLE = 120  # stops, up to which the last model has them all, and so proves a bound

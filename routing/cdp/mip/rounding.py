@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from routing.cdp.bound.options import Options
 from routing.cdp.checker import duration_of, solution_of, unmet_requirements
 from routing.cdp.mip.formulation import Controller
+from routing.cdp.options import Options
 from routing.cdp.solution import Solution, Visit
 
 

@@ -6,11 +6,11 @@ from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 
-from agency.text import _
-from routing.cdp.bound.options import Options
+from agency.lib.i18n import _
 from routing.cdp.checker import solution_of
 from routing.cdp.mip.graphs import complete_graph, sparse_graph
 from routing.cdp.mip.tree import Tree
+from routing.cdp.options import Options
 from routing.cdp.result import Logbook
 from routing.cdp.shortlist import Shortlister, stops_of
 

@@ -11,7 +11,7 @@ from routing.cdp.search.recreate import Scratch, fill, trim
 from routing.cdp.search.reorder import cross, tidy
 from routing.cdp.search.ruin import drop, drop_strings, force, random_visit, restart_route, tempting_option
 from routing.cdp.search.state import State, below, restore, save, uniform
-from routing.compiling import source_digest
+from routing.jit.digest import source_digest
 
 # How often an iteration...
 _CROSS = 0.15  # lets two routes trade their ends

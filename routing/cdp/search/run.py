@@ -16,7 +16,7 @@ from routing.cdp.search.pace import Pace
 from routing.cdp.search.population import Found, Population
 from routing.cdp.search.problem import Problem, problem_of, record_of, routes_of
 from routing.cdp.solution import Solution
-from routing.cores import available_cores
+from routing.jit.cores import available_cores
 
 Watcher = Callable[[float, Solution | None], bool | None]
 """Takes the share done and the best valid solution so far. Returning True ends the search."""

@@ -6,9 +6,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from routing import cdp
-from routing.instances import stored_instance
 from routing.management.planning import PlanningCommand
-from routing.planning import model_for
+from routing.plans.instances import stored_instance
+from routing.plans.planning import model_for
 
 
 class Command(PlanningCommand):

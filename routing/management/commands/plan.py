@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from agency.errors import InputError
-from routing.export import plan_document
+from routing.exports.plan_json import plan_document
 from routing.management.options import check_seconds
 from routing.management.planning import PlanningCommand
 from routing.models import Plan, Route
-from routing.planning import PlanOptions, Proposal, make_plan, preview
+from routing.plans.planning import PlanOptions, Proposal, make_plan, preview
 
 MOST_DAYS = 366
 

@@ -5,7 +5,7 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
+from agency.core.commands import StopcheckCommand
 from agency.errors import InputError
 from routing import cdp
 from routing.management.options import check_seconds, read_shifts

@@ -4,9 +4,9 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
-from agency.roles import Role
-from stopcheck.users import add_user
+from agency.core.commands import StopcheckCommand
+from agency.core.roles import Role
+from stopcheck.accounts.users import add_user
 
 
 class Command(StopcheckCommand):

@@ -6,7 +6,7 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
+from agency.core.commands import StopcheckCommand
 from agency.errors import InputError
 from stopcheck.backup import save, save_to
 

@@ -4,8 +4,8 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
-from stopcheck.users import reset_password
+from agency.core.commands import StopcheckCommand
+from stopcheck.accounts.users import reset_password
 
 
 class Command(StopcheckCommand):

@@ -11,7 +11,7 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
+from agency.core.commands import StopcheckCommand
 from stopcheck.backup import restore
 
 

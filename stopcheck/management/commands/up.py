@@ -8,11 +8,11 @@ from django.core.management.base import CommandParser
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
-from agency.feeds import current_feed
-from routing import compiling
+from agency.core.commands import StopcheckCommand
+from agency.network.feeds import current_feed
+from routing.planner import warm_up
+from stopcheck.accounts.users import administrators, make_first_administrator
 from stopcheck.up.site import HOST, reserve, serve
-from stopcheck.users import administrators, make_first_administrator
 
 
 class Command(StopcheckCommand):
@@ -23,7 +23,7 @@ class Command(StopcheckCommand):
         parser.add_argument("--port", type=int, default=8000, help=_("default: 8000; 0 takes any free port"))
 
     def run(self, **options: Any) -> None:
-        with reserve(options["port"]) as listener, compiling.in_background():
+        with reserve(options["port"]) as listener, warm_up.in_background():
             self._load_network(options["feed"])
             self._queue_first_plan()
             self._say_how_to_sign_in()
@@ -33,8 +33,8 @@ class Command(StopcheckCommand):
         self.notice(_("Stopcheck has stopped."))
 
     def _load_network(self, path: Path | None) -> None:
-        from agency.demo.site import start_demo
-        from agency.importing import import_feed, was_replaced
+        from agency.demo.lifecycle import start_demo
+        from agency.network.importing import import_feed, was_replaced
 
         if path and was_replaced(path):  # restarting with yesterday's command must not undo an upload
             self.notice(_("%(file)s has since been replaced. To go back to it, upload it again.") % {"file": path})

@@ -3,9 +3,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from agency.commands import StopcheckCommand
+from agency.core.commands import StopcheckCommand
 from agency.errors import InputError
-from routing import compiling
+from routing.planner import warm_up
 
 
 class Command(StopcheckCommand):
@@ -14,8 +14,8 @@ class Command(StopcheckCommand):
 
     def run(self, **options: Any) -> None:
         with self.progress() as progress:
-            compiling.finish(progress)
-        if parts := compiling.missing():
+            warm_up.finish(progress)
+        if parts := warm_up.missing():
             message = _("The solver could not be compiled. To see why, run: python -m routing.compiling %(part)s")
             raise InputError(message % {"part": parts[0]})
         self.notice(_("The solver is compiled."))

@@ -1,0 +1,1 @@
+"""What every subject of the site shares: roles, the audit trail, the database and commands."""

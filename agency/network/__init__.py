@@ -1,0 +1,1 @@
+"""Feeds, and the operators, lines and stops that they describe."""

@@ -1,0 +1,1 @@
+"""The controllers, their shifts and their office."""

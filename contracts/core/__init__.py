@@ -1,0 +1,1 @@
+"""What the contract's subjects share: months, timetables and a lock."""

@@ -1,0 +1,114 @@
+"""What one stay at a stop shows about each line and direction there."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from statistics import median
+from typing import TYPE_CHECKING, NamedTuple
+
+from contracts.quality.measures.punctuality import Call, Punctuality, RunId, delays_of
+from contracts.quality.measures.shares import Share
+from contracts.quality.measures.waits import Waits, headway_during, waits_during
+
+if TYPE_CHECKING:
+    from agency.gtfs import Timetable
+    from agency.gtfs.day import ServiceDay
+
+_EVER = 2**31 - 1
+
+
+class Service(NamedTuple):
+    line_id: str
+    direction: int  # -1 where it is not known
+
+
+@dataclass(frozen=True)
+class Bus:
+    service: Service
+    time: int
+    run: RunId = ("", None)
+    time_estimated: bool = False
+    did_not_stop: bool = False
+    left_early: bool = False
+    turned_short: bool = False
+
+
+@dataclass(frozen=True)
+class Standards:
+    early_tolerance: int
+    late_tolerance: int
+    longest_frequent_headway: int
+
+
+@dataclass(frozen=True)
+class Measures:
+    did_not_stop: Share = field(default_factory=Share)
+    left_early: int = 0
+    turned_short: int = 0
+    punctuality: Punctuality = field(default_factory=Punctuality)
+    waits: Waits = field(default_factory=Waits)
+    frequent_stays: int = 0
+
+    def __add__(self, other: "Measures") -> "Measures":
+        return Measures(**{name: value + getattr(other, name) for name, value in vars(self).items()})
+
+
+def schedules_at(timetable: "Timetable", day: "ServiceDay", stop_id: str) -> dict[Service, list[Call]]:
+    """The whole day's calls at a stop, earliest first."""
+    if stop_id not in timetable.stop_index:
+        return {}
+    calls = day.calls_at(timetable.stop_index[stop_id], -_EVER, _EVER)
+    runs = day.call_run[calls]
+    trips, exact = day.run_trip[runs], day.run_exact[runs] & ~day.call_estimated[calls]
+    columns = day.run_line[runs], timetable.trip_direction[trips], day.call_departure[calls], trips, day.run_start[runs]
+    schedules = defaultdict(list)
+    for line, direction, time, trip, start, is_exact in zip(*(own.tolist() for own in (*columns, exact)), strict=True):
+        schedules[line, direction].append(Call(time, (timetable.trip_ids[trip], start), is_exact))
+    return {Service(timetable.lines[line].id, direction): due for (line, direction), due in schedules.items()}
+
+
+def one_way_headway(timetable: "Timetable", day: "ServiceDay", line: int, window: tuple[int, int]) -> float:
+    """The usual gap in one direction: twice the planner's headway where both directions share their stops."""
+    start, end = window
+    inside = (day.run_line[day.call_run] == line) & (start <= day.call_departure) & (day.call_departure < end)
+    directions = timetable.trip_direction[day.run_trip[day.call_run[inside]]]
+    calls = Counter(zip(day.call_stop[inside].tolist(), directions.tolist(), strict=True))
+    return (end - start) / median(calls.values())
+
+
+def measure_stay(
+    schedules: dict[Service, list[Call]], buses: Sequence[Bus], start: int, end: int, standards: Standards
+) -> Iterator[tuple[Service, Measures]]:
+    seen = defaultdict(list)
+    for bus in buses:
+        seen[_service_of(bus, schedules)].append(bus)
+    # A bus that could have gone either way leaves the gaps of both in doubt.
+    in_doubt = {service.line_id for service in seen if service not in schedules}
+    in_doubt |= {bus.service.line_id for bus in buses if bus.time_estimated}
+
+    for service in dict.fromkeys([*schedules, *seen]):
+        calls, passed = schedules.get(service, []), seen.get(service, [])
+        times = [call.time for call in calls]
+        if not passed and not any(start <= time < end for time in times):
+            continue
+        is_frequent = headway_during(times, start, end) <= standards.longest_frequent_headway
+        waits, delays = Waits(), []
+        if not is_frequent:
+            delays = delays_of(calls, [(bus.time, bus.run) for bus in passed if not bus.time_estimated])
+        elif service.line_id not in in_doubt:
+            # A bus that did not stop ended nobody's wait.
+            waits = waits_during(times, [bus.time for bus in passed if not bus.did_not_stop], start, end)
+        measures = Measures(
+            did_not_stop=Share(sum(bus.did_not_stop for bus in passed), len(passed)),
+            left_early=sum(bus.left_early for bus in passed),
+            turned_short=sum(bus.turned_short for bus in passed),
+            punctuality=Punctuality.of(delays, standards.early_tolerance, standards.late_tolerance),
+            waits=waits,
+            frequent_stays=int(is_frequent),
+        )
+        yield service, measures
+
+
+def _service_of(bus: Bus, schedules: dict[Service, list[Call]]) -> Service:
+    of_line = [service for service in schedules if service.line_id == bus.service.line_id]
+    return of_line[0] if len(of_line) == 1 and -1 in (bus.service.direction, of_line[0].direction) else bus.service

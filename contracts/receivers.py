@@ -1,0 +1,23 @@
+"""The contract's answer to planning, and its part in the demo city's coming and going."""
+
+import datetime
+from typing import Any
+
+from contracts.models.contract import Contract
+
+
+def named_lines() -> list[str]:
+    return list(Contract.load().line_ids)
+
+
+def simulate_demo_operator(first: datetime.date, last: datetime.date, **_signal: Any) -> None:
+    # The matching is slow to load, and most commands never need it.
+    from contracts.demo.operator import simulate_operator
+
+    simulate_operator(first, last)
+
+
+def forget_demo_operator(**_signal: Any) -> None:
+    from contracts.demo.operator import forget_operator
+
+    forget_operator()

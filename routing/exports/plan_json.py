@@ -1,0 +1,83 @@
+"""The plan file: what outside programs read."""
+
+import datetime
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from agency.lib.clock import format_time
+from routing.models import Plan, Route
+from routing.models.steps import Run, Step
+from routing.plans.timeline import statuses_of
+
+
+def plan_document(plan: Plan, routes: Iterable[Route] | None = None, *, totals: bool = True) -> dict[str, Any]:
+    """A plan with all its stored routes, or with only these. The totals tell of every route."""
+    return {
+        "date": plan.date.isoformat(),
+        "office": {"lat": plan.office_lat, "lon": plan.office_lon},
+        **(_totals(plan) if totals else {}),
+        "routes": [
+            {
+                "controller": route.controller_name,
+                "shift_start": format_time(route.shift_start),
+                "shift_end": format_time(route.shift_end),
+                "steps": [_step(plan.date, step) for step in route.steps],
+            }
+            for route in (plan.routes.all() if routes is None else routes)
+        ],
+    }
+
+
+def explained_visits(routes: Sequence[Route]) -> list[dict[str, Any]]:
+    """Each visit with what lies behind it, and its status."""
+    statuses = statuses_of(routes)
+    return [
+        {
+            "visit": step.get("visit"),
+            "status": statuses.get(step.get("visit", 0)),
+            "controller": route.controller_name,
+            "stop": step["stop"]["id"],
+            "start": format_time(step["start"]),
+            "end": format_time(step["end"]),
+            "lines": [line["id"] for line in step["lines"]],
+            "prize": step["prize"],
+            **step.get("why", {}),
+            "complaints": [asked["id"] for asked in step.get("requests", ()) if asked["kind"] == "complaint"],
+            "pinned": any(asked["kind"] == "pin" for asked in step.get("requests", ())),
+        }
+        for route in routes
+        for step in route.visits
+    ]
+
+
+def _totals(plan: Plan) -> dict[str, Any]:
+    return {
+        "prize": plan.prize,
+        "bound": plan.bound,
+        "scheduled_prize": plan.scheduled_prize,
+        "undiscounted_prize": plan.undiscounted_prize,
+        "services_checked": plan.services_checked,
+        "lines_checked": plan.lines_checked,
+        "greedy_prize": plan.greedy_prize,
+        "notices": plan.notices,
+        "resumes_at": format_time(max(0, plan.resumes_at)) if plan.resumes_at is not None else None,
+        "requests": [
+            {"kind": asked["kind"], "id": asked["id"], "left_out": asked["reason"] or None} for asked in plan.requests
+        ],
+    }
+
+
+def _step(date: datetime.date, step: Step) -> dict[str, Any]:
+    times = {"start": format_time(step["start"]), "end": format_time(step["end"])}
+    if step["kind"] == "visit":
+        expected = [{**_run(date, run), "time": format_time(run["time"])} for run in step["expected"]]
+        return {"kind": "visit", "stop": step["stop"]["id"], **times, "expected": expected}
+    move = {"kind": step["kind"], "from": step["origin"]["id"], "to": step["target"]["id"], **times}
+    return {**move, **_run(date, step["run"])} if step["kind"] == "ride" else move
+
+
+def _run(date: datetime.date, run: Run) -> dict[str, Any]:
+    fields = {"line": run["line"]["id"], "trip_id": run["trip_id"], "trip_start": format_time(run["trip_start"])}
+    if run["day"]:
+        fields["service_date"] = (date + datetime.timedelta(days=run["day"])).isoformat()
+    return fields

@@ -1,1 +1,0 @@
-"""Timetable in, instance out: the rules of the control design problem."""

@@ -1,0 +1,1 @@
+"""What a day's plan starts from."""

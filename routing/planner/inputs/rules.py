@@ -1,0 +1,59 @@
+"""The thresholds and weights that turn a timetable into an instance."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from agency.lib.clock import HOUR
+from routing.planner.inputs.ridership import RIDERSHIP_BANDS
+
+PRIZE_SCALE = 10
+"""Prizes are whole numbers of tenths."""
+
+
+class Spreading(StrEnum):
+    SHARED_LINE = "shared_line"
+    SAME_LINES = "same_lines"
+    OFF = "off"
+
+
+class Objective(StrEnum):
+    PRIZES = "prizes"
+    COUNTING = "counting"
+
+
+@dataclass(frozen=True)
+class Rules:
+    modes: tuple[str, ...] = ("bus", "trolleybus")
+    max_headway_minutes: int = 30
+    max_stop_headway_minutes: int = 60
+    window_start: int = 7 * HOUR
+    window_end: int = 19 * HOUR
+
+    stays: tuple[int, ...] = (15, 20, 30)
+    check_headways: float = 1.5
+
+    objective: Objective = Objective.PRIZES
+    line_prize: float = 15
+    ridership_bands: tuple[int, ...] = RIDERSHIP_BANDS
+    ridership_weight: float = 1
+    length_weight: float = 1
+    rarity_weight: float = 1
+    terminal_value: float = 2
+
+    recency_discount: bool = True
+    wider_discount: bool = True
+    neglect_weight: float = 0.7
+    neglect_days: int = 20
+    neglect_growth: float = 4
+    remoteness_weight: float = 1
+    line_neglect_weight: float = 1
+
+    surprise_percent: float = 2
+
+    spreading: Spreading = Spreading.SHARED_LINE
+    spreading_metres: int = 1000
+    spreading_minutes: int = 10
+
+    def plain(self) -> "Rules":
+        """With the paper's discount alone: no wider discount, no neglect bonus and no draw."""
+        return replace(self, wider_discount=False, neglect_weight=0, line_neglect_weight=0, surprise_percent=0)

@@ -1,0 +1,1 @@
+"""The parts of a day's instance: its scope, prizes and graph."""

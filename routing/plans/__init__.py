@@ -1,0 +1,1 @@
+"""Plans in the database: making, publishing and replanning them."""

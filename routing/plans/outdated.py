@@ -1,0 +1,60 @@
+"""What has changed since a plan was made, so that a planner knows to plan the day again."""
+
+from collections.abc import Sequence
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from agency.complaints import to_plan
+from agency.lib.clock import service_seconds
+from routing.models import Pin, Plan, Route
+from routing.plans.load_shifts import duties_on
+from routing.plans.replanning import shift_as_published
+
+
+def changes_since(plan: Plan, routes: Sequence[Route], pins: Sequence[Pin]) -> list[str]:
+    """Only what a new version could still act on."""
+    now = service_seconds(plan.date, timezone.now(), plan.feed.timezone)
+    if routes and all(route.shift_end <= now for route in routes):
+        return []
+    changes = []
+    if names := _roster_changes(plan, routes, now):
+        changes.append(_("The shifts have changed for %(names)s.") % {"names": ", ".join(names)})
+
+    considered = {(asked["kind"], asked["id"]) for asked in plan.requests}
+    considered |= {
+        (asked["kind"], asked["id"]) for route in routes for step in route.visits for asked in step.get("requests", ())
+    }
+    pinned = {("pin", pin.pk) for pin in pins if pin.kind == Pin.Kind.PIN}
+    banned = {pin.stop.gtfs_id for pin in pins if pin.kind == Pin.Kind.BAN}
+    to_come = {
+        step["stop"]["id"] for route in routes for step in route.visits if step["start"] >= _open_from(plan, now)
+    }
+    if pinned != {("pin", asked["id"]) for asked in plan.requests if asked["kind"] == "pin"} or banned & to_come:
+        changes.append(_("Pins or bans have changed."))
+    if count := sum(("complaint", complaint.pk) not in considered for complaint in to_plan(plan.date)):
+        waiting = ngettext("%(count)s more complaint is waiting.", "%(count)s more complaints are waiting.", count)
+        changes.append(waiting % {"count": count})
+    return changes
+
+
+def _open_from(plan: Plan, now: int) -> int:
+    return max(now, plan.resumes_at or 0)
+
+
+def _roster_changes(plan: Plan, routes: Sequence[Route], now: int) -> list[str]:
+    rostered = [route for route in routes if route.controller_id is not None]
+    if routes and not rostered:
+        return []  # stand-ins were asked for
+    duties, since = {duty.controller_id: duty for duty in duties_on(plan.date)}, _open_from(plan, now)
+    names = []
+    for route in rostered:
+        if duty := duties.pop(route.controller_id, None):
+            duty = shift_as_published(route, duty)
+            ends_differ = max(duty.end, since) != max(route.shift_end, since)
+            if ends_differ or max(duty.start, since) != max(route.shift_start, since):
+                names.append(route.controller_name)
+        elif any(step["start"] >= since or plan.resumes_at is None for step in route.visits):
+            names.append(route.controller_name)
+    return names + [duty.controller for duty in duties.values() if duty.end > since]

@@ -1,0 +1,156 @@
+"""A planned day in the form that is stored: what stays of the day so far, and then the new routes."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from agency.lib.clock import MINUTE
+from agency.models import Feed, Visit
+from routing import cdp
+from routing.journeys import Itinerary
+from routing.models import Plan, Route
+from routing.models.steps import RequestInPlan, Step, VisitStep
+from routing.planner.explain import undiscounted_prize
+from routing.planner.inputs.duty import Duty
+from routing.planner.inputs.requests import Reason, Request
+from routing.planner.solve import SHARE_TO_KEEP, DayPlan
+from routing.plans.replanning import DaySoFar
+from routing.plans.serialise import describe_lines, describe_request, describe_routes, runs_of
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """A plan that is not stored yet."""
+
+    plan: Plan
+    routes: Sequence[Route]
+    instance: cdp.Instance
+    windows: Sequence[tuple[int, int]] = ()  # the hours over which its journey times were averaged
+    starts: int = 0  # how many of the instance's last nodes are start nodes
+
+
+def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) -> Proposal:
+    model, solution, itinerary = planned.model, planned.result.solution, planned.itinerary
+    so_far = so_far or DaySoFar.not_begun(model.inputs.duties)
+    met, greedy = planned.requests_met(), planned.greedy_itinerary
+    lines = describe_lines(model, itinerary.solution)
+
+    def services(of: Itinerary) -> int:
+        return len(_runs_so_far(so_far) | runs_of(model, of))
+
+    plan = Plan(
+        date=model.inputs.date,
+        feed=feed,
+        settings={**asdict(model.inputs.rules), **asdict(model.inputs.travel)},
+        seed=planned.seed,
+        office_lat=model.office[0],
+        office_lon=model.office[1],
+        solution=solution.to_json(),
+        stages=[asdict(stage) for stage in planned.result.stages],
+        trace=[list(moment) for moment in planned.result.trace],
+        lines=lines,
+        notices=list(model.notices),
+        requests=[
+            _outcome(request, "" if request in met else model.agenda.left_out.get(request, Reason.NO_TIME))
+            for request in model.inputs.requests
+        ],
+        prize=solution.prize,
+        bound=solution.bound,
+        scheduled_prize=itinerary.solution.prize,
+        undiscounted_prize=undiscounted_prize(model, itinerary.solution.routes),
+        services_checked=services(itinerary),
+        services_in_scope=sum(line.service.runs for line in model.lines if line.service.frequent),
+        lines_checked=sum(line["checked"] for line in lines),
+        lines_in_scope=len(lines),
+        greedy_prize=planned.greedy.prize,
+        greedy_scheduled_prize=greedy.solution.prize,
+        greedy_services_checked=services(greedy),
+        greedy_lines_checked=sum(line["checked"] for line in describe_lines(model, greedy.solution)),
+    )
+    if model.agenda.errands and plan.scheduled_prize < SHARE_TO_KEEP * plan.prize:
+        plan.notices.append(_("Timing the visits to the runs that complaints and pins ask for costs this plan prize."))
+    new = zip(model.inputs.duties, describe_routes(model, itinerary, met), strict=True)
+    starts = len(model.instance.stops) - len(model.node_stops)
+    return Proposal(plan, _routes(so_far, new), model.instance, model.inputs.windows, starts)
+
+
+def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Request]) -> Proposal:
+    """For a day on which nobody is left to work: it keeps what was done, and withdraws the rest."""
+    checked = done.lines if (done := so_far.done()) else frozenset()
+    lines = [{**line, "checked": line["id"] in checked} for line in published.lines]
+    services, line_count = len(_runs_so_far(so_far)), sum(line["checked"] for line in lines)
+    nothing = cdp.Instance(str(published.date), lines=(), stops=(), shifts=(), travel=np.zeros((1, 1), np.int32))
+    plan = Plan(
+        date=published.date,
+        feed=published.feed,
+        seed=0,
+        office_lat=published.office_lat,
+        office_lon=published.office_lon,
+        solution=cdp.solution_of(nothing, ()).to_json(),
+        lines=lines,
+        requests=[_outcome(request, Reason.NO_TIME) for request in requests],
+        prize=0,
+        scheduled_prize=0,
+        services_checked=services,
+        services_in_scope=published.services_in_scope,
+        lines_checked=line_count,
+        lines_in_scope=len(lines),
+        greedy_prize=0,
+        greedy_scheduled_prize=0,
+        greedy_services_checked=services,
+        greedy_lines_checked=line_count,
+    )
+    return Proposal(plan, _routes(so_far, ()), nothing)
+
+
+def settled_requests(requests: Sequence[Request], so_far: DaySoFar) -> Mapping[Request, RequestInPlan]:
+    """The requests that a visit which stays already serves. A complaint that a made visit did not check is not one."""
+    stops, visits = set(), dict[int, VisitStep]()
+    for step in so_far.kept():
+        stops.add(step["stop"]["id"])
+        if not ((row := so_far.row_of(step)) and row.status == Visit.Status.MADE):
+            visits |= {asked["id"]: step for asked in step.get("requests", ()) if asked["kind"] == "complaint"}
+    return {
+        request: _outcome(request, "")
+        for request in requests
+        if (request.stop in stops if request.kind == "pin" else _serves(visits.get(request.id), request))
+    }
+
+
+def _serves(step: VisitStep | None, request: Request) -> bool:
+    """A complaint may have been edited since its visit was planned."""
+    return (
+        step is not None
+        and request.stop in (None, step["stop"]["id"])
+        and request.line in (None, *(run["line"]["id"] for run in step["expected"]))
+        and request.least_stay * MINUTE <= step["end"] - step["start"]
+    )
+
+
+def _outcome(request: Request, reason: str) -> RequestInPlan:
+    return {**describe_request(request), "place": request.place, "urgency": request.urgency, "reason": str(reason)}
+
+
+def _runs_so_far(so_far: DaySoFar) -> set[tuple[str, int, int]]:
+    return {(run["trip_id"], run["trip_start"], run["day"]) for step in so_far.kept() for run in step["expected"]}
+
+
+def _routes(so_far: DaySoFar, new: Iterable[tuple[Duty, list[Step]]]) -> list[Route]:
+    """`new` has the steps of each route that goes on, and its shift as drawn."""
+    routes, following = [], iter(new)
+    for position, route in enumerate(so_far.routes):
+        drawn, steps = next(following) if route.rest else (route.shift, [])
+        shift = route.shift if route.steps else drawn
+        routes.append(
+            Route(
+                position=position,
+                controller_id=shift.controller_id,
+                controller_name=shift.controller,
+                shift_start=shift.start,
+                shift_end=shift.end,
+                steps=[*route.steps, *steps],
+            )
+        )
+    return routes

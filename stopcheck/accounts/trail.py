@@ -1,0 +1,78 @@
+"""The audit trail of every kind of record, laid out for reading."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from django.apps import apps
+from django.urls import reverse
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from agency.lib.clock import format_time
+from agency.models import AuditEntry
+
+
+class Kind(NamedTuple):
+    label: StrOrPromise
+    route: str = ""  # of its page, for those that go by their number and are never deleted
+
+
+KINDS = {
+    "agency.complaint": Kind(_("Complaint"), "complaint"),
+    "agency.visit": Kind(_("Visit"), "visit"),
+    "agency.observation": Kind(_("Observation")),
+    "contracts.report": Kind(_("Report"), "report"),
+    "contracts.finding": Kind(_("Finding"), "finding"),
+    "contracts.statement": Kind(_("Statement")),
+    "contracts.contract": Kind(_("Contract terms")),
+    "contracts.scenario": Kind(_("Scenario")),
+    "agency.operator": Kind(_("Operator")),
+    "agency.line": Kind(_("Line")),
+    "auth.user": Kind(_("Account"), "user"),
+    "stopcheck.token": Kind(_("API token")),
+}
+FOR_ADMINISTRATORS = ("auth.user", "stopcheck.token")
+
+_FROM_THE_STREET = ("agency.visit", "agency.observation")  # their details are the changes themselves
+_SERVICE_TIMES = ("time", "trip_start", "actual_start", "actual_end")
+_NOT_FOR_READING = ("evidence", "line_id", "direction", "visit")
+
+
+@dataclass(frozen=True)
+class Row:
+    entry: AuditEntry
+    kind: StrOrPromise
+    url: str
+    details: list[tuple[str, str]]
+
+
+def row_of(entry: AuditEntry) -> Row:
+    kind = KINDS.get(entry.subject_type, Kind(entry.subject_type))
+    url = reverse(kind.route, args=[entry.subject_id]) if kind.route else ""
+    return Row(entry, kind.label, url, _details(entry))
+
+
+def _details(entry: AuditEntry) -> list[tuple[str, str]]:
+    facts = dict(entry.detail)
+    changes = facts.pop("changes", {})
+    if entry.subject_type in _FROM_THE_STREET and entry.action != "recorded":
+        changes, facts = facts, {}
+    shown = {name: f"{_value(name, old)} → {_value(name, new)}" for name, (old, new) in sorted(changes.items())}
+    shown |= {name: _value(name, value) for name, value in facts.items() if value and name not in _NOT_FOR_READING}
+    fields = apps.get_model(entry.subject_type)._meta.fields if entry.subject_type in KINDS else ()
+    labels = {field.name: field.verbose_name for field in fields}
+    return [(str(capfirst(labels.get(name, name.replace("_", " ")))), value) for name, value in shown.items()]
+
+
+def _value(name: str, value: Any) -> str:
+    if value in (None, "", []):
+        return "–"
+    if isinstance(value, bool):
+        return gettext("Yes") if value else gettext("No")
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    if isinstance(value, int) and name in _SERVICE_TIMES:
+        return format_time(value)
+    return f"{value:.8g}" if isinstance(value, float) else str(value)

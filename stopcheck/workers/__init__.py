@@ -1,0 +1,1 @@
+"""What Celery's processes need beyond Celery."""

@@ -1,0 +1,79 @@
+import pytest
+from django.test import Client
+from django.urls import reverse
+
+from agency.core.roles import Role
+from agency.models import AuditEntry
+from stopcheck.accounts.users import add_user, reset_password
+
+pytestmark = pytest.mark.django_db
+
+
+def sign_in(client, username, password, **more):
+    return client.post(reverse("login"), {"username": username, "password": password, **more})
+
+
+@pytest.mark.parametrize("path", ["/", "/api/docs/", "/account/tokens/", "/users/", "/jobs/1/status/"])
+def test_a_stranger_is_sent_to_sign_in(client, path):
+    assert client.get(path).url == f"/sign-in/?next={path}"
+
+
+def test_signing_in_leads_back_to_the_page_asked_for_but_never_to_another_site(client):
+    ann = add_user("ann", [Role.PLANNER])
+    assert sign_in(client, *ann, next="/account/tokens/").url == "/account/tokens/"
+    client.post(reverse("logout"))
+    assert client.get("/account/tokens/").status_code == 302
+    assert sign_in(client, *ann, next="https://example.invalid/").url == "/"
+
+
+@pytest.mark.parametrize(
+    ("roles", "page"),
+    [
+        ([Role.CONTROLLER], "/street/"),
+        ([Role.COMPLAINTS], "/complaints/"),
+        ([Role.MANAGER], "/contract/"),
+        ([Role.CONTROLLER, Role.PLANNER], "/"),
+    ],
+)
+def test_each_role_starts_on_its_own_page(client, roles, page):
+    assert sign_in(client, *add_user("ann", roles), next="/").url == page
+    assert client.get(reverse("login")).url == page
+
+
+def test_guessing_locks_that_account_alone_until_its_password_is_reset(client):
+    ann, bob = add_user("ann", [Role.PLANNER]), add_user("bob", [Role.PLANNER])
+    assert [sign_in(client, "ann", "guess").status_code for _ in range(5)] == [200, 200, 200, 200, 429]
+    assert "Too many attempts" in sign_in(client, *ann).text
+    assert sign_in(client, *bob).status_code == 302
+    client.logout()
+    assert sign_in(client, *reset_password("ann")).status_code == 302
+
+
+def test_behind_a_proxy_a_lockout_holds_for_the_address_that_the_proxy_saw(settings):
+    settings.BEHIND_PROXY = True
+    ann = add_user("ann", [Role.PLANNER])
+    for number in range(5):
+        guesser = Client(headers={"X-Forwarded-For": f"127.0.1.{number}, 127.0.0.2"})
+        sign_in(guesser, "ann", "guess")
+    assert sign_in(guesser, *ann).status_code == 429
+    assert sign_in(Client(headers={"X-Forwarded-For": "127.0.0.3"}), *ann).status_code == 302
+
+
+@pytest.mark.parametrize("username", ["a\0b", "x" * 1000])
+def test_an_impossible_username_is_refused_like_any_other(client, username):
+    assert sign_in(client, username, "guess").context["form"].errors
+
+
+def test_a_new_password_must_be_strong(client):
+    ann = add_user("ann", [Role.CONTROLLER])
+    sign_in(client, *ann)
+
+    def change_to(new):
+        fields = {"old_password": ann.password, "new_password1": new, "new_password2": new}
+        return client.post(reverse("password_change"), fields)
+
+    assert "too common" in change_to("password123").text
+    assert change_to("ring line at dusk").status_code == 302
+    assert AuditEntry.objects.filter(action="changed the password").get().username == "ann"
+    client.logout()
+    assert sign_in(client, "ann", "ring line at dusk").status_code == 302
