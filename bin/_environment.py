@@ -3,7 +3,6 @@
 import fcntl
 import hashlib
 import json
-import os
 import subprocess
 import sys
 import tomllib
@@ -26,16 +25,6 @@ def succeeds(*command: str | Path) -> bool:
         return False
 
 
-def install(python: Path, project: str) -> bool:
-    pinned = ("--quiet", "--constraint", "constraints.txt")
-    pip = (python, "-m", "pip", "install", *pinned, "--disable-pip-version-check", "--no-compile")
-    uv = (python, "-m", "uv", "pip", "install", *pinned, "--system-certs", "--python", python)
-    # uv saves a minute, but does not read the settings by which an agency may point pip at a mirror of its own.
-    if os.environ.get("CI") and succeeds(*pip, "uv") and succeeds(*uv, "--editable", project):
-        return True
-    return succeeds(*pip, "--editable", project)
-
-
 def prepare(folder: Path, extras: set[str]) -> None:
     python, stamp = folder / "bin" / "python", folder / "installed.txt"
     installed = set(stamp.read_text().split()) if stamp.exists() and python.exists() else set()
@@ -49,7 +38,9 @@ def prepare(folder: Path, extras: set[str]) -> None:
             link.unlink()
         if not succeeds(sys.executable, "-m", "venv", folder):
             sys.exit("Error: Python could not make an environment. On Debian and Ubuntu, install python3-venv.")
-    if not install(python, f".[{','.join(sorted(extras))}]" if extras else "."):
+    pip = (python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-compile")
+    project = f".[{','.join(sorted(extras))}]" if extras else "."
+    if not succeeds(*pip, "--constraint", "constraints.txt", "--editable", project):
         sys.exit("Error: the libraries could not be installed. Mend the cause above, and run this again.")
     if sys.dont_write_bytecode:  # first use would then keep nothing, and each command start several times slower
         # Unlike pip, this uses every core and skips the libraries' own tests.

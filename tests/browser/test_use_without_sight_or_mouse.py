@@ -18,7 +18,7 @@ from tests.browser.access import keep_axe_at_hand, press, serious_findings, tab_
 from tests.live import ROOT, browser_page
 from tests.whole_site import PASSWORD, build_site
 
-pytestmark = [pytest.mark.slow, pytest.mark.sqlite_only]
+pytestmark = pytest.mark.slow
 
 TEMPLATES = ROOT / "templates"
 # A heading, a sentence and a link, like 404.html. No link leads to them.

@@ -16,7 +16,7 @@ from tests.feeds import town
 from tests.live import wait_for
 from tests.site.server import API_RATE, SERVICES, Server
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.long]
 
 PLANS = "routing_planningsettings"  # whoever stores a plan locks this table's row first
 

@@ -8,7 +8,7 @@ from agency.models import Job
 from stopcheck.accounts.users import add_user
 from tests.live import browser_page
 
-pytestmark = [pytest.mark.slow, pytest.mark.sqlite_only]
+pytestmark = pytest.mark.slow
 
 expect.set_options(timeout=30_000)
 

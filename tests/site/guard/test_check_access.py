@@ -57,7 +57,6 @@ def test_the_table_names_exactly_the_routes_of_the_site():
     assert {name for name, _parameters in routes()} == set(TABLE)
 
 
-@pytest.mark.sqlite_only
 def test_every_route_lets_in_those_whom_the_table_names_and_nobody_else(site, visitor, monkeypatch):
     # Drawing the schema and a thousand refusals would take most of the time, and other tests do.
     monkeypatch.setattr(SchemaGenerator, "get_schema", lambda *arguments, **options: {})

@@ -1,6 +1,5 @@
 import datetime
 
-import pytest
 from django.contrib.auth.models import User
 
 from agency.core.roles import Role, grant
@@ -46,7 +45,6 @@ def grow(site):
     issue(site.statement.month, site.users["manager"], note="Another day.")
 
 
-@pytest.mark.sqlite_only
 def test_no_page_or_api_list_takes_more_queries_as_the_data_grows(site, visitor):
     administrator = visitor("administrator")
     paths = [path for name, path in readable(site) if name not in API or not TABLE[name].record]
