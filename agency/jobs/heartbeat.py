@@ -10,6 +10,7 @@ from django.db import DatabaseError, InterfaceError, connection
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from agency.lib.progress import Cancelled
 from agency.models.jobs import Job
 
 logger = logging.getLogger(__name__)
@@ -18,7 +19,7 @@ PROGRESS_SECONDS = 0.4
 HEARTBEAT_SECONDS = 5.0
 
 
-class Superseded(Exception):
+class Superseded(Cancelled):
     """The job was taken from this worker, which must stop and store nothing."""
 
 

@@ -8,6 +8,10 @@ Progress = Callable[[float, str], None]
 """Takes the share done, from 0 to 1, and what is being done, in the user's words."""
 
 
+class Cancelled(Exception):
+    """Raised by a `Progress` to stop the work. Code that goes on after a failure must let it through."""
+
+
 def silent(share: float, message: str) -> None:
     """The progress of work that nobody watches."""
 

@@ -43,6 +43,8 @@ _REQUEST = _object(
     }
 )
 
+FAILED_PARTS = "The parts of planning that failed, such as draw or bound. The routes are valid without them."
+
 PLAN_FILE = _object(
     {
         "id": _INTEGER,
@@ -61,6 +63,7 @@ PLAN_FILE = _object(
     lines_checked=_INTEGER,
     greedy_prize=_INTEGER,
     notices=_list(_TEXT),
+    failed_parts=_list(_TEXT) | {"description": FAILED_PARTS},
     resumes_at=_TIME | {"nullable": True, "description": "Set in a replan. The prizes count from this time."},
     requests=_list(_REQUEST),
 )

@@ -5,6 +5,7 @@ from rest_framework import serializers
 from rest_framework.reverse import reverse
 
 from agency.models import Job
+from routing.api.documents import FAILED_PARTS
 from routing.models import Plan
 from routing.plans.access import sees_every_route
 
@@ -19,6 +20,7 @@ _TOTALS = [
     "lines_in_scope",
     "greedy_prize",
     "gain_over_greedy",
+    "failed_parts",
 ]
 
 
@@ -30,6 +32,7 @@ class PlanSerializer(serializers.ModelSerializer[Plan]):
     gain_over_greedy = serializers.FloatField(
         required=False, allow_null=True, help_text="The share by which the prize beats the greedy rule's."
     )
+    failed_parts = serializers.ListField(child=serializers.CharField(), required=False, help_text=FAILED_PARTS)
 
     class Meta:
         model = Plan

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -26,17 +27,36 @@ from routing.jit.cores import available_cores
 
 logger = logging.getLogger(__name__)
 
-# The most that a stage takes, as a share of the time left at its start.
-_GREEDY, _KNAPSACK, _SEARCH, _BOUND, _PRESELECT, _RECOMBINE, _CPSAT = 0.01, 0.4, 0.5, 0.8, 0.6, 0.4, 0.4
-_STINT = 0.08  # of the limit: each search gets this, and recombining and CP-SAT on many stops get a part of it
-_SEARCH_SECONDS, _SEARCH_SECONDS_A_STOP = 2.0, 0.002  # the larger comes on top of that, for the first search
+
+@dataclass(frozen=True)
+class TimeShares:
+    """The most that each stage takes, as a share of the time left at its start."""
+
+    greedy: float = 0.01
+    knapsack: float = 0.4  # it cannot stop half way, so it is left out if it is expected to take more
+    search: float = 0.5  # when a proof follows; otherwise the search takes all
+    search_retry: float = 0.7  # when the search could not meet the requirements; CP-SAT gets the rest
+    bound: float = 0.8
+    preselect: float = 0.6
+    recombine: float = 0.4
+    cpsat: float = 0.4  # when branching follows; otherwise CP-SAT takes all
+
+
+_SHARES = TimeShares()
+_SEARCH_SHARE = 0.08  # of the whole limit: each search gets this, and recombining and CP-SAT on many stops a part of it
+# The larger of these comes on top of that, for the first search.
+_SEARCH_SECONDS = 2.0
+_SEARCH_SECONDS_A_STOP = 0.002
 # Column generation beats the knapsack only after some rounds on the core, and a few on the whole network.
-_CORE_OPTIONS, _CORE_SECONDS_AN_OPTION_AND_PASS, _FEWEST_ROUNDS = 1200, 5e-5, 3
+_CORE_OPTIONS = 1200
+_CORE_SECONDS_AN_OPTION_AND_PASS = 5e-5
+_FEWEST_ROUNDS = 3
 _FEW_STOPS = 40  # CP-SAT has a fair chance to settle this many
 _SHORTEST_STAGE = 0.02  # seconds
 
 
 def prepare() -> None:
+    """Compile before the clock starts. What fails here is tried again by its stage, which reports a second failure."""
     for compile_part in (search.warm_up, warm_up):
         try:
             compile_part()
@@ -46,12 +66,12 @@ def prepare() -> None:
 
 def auto(logbook: Logbook) -> None:
     """The greedy routes come first, so that there is a plan whatever fails later."""
-    stint = _STINT * logbook.seconds_left
+    search_seconds = _SEARCH_SHARE * logbook.seconds_left
     with suppress(Infeasible):  # the later stages are better at meeting requirements, and have the last word on them
-        greedy_stage(logbook, _GREEDY)
+        greedy_stage(logbook, _SHARES.greedy)
 
     options, knapsack = None, None
-    if packing_seconds(logbook.instance) < _KNAPSACK * logbook.seconds_left:
+    if packing_seconds(logbook.instance) < _SHARES.knapsack * logbook.seconds_left:
         with _optional(logbook, "knapsack"):
             options = Options(logbook.instance)
             knapsack = pack(options)
@@ -60,14 +80,14 @@ def auto(logbook: Logbook) -> None:
     if options is None or knapsack is None or not _has_time_to_price(logbook, options):
         _find_routes(logbook, 1.0)
         return
-    wanted = stint + max(_SEARCH_SECONDS, _SEARCH_SECONDS_A_STOP * len(logbook.instance.stops))
-    _find_routes(logbook, min(_SEARCH, wanted / max(logbook.seconds_left, wanted)))
-    _prove(logbook, options, knapsack, stint)
+    wanted = search_seconds + max(_SEARCH_SECONDS, _SEARCH_SECONDS_A_STOP * len(logbook.instance.stops))
+    _find_routes(logbook, min(_SHARES.search, wanted / max(logbook.seconds_left, wanted)))
+    _prove(logbook, options, knapsack, search_seconds)
 
 
 def _has_time_to_price(logbook: Logbook, options: Options) -> bool:
     on_core = _CORE_SECONDS_AN_OPTION_AND_PASS * min(len(options), _CORE_OPTIONS) * pricing_passes(options)
-    return on_core + _FEWEST_ROUNDS * pricing_seconds(options) < (1 - _SEARCH) * logbook.seconds_left
+    return on_core + _FEWEST_ROUNDS * pricing_seconds(options) < (1 - _SHARES.search) * logbook.seconds_left
 
 
 def _find_routes(logbook: Logbook, share: float) -> None:
@@ -79,39 +99,42 @@ def _find_routes(logbook: Logbook, share: float) -> None:
     except Infeasible:
         if logbook.best is None and _goes_on(logbook):
             with suppress(Infeasible):
-                search_stage(logbook, 0.7)
+                search_stage(logbook, _SHARES.search_retry)
         if logbook.best is None and _goes_on(logbook):
             with logbook.stage("cpsat"):
                 cpsat.cpsat(logbook)
         if logbook.best is None:
             raise
-    except Exception:
+    except Exception as error:
         if logbook.best is None:
             raise
-        logger.exception("The search failed, so the best solution so far stands.")
+        logbook.failures.note("search", error)
 
 
-def _prove(logbook: Logbook, options: Options, knapsack: Knapsack, stint: float) -> None:
+def _prove(logbook: Logbook, options: Options, knapsack: Knapsack, search_seconds: float) -> None:
     prover = None
     with ThreadPoolExecutor(available_cores()) as threads:
         if _goes_on(logbook):
             with _optional(logbook, "bound"):
-                reserved = (1 - _BOUND) * logbook.seconds_left
+                reserved = (1 - _SHARES.bound) * logbook.seconds_left
                 if (ticks := Ticks(options)).is_usable:
                     prover = Prover(logbook, options, ticks, knapsack, threads)
                     prover.bound(logbook.seconds_left - reserved)
         if _goes_on(logbook):
             with _optional(logbook, "preselect"):
-                seconds = min(stint, _PRESELECT * logbook.seconds_left) if prover else logbook.seconds_left
-                _search_again(logbook, prover.favourites() if prover else [], seconds)
+                if prover:
+                    seconds = min(search_seconds, _SHARES.preselect * logbook.seconds_left)
+                    _search_again(logbook, prover.favourites(), seconds)
+                else:
+                    _search_again(logbook, [], logbook.seconds_left)
         if prover and _goes_on(logbook):
             with _optional(logbook, "recombine"):
                 logbook.report(_("Combining the best routes"))
                 routes = prover.routes()
-                recombine(logbook, options, routes, min(stint / 2, _RECOMBINE * logbook.seconds_left))
+                recombine(logbook, options, routes, min(search_seconds / 2, _SHARES.recombine * logbook.seconds_left))
         if _goes_on(logbook):
             with _optional(logbook, "cpsat"):
-                _solve_survivors(logbook, options, prover, stint / 4)
+                _solve_survivors(logbook, options, prover, search_seconds / 4)
         if prover and not prover.is_done and _goes_on(logbook):
             with _optional(logbook, "branch"):
                 prover.branch(logbook.seconds_left)
@@ -123,14 +146,9 @@ def _goes_on(logbook: Logbook) -> bool:
 
 @contextmanager
 def _optional(logbook: Logbook, name: str) -> Iterator[None]:
-    """A stage whose failure costs only its own gain."""
-    with logbook.stage(name):
-        try:
-            yield
-        except Infeasible:
-            raise
-        except Exception:
-            logger.exception("The %s stage failed, so the best solution so far stands.", name)
+    """Run a stage whose failure costs only its own gain. The result names it among the failed parts."""
+    with logbook.stage(name), logbook.failures.tolerate(name, unless=(Infeasible,)):
+        yield
 
 
 def _search_again(logbook: Logbook, favourites: list[int], seconds: float) -> None:
@@ -165,7 +183,7 @@ def _solve_survivors(logbook: Logbook, options: Options, prover: Prover | None, 
     ceilings = prover.ceilings() if prover else options.by_node(np.full(len(options), np.inf), -np.inf)
     ceilings[0] = -np.inf
     stops = np.flatnonzero(ceilings > best.prize + 0.5).tolist()
-    seconds = logbook.seconds_left * (1.0 if not prover or prover.is_done else _CPSAT)
+    seconds = logbook.seconds_left * (1.0 if not prover or prover.is_done else _SHARES.cpsat)
     if len(stops) > _FEW_STOPS and prover:
         stops = prover.favourites()[:_FEW_STOPS]
         seconds = min(seconds, seconds_for_many)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from agency.lib.progress import Progress, silent
 from routing.cdp.checker import faults
+from routing.cdp.failures import Failures
 from routing.cdp.instance import Instance
 from routing.cdp.pool import Pool
 from routing.cdp.solution import Solution
@@ -38,16 +39,19 @@ class Result:
     stages: tuple[Stage, ...]
     trace: tuple[Moment, ...]
     """Each improvement of the prize or the bound, and the end."""
+    failed_parts: tuple[str, ...] = ()
+    """The stages that failed. The solution is valid without them."""
 
 
 class Logbook:
-    """What the stages of a method share: the clock, the best solution, the best bound and the pool."""
+    """What the stages of a method share: the clock, the best solution, the best bound, the pool and the failures."""
 
     def __init__(self, instance: Instance, seconds: float, seed: int, progress: Progress = silent) -> None:
         self.instance, self.seed = instance, seed
         self.best: Solution | None = None
         self.bound: int | None = None
         self.pool = Pool()
+        self.failures = Failures()
         self._seconds, self._progress = seconds, progress
         self._began = time.monotonic()
         self._stages: list[Stage] = []
@@ -98,11 +102,13 @@ class Logbook:
         if self.bound is not None and self.bound < self.best.prize:
             self._withdraw_bounds()
         self._mark()
-        return Result(replace(self.best, bound=self.bound), tuple(self._stages), tuple(self._trace))
+        solution = replace(self.best, bound=self.bound)
+        return Result(solution, tuple(self._stages), tuple(self._trace), self.failures.parts)
 
     def _withdraw_bounds(self) -> None:
         """A bound below a valid solution is a solver's bug. The routes are still good, but nothing is proved."""
         logger.error("The bound %s is below the prize of a valid solution, so no bound is given.", self.bound)
+        self.failures.add("bound")
         self.bound = None
         self._stages = [replace(stage, bound=None) for stage in self._stages]
         self._trace = [moment._replace(bound=None) for moment in self._trace]

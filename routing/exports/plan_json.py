@@ -7,6 +7,7 @@ from typing import Any
 from agency.lib.clock import format_time
 from routing.models import Plan, Route
 from routing.models.steps import Run, Step
+from routing.plans.failures import failure_notices
 from routing.plans.timeline import statuses_of
 
 
@@ -59,7 +60,8 @@ def _totals(plan: Plan) -> dict[str, Any]:
         "services_checked": plan.services_checked,
         "lines_checked": plan.lines_checked,
         "greedy_prize": plan.greedy_prize,
-        "notices": plan.notices,
+        "notices": [*plan.notices, *failure_notices(plan.failed_parts)],
+        "failed_parts": plan.failed_parts,
         "resumes_at": format_time(max(0, plan.resumes_at)) if plan.resumes_at is not None else None,
         "requests": [
             {"kind": asked["kind"], "id": asked["id"], "left_out": asked["reason"] or None} for asked in plan.requests

@@ -45,6 +45,7 @@ class Plan(models.Model):
     lines = models.JSONField(default=list)  # of routing.steps.LineInPlan
     requests = models.JSONField(default=list, blank=True)  # of routing.steps.RequestInPlan
     notices = models.JSONField(_("notices"), default=list, blank=True)
+    failed_parts = models.JSONField(default=list, blank=True)  # names, which routing.plans.failures puts in words
 
     prize = models.BigIntegerField(_("prize"))
     bound = models.BigIntegerField(_("proved bound"), null=True, blank=True)

@@ -2,7 +2,6 @@
 
 import datetime
 import hashlib
-import logging
 import math
 import random
 from collections.abc import Collection, Mapping, Sequence
@@ -19,8 +18,6 @@ from routing.journeys import Itinerary, Network, Shift
 from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.rules import Rules
 from routing.planner.origins import fit
-
-logger = logging.getLogger(__name__)
 
 _START_STEP = 5 * MINUTE
 _TIME_SHARE = 0.2  # of the time to look for routes
@@ -39,6 +36,7 @@ class Draw:
     seed: int
     _tilted: cdp.Instance  # with the noise that the solution was drawn under
     _start: tuple[cdp.Route, ...]  # the solution's routes, in the directions drawn
+    failed_parts: tuple[str, ...] = ()  # "draw" if the places are the best solution's because drawing them failed
 
     def fit(
         self,
@@ -94,13 +92,12 @@ def draw(
         return Draw(instance, best, seed, instance, best.routes)
     tolerance = rules.surprise_percent / 100
     tilted, routes = instance, best.routes
+    failures = cdp.Failures()
     if method != "greedy":
         least = min(best.prize, max(floor, math.ceil(best.prize * (1 - tolerance))))
         limit = None if seconds is None else seconds * _TIME_SHARE / len(_STRENGTHS)
-        try:
+        with failures.tolerate("draw"):
             tilted, routes = _draw_places(instance, best, tolerance, least, seed, limit)
-        except Exception:
-            logger.exception("The draw failed, so the best solution stands.")
 
     generator = _generator(seed, "order")
     valid, start = [], []
@@ -110,7 +107,7 @@ def draw(
         minutes = cdp.duration_of(instance, turned)
         valid.append(turned if minutes <= shift else shuffled)
         start.append(turned if minutes <= shift * (1 + _REVERSAL_OVERTIME) else shuffled)
-    return Draw(instance, cdp.solution_of(instance, valid, best.bound), seed, tilted, tuple(start))
+    return Draw(instance, cdp.solution_of(instance, valid, best.bound), seed, tilted, tuple(start), failures.parts)
 
 
 def _draw_places(

@@ -27,6 +27,7 @@ class DayPlan:
     itinerary: Itinerary
     greedy: cdp.Solution
     greedy_itinerary: Itinerary
+    failed_parts: tuple[str, ...] = ()  # of any step, gathered with `cdp.Failures`. Planners are told of each
 
     def requests_met(self) -> dict[Request, Stay]:
         return _met(self.model, self.itinerary)
@@ -64,7 +65,8 @@ def plan_day(
         raise InputError(
             _("No visit fits a shift, with the journeys from and to the office. Check the office and the shifts.")
         )
-    return DayPlan(model, seed, replace(result, solution=drawn.solution), itinerary, greedy, trimmed)
+    failures = cdp.Failures([*result.failed_parts, *drawn.failed_parts])
+    return DayPlan(model, seed, replace(result, solution=drawn.solution), itinerary, greedy, trimmed, failures.parts)
 
 
 def _solve(model: DayModel, method: str, seconds: float, seed: int, progress: Progress) -> cdp.Result:

@@ -52,6 +52,7 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
         trace=[list(moment) for moment in planned.result.trace],
         lines=lines,
         notices=list(model.notices),
+        failed_parts=list(planned.failed_parts),
         requests=[
             _outcome(request, "" if request in met else model.agenda.left_out.get(request, Reason.NO_TIME))
             for request in model.inputs.requests

@@ -7,6 +7,7 @@ from django import template
 from django.utils.translation import gettext_lazy as _
 
 from routing.models import Plan
+from routing.plans.failures import proof_failed
 
 register = template.Library()
 
@@ -37,7 +38,8 @@ def proof_of(plan: Plan) -> dict[str, Any]:
         "fitting_gain": max(0, plan.scheduled_prize - plan.prize),
         "fitting_loss": max(0, plan.prize - plan.scheduled_prize),
         "best_found": best if best > plan.prize else None,
-        "stages": _stages(plan.stages),
+        "stages": _stages(plan.stages, plan.failed_parts),
+        "failed": proof_failed(plan),
         "chart": _chart(plan.trace),
     }
 
@@ -50,13 +52,14 @@ def _gap(prize: int, bound: int | None) -> Decimal | None:
     return Decimal(-(100 * 10**places * (prize - bound) // max(bound, 1))).scaleb(-places)
 
 
-def _stages(stages: list[dict[str, Any]]) -> list[dict[str, Any]]:
+def _stages(stages: list[dict[str, Any]], failed_parts: list[str]) -> list[dict[str, Any]]:
     """A row for each kind of stage, with what it gained in all its turns."""
     rows: dict[str, dict[str, Any]] = {}
     prize, bound = 0, None
     for stage in stages:
         name = stage["name"]
         row = rows.setdefault(name, {"name": _STAGE_NAMES.get(name, name), "seconds": 0, "gain": 0, "lowered": 0})
+        row["failed"] = name in failed_parts
         row["seconds"] += stage["seconds"]
         row["gain"] += stage["prize"] - prize
         if bound is None:

@@ -19,6 +19,7 @@ from agency.network.feeds import current_feed, feed_in_force, local_now, timetab
 from routing.models import Plan, PlanningSettings, Route
 from routing.plans.access import PLAN_READERS, Viewer, sees_every_route, visible_plans, visible_routes
 from routing.plans.dates import next_plan_date, why_not_tomorrow
+from routing.plans.failures import failure_notices
 from routing.plans.load_shifts import duties_on
 from routing.plans.outdated import changes_since
 from routing.plans.pins import pins_on
@@ -149,6 +150,7 @@ def _standing(plan: Plan, routes: list[Route], versions: list[Plan]) -> dict[str
         "pins": pins_for_the_map(plan.date, pins),
         "requests": sorted(plan.requests, key=lambda asked: (not asked["reason"], -asked["urgency"])),
         "left_out": sum(bool(asked["reason"]) for asked in plan.requests),
+        "failure_notices": failure_notices(plan.failed_parts),
         "changes": changes_since(plan, routes, pins) if is_in_use else [],
         "stale": why_stale(plan) if plan.status == Plan.Status.DRAFT else "",
     }

@@ -16,6 +16,7 @@ from agency.lib.clock import service_seconds
 from agency.models import Feed, Job
 from agency.network.feeds import current_feed, feed_in_force
 from routing.models import Plan, PlanningSettings
+from routing.plans.failures import failure_notices, plans_with_failures
 from routing.plans.load_shifts import duties_on
 from routing.plans.nightly import date_of_latest_night
 from routing.tasks import plan_job
@@ -43,7 +44,7 @@ def current_alerts() -> list[Alert]:
     feed = current_feed()
     now = timezone.now().astimezone(ZoneInfo(feed.timezone) if feed else datetime.UTC)
     found = [_silent_workers(now), _missing_plan(now) if feed else None, _ending_feed(feed, now) if feed else None]
-    return [alert for alert in found if alert]
+    return [alert for alert in found if alert] + _failed_parts(now)
 
 
 def banners(request: HttpRequest) -> dict[str, Any]:
@@ -90,6 +91,16 @@ def _missing_plan(now: datetime.datetime) -> Alert | None:
         detail = _("Controllers have shifts, but no routes.")
     title = _("%(day)s has no published plan.") % {"day": date_format(date, "l j F")}
     return Alert("no-plan", str(date), title, detail, reverse("day", args=[date.isoformat()]), _("Open the day"))
+
+
+def _failed_parts(now: datetime.datetime) -> list[Alert]:
+    alerts = []
+    for plan in plans_with_failures(now).only("date", "version", "failed_parts"):
+        title = _("Part of making the plan for %(day)s failed.") % {"day": date_format(plan.date, "l j F")}
+        advice = _("Plan the day again, and please tell whoever runs the server.")
+        detail = " ".join([*failure_notices(plan.failed_parts), advice])
+        alerts.append(Alert("failed-parts", str(plan.pk), title, detail, plan.get_absolute_url(), _("Open the plan")))
+    return alerts
 
 
 def _ending_feed(feed: Feed, now: datetime.datetime) -> Alert | None:

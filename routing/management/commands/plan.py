@@ -13,6 +13,7 @@ from routing.exports.plan_json import plan_document
 from routing.management.options import check_seconds
 from routing.management.planning import PlanningCommand
 from routing.models import Plan, Route
+from routing.plans.failures import failure_notices
 from routing.plans.planning import PlanOptions, Proposal, make_plan, preview
 
 MOST_DAYS = 366
@@ -82,6 +83,8 @@ class Command(PlanningCommand):
                 "prize": plan.scheduled_prize,
             }
         )
+        for notice in failure_notices(plan.failed_parts):
+            self.notice(f"{plan.date}: {notice}")
         if left_out := sum(bool(asked["reason"]) for asked in plan.requests):
             words = {"date": plan.date, "count": left_out, "all": len(plan.requests)}
             self.notice(_("%(date)s leaves out %(count)s of %(all)s complaints and pins.") % words)

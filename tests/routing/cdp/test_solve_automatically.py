@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from agency.lib.progress import Cancelled
 from routing.cdp import Instance, Line, Stop, faults, solution_of, solve
 from routing.cdp.options import Options
 from routing.cdp.preselect import Preselection
@@ -36,15 +37,29 @@ def test_auto_stops_when_the_gap_closes():
         ("knapsack", "routing.cdp.auto.pack"),
         ("bound", "routing.cdp.bound.master.Master.solve"),
         ("bound", "routing.cdp.bound.kernels.extend"),
+        ("search", "routing.cdp.auto.search_stage"),
     ],
 )
 def test_a_stage_that_fails_costs_only_its_own_gain(monkeypatch, caplog, stage, part):
     instance = town(5, (60, 80))
-    best = solve(instance, seconds=600).solution.prize
+    whole = solve(instance, seconds=600)
     monkeypatch.setattr(part, lambda *_, **__: 1 / 0)
-    solution = solve(instance, seconds=600).solution
-    assert (solution.prize, faults(instance, solution)) == (best, [])
+    result = solve(instance, seconds=600)
+    assert (result.solution.prize, faults(instance, result.solution)) == (whole.solution.prize, [])
+    assert (whole.failed_parts, result.failed_parts[:1]) == ((), (stage,))
     assert f"The {stage} stage failed" in caplog.text
+    assert "ZeroDivisionError" in caplog.text
+
+
+@pytest.mark.parametrize("part", ["pack", "search_stage"])
+def test_being_cancelled_stops_the_solve_and_is_no_failure(monkeypatch, caplog, part):
+    def cancel(*arguments):
+        raise Cancelled
+
+    monkeypatch.setattr(f"routing.cdp.auto.{part}", cancel)
+    with pytest.raises(Cancelled):
+        solve(town(5, (60, 80)), seconds=600)
+    assert "failed" not in caplog.text
 
 
 def test_a_bound_below_a_valid_solution_is_withdrawn(caplog):
@@ -56,6 +71,7 @@ def test_a_bound_below_a_valid_solution_is_withdrawn(caplog):
     result = logbook.result()
     assert {result.solution.bound, result.stages[0].bound, *(moment.bound for moment in result.trace)} == {None}
     assert "below the prize" in caplog.text
+    assert result.failed_parts == ("bound",)
 
 
 def test_recombining_gives_each_shift_a_route_that_fits():
