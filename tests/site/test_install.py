@@ -1,5 +1,4 @@
 import json
-import shutil
 import subprocess
 import sys
 import sysconfig
@@ -11,7 +10,7 @@ import pytest
 from tests.live import ROOT, Site
 from tests.site.helpers import current_town, fetch
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.long]
 
 OFFLINE = ("--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--no-cache-dir")
 
@@ -37,28 +36,28 @@ def environment_without_stopcheck(folder):
     return folder / "bin" / "python"
 
 
-def lend_compiled_solver(packages):
-    """Saves a minute. numba takes what the checkout compiled only where the installed source is the same."""
-    for compiled in ROOT.glob("routing/**/*.nb[ic]"):
-        folder = packages / compiled.parent.relative_to(ROOT)
-        if folder.parent.is_dir():
-            folder.mkdir(exist_ok=True)
-            shutil.copy(compiled, folder)
+@pytest.fixture(scope="module")
+def place(tmp_path_factory):
+    """Each copy is installed here in turn. The first compiles the solver from nothing, and the second can reuse it."""
+    return tmp_path_factory.mktemp("installed")
 
 
 @pytest.mark.parametrize("source", [wheel, git_address])
-def test_an_installed_copy_does_the_main_job_outside_the_checkout(tmp_path, source):
-    python = environment_without_stopcheck(tmp_path / "venv")
-    site = Site(tmp_path, env={"PYTHONPATH": ""}, program=[python.with_name("stopcheck")], empty=True)
+def test_an_installed_copy_does_the_main_job_outside_the_checkout(tmp_path, place, source):
+    python = environment_without_stopcheck(place / "venv")
+    env = {"PYTHONPATH": "", "NUMBA_CACHE_DIR": str(place / "compiled")}
+    site = Site(tmp_path, env=env, program=[python.with_name("stopcheck")], empty=True)
     assert subprocess.run([python, "-c", "import agency"], cwd=tmp_path, env=site.env, capture_output=True).returncode
 
     pip("--python", python, "install", *OFFLINE, "--ignore-installed", source(tmp_path))
-    lend_compiled_solver(*tmp_path.glob("venv/lib/python*/site-packages"))
 
     assert json.loads(site.run("import_gtfs", current_town(tmp_path), "--json").stdout)["lines"] == 5
     site.run("plan", "--shifts", "180", "--seconds", "1", "--out", "plans")
     [plan] = (tmp_path / "plans").iterdir()
-    assert json.loads(plan.read_text())["services_checked"] > 0
+    document = json.loads(plan.read_text())
+    assert document["services_checked"] > 0
+    assert document["failed_parts"] == []
+    assert any((place / "compiled").rglob("*.nbc"))
     with site.up():
         assert "Sign in" in fetch(site.url)
         assert fetch(f"{site.url}/static/js/job.js") == Path(ROOT, "static/js/job.js").read_text()
