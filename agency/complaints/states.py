@@ -25,7 +25,7 @@ def move(
 
 
 def put_back(complaint: Complaint, cause: str, user: Actor = None) -> None:
-    """Open a complaint again because its visit came to nothing. agency.complaints.history words the causes."""
+    """Open a complaint again because its visit came to nothing. agency.complaints.events words the causes."""
     visit = complaint.visit
     about = {"visit": visit.pk, "date": visit.date, "note": visit.skip_reason} if visit else {}
     move(complaint, Complaint.State.OPEN, None, user, cause=cause, **about)

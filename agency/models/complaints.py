@@ -70,7 +70,7 @@ class Complaint(models.Model):
     urgency = models.PositiveSmallIntegerField(_("urgency"), choices=Urgency, default=Urgency.NORMAL)
     survey = models.BooleanField(_("survey"), default=False)  # a long stay that a planner ordered
     reference = models.CharField(_("reference"), max_length=100, blank=True)  # its number in another system
-    search_text = models.TextField(editable=False, blank=True)  # agency.folding.fold of the note and the reference
+    search_text = models.TextField(editable=False, blank=True)  # the note and the reference, folded
 
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.OPEN, db_index=True)
     # The visit that is to check it, or that did.

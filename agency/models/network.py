@@ -23,7 +23,7 @@ class Stop(models.Model):
     gtfs_id = models.TextField(_("id"), unique=True)
     code = models.TextField(_("code"), blank=True)
     name = models.TextField(_("name"))
-    search_text = models.TextField(editable=False, blank=True)  # agency.folding.fold of name, code and id
+    search_text = models.TextField(editable=False, blank=True)  # agency.lib.search_text.fold of name, code and id
     lat = models.FloatField(_("latitude"))
     lon = models.FloatField(_("longitude"))
     is_terminal = models.BooleanField(_("terminal"), default=False)
@@ -49,7 +49,7 @@ class Line(models.Model):
     operator = models.ForeignKey(Operator, models.CASCADE, related_name="lines", verbose_name=_("operator"))
     short_name = models.TextField(_("number"), blank=True)
     long_name = models.TextField(_("name"), blank=True)
-    search_text = models.TextField(editable=False, blank=True)  # agency.folding.fold of both names and the id
+    search_text = models.TextField(editable=False, blank=True)  # agency.lib.search_text.fold of both names and the id
     position = models.PositiveIntegerField(default=0, editable=False)  # natural order of names: 2 before 11
     route_type = models.PositiveIntegerField(_("GTFS route type"))
     colour = models.CharField(_("colour"), max_length=7, blank=True)

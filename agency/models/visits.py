@@ -34,7 +34,7 @@ class Visit(models.Model):
     start = models.IntegerField(_("planned start"))  # seconds of the service day
     end = models.IntegerField(_("planned end"))
     lines = models.ManyToManyField(Line, related_name="visits", blank=True, verbose_name=_("lines checked"))
-    expected = models.JSONField(default=list, blank=True)  # the runs due, each a routing.steps.DueRun
+    expected = models.JSONField(default=list, blank=True)  # the runs due, each a routing.models.steps.DueRun
     actual_start = models.IntegerField(_("arrived"), null=True, blank=True)
     actual_end = models.IntegerField(_("left"), null=True, blank=True)
     no_bus_passed = models.BooleanField(_("no bus passed"), default=False)  # on the controller's word

@@ -18,7 +18,7 @@ class MonthCheck(models.Model):
     visits = models.PositiveIntegerField(default=0)  # those that are evidence
     days_without_feed = models.PositiveSmallIntegerField(default=0)
     tallies = models.JSONField(default=dict)  # a contracts.checking.tallies.LineTally for each line's GTFS id
-    days = models.JSONField(default=dict)  # a contracts.comparing.DaySummary for each ISO date: they add up to the rest
+    days = models.JSONField(default=dict)  # a DaySummary for each ISO date: they add up to the rest
 
     def __str__(self) -> str:
         return f"{self.month:%Y-%m}"

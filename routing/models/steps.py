@@ -40,7 +40,7 @@ class RequestLabel(TypedDict):
 class RequestInPlan(RequestLabel):
     place: str
     urgency: int
-    reason: str  # why it was left out, as a routing.model.requests.Reason; empty if it is met
+    reason: str  # why it was left out, as a routing.planner.inputs.requests.Reason; empty if it is met
 
 
 class Why(TypedDict):

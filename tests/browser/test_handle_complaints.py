@@ -14,8 +14,8 @@ pytestmark = pytest.mark.slow
 TODAY = datetime.datetime.now(datetime.UTC).date()
 VILLAGE = "Città <i>Alta</i>"  # the markup must stay text
 PLAN = """
-from routing.dates import next_plan_date
-from routing.planning import PlanOptions, make_plan
+from routing.plans.dates import next_plan_date
+from routing.plans.planning import PlanOptions, make_plan
 make_plan(next_plan_date(), PlanOptions(seconds=0.2))
 """
 A_WEEK_PASSES = """

@@ -19,10 +19,10 @@ PASSWORD = "a long test password"
 SET_UP = f"""
 from django.contrib.auth.models import User
 from django.utils import timezone
-from agency.clock import format_time
-from agency.feeds import today
-from agency.importing import import_feed
-from agency.roles import grant
+from agency.lib.clock import format_time
+from agency.network.feeds import today
+from agency.network.importing import import_feed
+from agency.core.roles import grant
 from routing.models import PlanningSettings
 from routing.street.day import seconds_into
 from routing.street.taps import receive
@@ -45,7 +45,7 @@ long_ago = timezone.now() - timedelta(minutes=40)
 receive(user, [{{"key": str(uuid4()), "visit": forgotten.pk, "kind": "start", "at": long_ago}}])
 """
 REPLAN = """
-from agency.feeds import today
+from agency.network.feeds import today
 from tests.street.days import publish_routes
 publish_routes([("F3", "16:00", "16:20")], [("S3", "16:00", "16:20"), ("S2", "16:30", "16:50")], date=today())
 """

@@ -15,11 +15,11 @@ SET_UP = f"""
 import json, sys
 sys.path.append({str(ROOT)!r})
 from django.contrib.auth.models import User
-from agency.importing import import_feed
-from agency.roles import grant
+from agency.network.importing import import_feed
+from agency.core.roles import grant
 from routing.models import PlanningSettings
-from routing.roster import start_roster
-from stopcheck.tokens import make_token
+from routing.plans.load_shifts import start_roster
+from stopcheck.accounts.tokens import make_token
 from tests.street.days import publish_routes
 
 import_feed("feed.zip")

@@ -8,7 +8,7 @@ from tests.site.helpers import current_town, fetch
 pytestmark = pytest.mark.slow
 
 QUEUE_A_PLAN = """
-from routing.dates import next_plan_date
+from routing.plans.dates import next_plan_date
 from routing.models import PlanningSettings
 from routing.tasks import request_plan
 PlanningSettings(solve_seconds=1, nightly=False).save()

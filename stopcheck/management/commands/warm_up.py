@@ -16,6 +16,6 @@ class Command(StopcheckCommand):
         with self.progress() as progress:
             warm_up.finish(progress)
         if parts := warm_up.missing():
-            message = _("The solver could not be compiled. To see why, run: python -m routing.compiling %(part)s")
+            message = _("The solver could not be compiled. To see why, run: python -m routing.planner.warm_up %(part)s")
             raise InputError(message % {"part": parts[0]})
         self.notice(_("The solver is compiled."))

@@ -3,6 +3,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from tests.routing.street.days import at
+from tests.site.guard.table import add_records
 from tests.site.guard.visitors import Visitor
 from tests.whole_site import build_site
 
@@ -12,7 +13,7 @@ def _built(request, django_db_setup, django_db_blocker, tmp_path_factory):
     """One site for a module's tests, at noon on TUESDAY. A module's `site_text` rewrites its names and notes."""
     with pytest.MonkeyPatch.context() as patch, django_db_blocker.unblock(), transaction.atomic():
         patch.setattr(timezone, "now", lambda: at("12:00"))
-        yield build_site(tmp_path_factory.mktemp("site"), getattr(request.module, "site_text", str))
+        yield add_records(build_site(tmp_path_factory.mktemp("site"), getattr(request.module, "site_text", str)))
         transaction.set_rollback(True)
 
 

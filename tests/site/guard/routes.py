@@ -5,15 +5,6 @@ from django.urls import get_resolver, reverse
 from agency.core.converters import GtfsIdConverter
 from tests.site.guard.table import API, TABLE
 
-_QUERIES = {  # without which these do little
-    "api-statement-draft": lambda site: {"month": f"{site.past:%Y-%m}"},
-    "complaint-suggestions": lambda site: {"q": "stop"},
-    "complaint-place": lambda site: {"stop": site.stop.gtfs_id, "line": site.line.gtfs_id},
-    "pins": lambda site: {"q": "stop"},
-    "scenarios-try": lambda site: {"reported_fine": 150, "hidden_fine": 10_000},
-    "api-street-route": lambda site: {"controller": site.controller.pk},
-}
-
 
 def routes(patterns=None):
     """The name and the parameters of each."""
@@ -36,7 +27,7 @@ def address(site, name, parameters, record=None):
             return GtfsIdConverter().to_url(record.gtfs_id)
         return getattr(record, parameter)
 
-    query = _QUERIES[name](site) if name in _QUERIES else None
+    query = TABLE[name].query(site) if TABLE[name].query else None
     return reverse(name, kwargs={parameter: value(parameter) for parameter in parameters}, query=query)
 
 

@@ -1,0 +1,11 @@
+from tests.site.guard.rows import OFFICE, Row
+
+PAGES = {
+    "coverage": Row(read=OFFICE),
+}
+
+API = {
+    "api-coverage-list": Row(read=OFFICE),
+    "api-coverage-lines": Row(read=OFFICE),
+    "api-coverage-stops": Row(read=OFFICE),
+}

@@ -1,0 +1,16 @@
+from tests.site.guard.rows import MANAGERS, Row, form
+
+PAGES = {
+    "reports": form(MANAGERS),
+    "report": Row("report", MANAGERS),
+    "report-accept": Row("report", post=MANAGERS),
+    "report-withdraw": Row("report", post=MANAGERS),
+    "report-file": Row("report", MANAGERS),
+}
+
+API = {
+    "api-report-list": form(MANAGERS),
+    "api-report-detail": Row("report", MANAGERS),
+    "api-report-withdraw": Row("report", post=MANAGERS),
+    "api-report-row-list": Row(read=MANAGERS),
+}
