@@ -16,21 +16,7 @@ def migrate() -> None:
     with alone():
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            if connection.vendor == "sqlite" and not connection.introspection.table_names():
-                create_tables(executor)
             call_command("migrate", interactive=False, verbosity=0)
-
-
-def create_tables(executor: MigrationExecutor) -> None:
-    """Give an empty database the tables as the last migrations leave them. Replaying each one takes seconds."""
-    loader = executor.loader
-    with executor.connection.schema_editor() as editor:  # one transaction
-        editor.create_model(executor.recorder.Migration)
-        for model in loader.project_state().apps.get_models():
-            if not model._meta.proxy:
-                editor.create_model(model)
-        for migration, _backwards in executor.migration_plan(loader.graph.leaf_nodes()):
-            executor.record_migration(migration)  # type: ignore[call-arg, arg-type]  # the stub is outdated
 
 
 def is_damage(error: DatabaseError) -> bool:
