@@ -20,7 +20,8 @@ from agency.lib.progress import Progress, silent
 from stopcheck.backup import rows, schema
 from stopcheck.backup.archive import MANIFEST, Manifest, Table, file_member, table_member
 
-_LEFT_OUT = {"django_session"}  # its keys would let whoever reads a backup into the running site
+# Their keys would let whoever reads a backup into the running site.
+_LEFT_OUT = {"django_session", "stopcheck_secretkey"}
 
 
 def save_to(path: Path, progress: Progress = silent) -> Manifest:
