@@ -10,7 +10,6 @@ from typing import IO
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.management import call_command
 from django.db import DatabaseError, DataError, IntegrityError, connection, transaction
 from django.utils.translation import gettext as _
 
@@ -35,7 +34,7 @@ def restore(file: IO[bytes], *, replace: bool = False, progress: Progress = sile
             progress(0.1, _("Making the tables"))
             _fill(archive, manifest, part(progress, 0.2, 0.9))
             progress(0.9, _("Bringing the data up to date"))
-            call_command("migrate", interactive=False, verbosity=0)
+            schema.bring_up_to_date()
     return manifest
 
 

@@ -1,8 +1,11 @@
 """The tables as they stood after some migrations. Going by those, and not by the models, lets old backups open."""
 
 from collections.abc import Collection
+from typing import Any
 
 from django.apps import apps
+from django.core.management import call_command
+from django.core.management.commands import migrate
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
@@ -37,6 +40,22 @@ def rebuild(migrations: Collection[Migration]) -> dict[str, type[Model]]:
     in_order = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
     plan = [(step, backwards) for step, backwards in in_order if (step.app_label, step.name) in targets]
     return _by_table(executor.migrate(targets, plan=plan))
+
+
+def bring_up_to_date() -> None:
+    """Run the later migrations inside the caller's transaction."""
+    call_command(_MigrateInOneTransaction(), interactive=False, verbosity=0)
+
+
+class _MigrateInOneTransaction(migrate.Command):
+    """Checks the foreign keys after each migration, as its own commit would.
+
+    PostgreSQL does not alter a table while rows that an earlier migration wrote there wait for that check.
+    """
+
+    def migration_progress_callback(self, action: str, migration: Any = None, fake: bool = False) -> None:
+        if action == "apply_success" and connection.vendor == "postgresql":
+            connection.check_constraints()
 
 
 def site_tables() -> list[str]:
