@@ -1,6 +1,7 @@
 from types import SimpleNamespace
 
 import pytest
+from django.db import connection
 from playwright.sync_api import expect
 
 from agency.core.roles import Role
@@ -18,6 +19,7 @@ def page(live_server, monkeypatch):
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")  # Playwright keeps an event loop in this thread
     with browser_page(SimpleNamespace(url=live_server.url, **add_user("ann", [Role.PLANNER])._asdict())) as page:
         yield page
+        connection.close()  # under that loop Django opens another one, which would outlive the test
 
 
 def test_a_jobs_page_follows_it_through_a_crash_and_a_retry_to_its_result(page):
