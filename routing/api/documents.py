@@ -1,4 +1,4 @@
-"""Describes the plan file and the GeoJSON for the API's schema. routing.export and routing.geojson write them."""
+"""Describes the plan file and the GeoJSON for the API's schema. routing.exports writes them."""
 
 from typing import Any
 

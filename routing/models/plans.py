@@ -42,8 +42,8 @@ class Plan(models.Model):
     solution = models.JSONField(default=dict)  # of the instance, before fitting
     stages = models.JSONField(default=list, blank=True)  # each a routing.cdp.Stage
     trace = models.JSONField(default=list, blank=True)  # [seconds, prize, bound] at each improvement
-    lines = models.JSONField(default=list)  # of routing.steps.LineInPlan
-    requests = models.JSONField(default=list, blank=True)  # of routing.steps.RequestInPlan
+    lines = models.JSONField(default=list)  # of routing.models.steps.LineInPlan
+    requests = models.JSONField(default=list, blank=True)  # of routing.models.steps.RequestInPlan
     notices = models.JSONField(_("notices"), default=list, blank=True)
     failed_parts = models.JSONField(default=list, blank=True)  # names, which routing.plans.failures puts in words
 
@@ -104,7 +104,7 @@ class Route(models.Model):
     controller_name = models.CharField(_("controller"), max_length=100)
     shift_start = models.IntegerField()  # seconds of the service day
     shift_end = models.IntegerField()
-    steps = models.JSONField(default=list)  # of routing.steps.Step
+    steps = models.JSONField(default=list)  # of routing.models.steps.Step
 
     class Meta:
         ordering = ["plan_id", "position"]
