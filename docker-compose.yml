@@ -22,8 +22,6 @@ x-stopcheck: &stopcheck
     STOPCHECK_HOSTS: ${STOPCHECK_HOST:?set it in .env}
     STOPCHECK_HTTPS: "true"
     STOPCHECK_ALIVE_FILE: /tmp/alive
-  volumes:
-    - home:/var/lib/stopcheck
   depends_on:
     migrate: { condition: service_completed_successfully }
     redis: { condition: service_healthy }
@@ -60,6 +58,8 @@ services:
     build: .
     command: stopcheck migrate --no-input
     restart: "no"
+    volumes:
+      - home:/var/lib/stopcheck # it moves the uploads that the first release left here into the database
     depends_on:
       database: { condition: service_healthy }
 
@@ -100,7 +100,7 @@ services:
       <<: *health
       test: [CMD, pg_isready, --host, 127.0.0.1, --username, stopcheck]
 
-  # It keeps nothing: jobs are rows in the database, and Redis only wakes the workers.
+  # It saves nothing: jobs are rows in the database. Redis wakes the workers and counts requests.
   redis:
     <<: *service
     image: redis:7
@@ -108,6 +108,10 @@ services:
     healthcheck:
       <<: *health
       test: [CMD, redis-cli, ping]
+
+networks:
+  default:
+    enable_ipv6: true # without it, Docker relays IPv6 clients to the proxy from one address of its own
 
 volumes:
   certificates:

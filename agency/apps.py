@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_migrate
 from django.utils.translation import gettext
 
 from agency.lib.i18n import translate_with
@@ -9,7 +10,9 @@ class AgencyConfig(AppConfig):
 
     def ready(self) -> None:
         from agency import receivers, signals
+        from agency.network import home_uploads
 
         translate_with(gettext)
         signals.demo_started.connect(receivers.add_demo_complaints)
         signals.demo_ending.connect(receivers.delete_demo_complaints)
+        post_migrate.connect(home_uploads.move_to_database, sender=self)

@@ -19,6 +19,15 @@ class Token(models.Model):
         return self.name
 
 
+class SecretKey(models.Model):
+    """The key that all machines sign with, unless STOPCHECK_SECRET_KEY gives one. Backups leave it out."""
+
+    value = models.TextField()
+
+    def __str__(self) -> str:
+        return "secret key"
+
+
 class RollCall(models.Model):
     """When a queue's workers last answered the scheduler."""
 

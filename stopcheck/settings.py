@@ -7,6 +7,7 @@ from pathlib import Path
 import django_stubs_ext
 
 from stopcheck import environment as env
+from stopcheck.accounts.shared_key import shared_key
 from stopcheck.home import prepare_home, secret_key
 
 django_stubs_ext.monkeypatch()  # lets annotations such as ModelForm[Stop] run
@@ -16,7 +17,6 @@ _PACKAGE = Path(__file__).resolve().parent
 _ASSETS = _PACKAGE if (_PACKAGE / "templates").is_dir() else _PACKAGE.parent
 
 STOPCHECK_HOME = prepare_home(env.text("STOPCHECK_HOME"))
-SECRET_KEY = env.text("STOPCHECK_SECRET_KEY") or secret_key(STOPCHECK_HOME)
 DEBUG = env.switch("STOPCHECK_DEBUG")
 
 if not os.access(_PACKAGE, os.W_OK):
@@ -54,6 +54,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "stopcheck.http.screening.screen_requests",
+    "stopcheck.accounts.sessions.renew_sessions",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -68,8 +69,15 @@ WEB_PROCESSES = env.number("STOPCHECK_WEB_PROCESSES", 2)
 # Storage
 
 DATABASES = {"default": env.database(STOPCHECK_HOME)}
+REDIS_URL = env.address("REDIS_URL", "redis", "rediss")
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-MEDIA_ROOT = STOPCHECK_HOME / "files"  # never served
+MEDIA_ROOT = STOPCHECK_HOME / "files"  # never served: the first release kept uploads there
+
+SECRET_KEY = env.text("STOPCHECK_SECRET_KEY")
+if not SECRET_KEY:
+    SECRET_KEY = secret_key(STOPCHECK_HOME)
+    if REDIS_URL and "postgresql" in DATABASES["default"]["ENGINE"]:  # other machines have homes of their own
+        SECRET_KEY = shared_key(SECRET_KEY)
 
 # Pages
 
@@ -112,6 +120,7 @@ LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "/"
 LOGOUT_REDIRECT_URL = "login"
 SESSION_COOKIE_NAME = "stopcheck_session"
+SESSION_COOKIE_AGE = 14 * 24 * 3600  # since it was last renewed
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
@@ -122,7 +131,7 @@ AUTH_PASSWORD_VALIDATORS = [
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]  # an office shares one address
-AXES_CLIENT_IP_CALLABLE = "stopcheck.http.middleware.client_address"
+AXES_CLIENT_IP_CALLABLE = "stopcheck.http.middleware.client_network"
 AXES_LOCKOUT_TEMPLATE = "registration/locked.html"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
@@ -178,7 +187,6 @@ SPECTACULAR_SETTINGS = {
 
 # Background jobs
 
-REDIS_URL = env.address("REDIS_URL", "redis", "rediss")
 JOB_TIME_LIMIT = 60 * env.number("STOPCHECK_JOB_MINUTES", 120)
 SWEEP_SECONDS = env.number("STOPCHECK_SWEEP_SECONDS", 30)
 ALIVE_FILE = env.text("STOPCHECK_ALIVE_FILE")

@@ -11,10 +11,9 @@ from agency.core.roles import grant
 from agency.jobs.runner import run_job
 from agency.models import Job
 from stopcheck.accounts.tokens import make_token
-from stopcheck.http.throttling import counts_folder
+from stopcheck.http.rate_counts import counts_folder
 
 ROOT = Path(__file__).resolve().parent.parent
-_LONGEST = ("test_install.py", "test_survive_faults.py", "test_up.py")
 
 
 @pytest.fixture(scope="session")
@@ -81,13 +80,14 @@ def run_jobs(db):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
-    """Mark the tests that use the database. Put the slow files first, so that parallel processes end together."""
+    """Mark the tests that use the database. Put long and slow files first, so that parallel processes end together."""
     for item in items:
         if item.get_closest_marker("django_db") or {"db", "transactional_db", "live_server"} & {*item.fixturenames}:
             item.add_marker("database")
     result = yield
     slow = {item.path for item in items if item.get_closest_marker("slow")}
-    items.sort(key=lambda item: (item.path.name not in _LONGEST, item.path not in slow, item.path))
+    long = {item.path for item in items if item.get_closest_marker("long")}
+    items.sort(key=lambda item: (item.path not in long, item.path not in slow, item.path))
     return result
 
 

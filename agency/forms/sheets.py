@@ -1,26 +1,23 @@
 """Uploading a spreadsheet. A browser forgets a chosen file, so the server keeps it while it asks a question."""
 
 import dataclasses
-import time
-import uuid
+import io
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 from typing import Any, TypeVar
 
 from django import forms
-from django.conf import settings
 from django.core import signing
 from django.utils.translation import gettext_lazy as _
 
+from agency.core import stored_files
 from agency.errors import InputError
-from agency.lib.clock import DAY
+from agency.models import StoredFile
 from agency.spreadsheets import Ambiguous, Choices
 from agency.spreadsheets.reading import check_size
 
 _Result = TypeVar("_Result")
 _OPTIONS = [field.name for field in dataclasses.fields(Choices)]
-_SALT = "agency.forms.sheets"
+_SALT = "agency.forms.sheets.kept"
 
 
 class SheetUploadForm(forms.Form):
@@ -73,18 +70,21 @@ class SheetUploadForm(forms.Form):
             return upload.read(), upload.name
         if not self._state["kept"]:
             raise InputError(_("Choose a file."))
+        if kept := self._kept():
+            return stored_files.read(kept), kept.name
+        raise InputError(_("The file is no longer here. Choose it again."))
+
+    def _kept(self) -> StoredFile | None:
         try:
-            key, name = signing.loads(self._state["kept"], salt=_SALT)
-            return (_folder() / key).read_bytes(), name
-        except (signing.BadSignature, FileNotFoundError):
-            raise InputError(_("The file is no longer here. Choose it again.")) from None
+            key = signing.Signer(salt=_SALT).unsign(self._state["kept"])
+        except signing.BadSignature:
+            return None
+        return StoredFile.objects.filter(pk=key).first()
 
     def _keep(self, data: bytes, name: str) -> None:
         if not self._state["kept"]:
-            _sweep()
-            key = uuid.uuid4().hex
-            (_folder() / key).write_bytes(data)
-            self._remember(kept=signing.dumps([key, name], salt=_SALT))
+            kept = stored_files.store(io.BytesIO(data), name)
+            self._remember(kept=signing.Signer(salt=_SALT).sign(str(kept.pk)))
         self["file"].label = _("Or choose another file")
         self.order_fields([name for name in self.fields if name != "file"])
 
@@ -93,8 +93,8 @@ class SheetUploadForm(forms.Form):
         self[question.option].label = str(question)
 
     def _discard(self) -> None:
-        with suppress(signing.BadSignature):
-            (_folder() / signing.loads(self._state["kept"], salt=_SALT)[0]).unlink(missing_ok=True)
+        if kept := self._kept():
+            stored_files.discard(kept)
         self._remember(**dict.fromkeys(self._state, ""))
 
     def _remember(self, **state: str) -> None:
@@ -104,17 +104,3 @@ class SheetUploadForm(forms.Form):
         for name, value in state.items():
             data[name] = value
         self.data = data
-
-
-def _folder() -> Path:
-    folder = Path(settings.STOPCHECK_HOME, "sheets")
-    folder.mkdir(parents=True, exist_ok=True)
-    return folder
-
-
-def _sweep() -> None:
-    """Delete the files whose question was never answered."""
-    for path in _folder().iterdir():
-        with suppress(FileNotFoundError):
-            if path.stat().st_mtime < time.time() - DAY:
-                path.unlink()

@@ -2,7 +2,8 @@
 
 import logging
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
@@ -17,11 +18,13 @@ from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from agency.core import stored_files
 from agency.errors import InputError
 from agency.jobs.heartbeat import Heartbeat, Superseded, claimed
 from agency.jobs.queues import QUICK
 from agency.lib.progress import Progress
 from agency.models.jobs import Job
+from agency.models.stored_files import StoredFile
 
 logger = logging.getLogger(__name__)
 
@@ -60,9 +63,14 @@ def job_task(*, label: StrOrPromise, queue: str = QUICK, name: str = "") -> Call
 
 
 def enqueue(
-    task: JobTask, params: dict[str, Any], *, key: str = "", user: AbstractBaseUser | AnonymousUser | None = None
+    task: JobTask,
+    params: dict[str, Any],
+    *,
+    key: str = "",
+    user: AbstractBaseUser | AnonymousUser | None = None,
+    files: Sequence[StoredFile] = (),
 ) -> Job:
-    """Queue a job. A key is unique for ever: asking with it again returns the first job."""
+    """Queue a job, which finds `files` in `job.files`. A key is unique for ever: asking again returns the first job."""
     fields = {
         "task": task.name,
         "queue": task.queue,
@@ -71,9 +79,14 @@ def enqueue(
         "user": user if isinstance(user, User) else None,
         "language": translation.get_language() or "",
     }
-    job, is_new = Job.objects.get_or_create(key=key, defaults=fields) if key else (Job.objects.create(**fields), True)
-    if is_new:
-        transaction.on_commit(lambda: _wake(job))
+    with transaction.atomic() if files else nullcontext():  # no worker may see the job without them
+        job, is_new = (
+            Job.objects.get_or_create(key=key, defaults=fields) if key else (Job.objects.create(**fields), True)
+        )
+        if is_new:
+            if files:
+                job.files.add(*files)
+            transaction.on_commit(lambda: _wake(job))
     return job
 
 
@@ -104,6 +117,7 @@ def run_job(job_id: int, *, worker: str = "") -> None:
             logger.exception("Job %s (%s) crashed.", job.pk, job.task)
             cause = _("Something went wrong inside Stopcheck. The server's log has the details, under job %(number)s.")
             _finish(claimed(job), Job.Status.FAILED, error=cause % {"number": job.pk}, crashed=True)
+    stored_files.discard_unneeded()
 
 
 def hold(job: Job) -> None:
@@ -133,13 +147,14 @@ def release(worker: str, *, blameless: bool) -> None:
 
 @shared_task(name="agency.jobs.sweep")
 def sweep() -> None:
-    """Take back the jobs of silent workers, and wake a worker for each job whose message may be lost."""
+    """Take back the jobs of silent workers, send again each message that may be lost, and delete abandoned files."""
     now = timezone.now()
     _recover(Job.objects.filter(status=Job.Status.RUNNING, heartbeat_at__lt=now - SILENT_AFTER))
     forgotten = Q(woken_at=None) | Q(woken_at__lt=now - WAKE_AGAIN_AFTER)
     for job in Job.objects.filter(forgotten, status=Job.Status.QUEUED).order_by("pk"):
         if not _wake(job):
             break
+    stored_files.discard_unneeded()
 
 
 def _wake(job: Job) -> bool:

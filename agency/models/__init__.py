@@ -5,6 +5,7 @@ from agency.models.jobs import Job
 from agency.models.network import Line, LineStop, Operator, Stop
 from agency.models.observations import Observation
 from agency.models.staff import Controller, Office, WeeklyShift
+from agency.models.stored_files import StoredChunk, StoredFile
 from agency.models.visits import Visit
 
 __all__ = [
@@ -19,6 +20,8 @@ __all__ = [
     "Office",
     "Operator",
     "Stop",
+    "StoredChunk",
+    "StoredFile",
     "StoredTimetable",
     "Visit",
     "WeeklyShift",

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 from contextlib import nullcontext, suppress
-from ipaddress import ip_address
+from ipaddress import IPv6Address, ip_address
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -55,6 +55,18 @@ def client_address(request: HttpRequest) -> str | None:
         with suppress(ValueError):
             return str(ip_address(request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip()))
     return request.META.get("REMOTE_ADDR")
+
+
+def client_network(request: HttpRequest) -> str | None:
+    """The address that limits and lockouts count. On IPv6 it is the first of the /64, all of which one client has."""
+    text = client_address(request)
+    try:
+        address = ip_address(text or "")
+    except ValueError:
+        return text
+    if isinstance(address, IPv6Address):
+        return str(address.ipv4_mapped or IPv6Address(address.packed[:8] + bytes(8)))
+    return str(address)
 
 
 def _tile_origin() -> str:

@@ -1,5 +1,6 @@
 """docker-compose.yml without Docker: its services' own commands and environment, as processes on loopback."""
 
+import itertools
 import os
 import re
 import shlex
@@ -29,6 +30,7 @@ class Stack:
     def __init__(self, folder, dot_env, places, env):
         self.folder, self._dot_env, self._env = Path(folder), dot_env, env
         self._services, self._running = services(), defaultdict(list)
+        self._containers = itertools.count(1)
         web, self.https_port = free_port(), free_port()
         self._places = {
             **dict.fromkeys(["0.0.0.0:8000", "127.0.0.1:8000", "web:8000"], f"127.0.0.1:{web}"),
@@ -83,6 +85,12 @@ class Stack:
     def _alive_file(self, service, older=0):
         return self.folder / f"{service}-{len(self._running[service]) - older}.alive"
 
+    def _home(self, service):
+        """A new, empty one for each container, unless the service keeps its home in the volume."""
+        if "home:/var/lib/stopcheck" in self._services[service].get("volumes", ()):
+            return self.folder / "homes" / "volume"
+        return self.folder / "homes" / f"{service}-{next(self._containers)}"
+
     def _command(self, service):
         return [self._here(word) for word in shlex.split(self._services[service]["command"])]
 
@@ -95,7 +103,7 @@ class Stack:
         inherited.pop("DJANGO_SETTINGS_MODULE", None)
         image = {
             "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
-            "STOPCHECK_HOME": str(self.folder / "home"),
+            "STOPCHECK_HOME": str(self._home(service)),
             **dict.fromkeys(["XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_RUNTIME_DIR"], folder),
         }
         return {**inherited, **image, **self._env, **(self._dot_env if "env_file" in definition else {}), **own}

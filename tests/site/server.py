@@ -19,15 +19,16 @@ from tests.site.remote import Api, Clock
 
 SERVICES = ("web", "worker-solves", "worker-quick", "beat")
 API_RATE = 60
+SECRET_KEY = secrets.token_urlsafe(50)
 
 SET_UP = """
 import json
 from django.contrib.auth.models import User
-from agency.importing import import_feed
-from agency.roles import grant
+from agency.network.importing import import_feed
+from agency.core.roles import grant
 from routing.models import PlanningSettings
-from routing.roster import start_roster
-from stopcheck.tokens import make_token
+from routing.plans.load_shifts import start_roster
+from stopcheck.accounts.tokens import make_token
 
 import_feed("feed.zip")
 start_roster()
@@ -42,7 +43,7 @@ print(json.dumps(tokens))
 
 
 class Server:
-    def __init__(self, folder, resources):
+    def __init__(self, folder, resources, *, secret_key=SECRET_KEY):
         self.database_url = resources.enter_context(servers.postgresql("stopcheck"))
         self._database = resources.enter_context(psycopg.connect(self.database_url, autocommit=True))
         self.redis_port, self._redis = servers.free_port(), resources.enter_context(ExitStack())
@@ -50,7 +51,7 @@ class Server:
         self.inbox = []
         dot_env = {
             "STOPCHECK_HOST": "localhost",
-            "STOPCHECK_SECRET_KEY": secrets.token_urlsafe(50),
+            "STOPCHECK_SECRET_KEY": secret_key,
             "POSTGRES_PASSWORD": "unused",
             "EMAIL_URL": f"smtp://127.0.0.1:{resources.enter_context(self._mail_server())}",
             "STOPCHECK_SWEEP_SECONDS": "1",

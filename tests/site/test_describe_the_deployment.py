@@ -35,14 +35,28 @@ def test_what_the_services_name_exists():
             assert source in volumes or (ROOT / source).is_file()
 
 
-def test_stopchecks_services_share_the_home_and_wait_for_the_migrations():
+def test_stopchecks_services_share_no_folder_and_wait_for_the_migrations():
     home = re.search(r"STOPCHECK_HOME=(\S+)", DOCKERFILE)[1]
     own = {name: service for name, service in services().items() if service["image"] == "stopcheck"}
-    assert all(f"home:{home}" in service["volumes"] for service in own.values())
+    assert {name: service["volumes"] for name, service in own.items() if "volumes" in service} == {
+        "migrate": [f"home:{home}"]
+    }
     assert own.pop("migrate")["build"] == "."
     assert {service["depends_on"]["migrate"]["condition"] for service in own.values()} == {
         "service_completed_successfully"
     }
+
+
+def test_the_proxy_is_on_a_network_with_ipv6():
+    networks = yaml.safe_load(COMPOSE.read_text())["networks"]
+    assert all(networks[name]["enable_ipv6"] for name in services()["proxy"].get("networks", ["default"]))
+
+
+def test_the_documented_upgrade_makes_the_proxy_and_the_network_anew_and_keeps_the_volumes():
+    """`up` alone leaves the proxy on its old Caddyfile, since Compose does not look into a mounted file."""
+    upgrade = (ROOT / "docs/deployment.md").read_text().partition("## Upgrade")[2]
+    commands = re.findall(r"^    docker compose (.+)", upgrade, re.MULTILINE)
+    assert commands[-2:] == ["down", "up -d --wait"]
 
 
 def test_secrets_must_come_from_the_environment():

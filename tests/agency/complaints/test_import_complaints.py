@@ -7,7 +7,7 @@ from openpyxl import load_workbook
 
 from agency.complaints import close
 from agency.complaints.importing import import_complaints
-from agency.models import AuditEntry
+from agency.models import AuditEntry, StoredFile
 from agency.models.complaints import Complaint
 from agency.spreadsheets import Choices, SheetError
 from tests.agency.complaints.helpers import upload
@@ -84,8 +84,7 @@ def test_one_bad_row_keeps_the_whole_file_out(rows, message):
     assert not AuditEntry.objects.exists()
 
 
-def test_the_page_keeps_the_file_while_it_asks_each_question(staff, settings, tmp_path):
-    settings.STOPCHECK_HOME = tmp_path
+def test_the_page_keeps_the_file_while_it_asks_each_question(staff):
     page = staff.post("/complaints/import/", {"file": upload("stop;due;stay\nW;01/12/2026;30,000")})
     assert "thousands or as decimals" in page.text
     page = staff.post("/complaints/import/", hidden_fields(page) | {"decimal_mark": ","})
@@ -94,7 +93,7 @@ def test_the_page_keeps_the_file_while_it_asks_each_question(staff, settings, tm
     answers = hidden_fields(page) | {"date_order": "dmy"}
     assert "1 complaint is imported" in staff.post("/complaints/import/", answers, follow=True).text
     assert Complaint.objects.values_list("due_date", "least_stay").get() == (datetime.date(2026, 12, 1), 30)
-    assert not any((tmp_path / "sheets").iterdir())
+    assert not StoredFile.objects.exists()
     assert "Choose it again" in staff.post("/complaints/import/", answers).text
 
 

@@ -59,6 +59,23 @@ def test_behind_a_proxy_a_lockout_holds_for_the_address_that_the_proxy_saw(setti
     assert sign_in(Client(headers={"X-Forwarded-For": "127.0.0.3"}), *ann).status_code == 302
 
 
+@pytest.mark.parametrize(
+    ("guessers", "neighbour"),
+    [
+        ([f"2001:db8:0:1:{number}::1" for number in range(6)], "2001:db8:0:2::1"),
+        (["::ffff:127.0.0.2", "127.0.0.2"] * 3, "::ffff:127.0.0.3"),
+    ],
+)
+def test_a_lockout_holds_for_all_the_addresses_of_one_client(settings, guessers, neighbour):
+    settings.BEHIND_PROXY = True
+    ann = add_user("ann", [Role.PLANNER])
+    *five, sixth = (Client(headers={"X-Forwarded-For": address}) for address in guessers)
+    for guesser in five:
+        sign_in(guesser, "ann", "guess")
+    assert sign_in(sixth, *ann).status_code == 429
+    assert sign_in(Client(headers={"X-Forwarded-For": neighbour}), *ann).status_code == 302
+
+
 @pytest.mark.parametrize("username", ["a\0b", "x" * 1000])
 def test_an_impossible_username_is_refused_like_any_other(client, username):
     assert sign_in(client, username, "guess").context["form"].errors

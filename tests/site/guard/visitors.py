@@ -7,7 +7,7 @@ from copy import deepcopy
 from django.db import connection, transaction
 from django.test import Client
 
-from stopcheck.http.throttling import counts_folder
+from stopcheck.http.rate_counts import counts_folder
 
 API = "/api/v1/"
 STRANGER = "stranger"
