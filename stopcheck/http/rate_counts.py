@@ -50,7 +50,10 @@ class _RedisCounts:
             return None
         name = f"stopcheck:rates:{key}"
         try:
-            requests, milliseconds_left = self._client.pipeline().incr(name).pttl(name).execute()
+            together = self._client.pipeline()
+            together.incr(name)
+            together.pttl(name)
+            requests, milliseconds_left = together.execute()
             if milliseconds_left < 0:  # a new count has no end yet
                 self._client.expire(name, period)
                 return Count(requests, period)
