@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 from agency.core.database import alone, is_damage
 from agency.errors import InputError
 from agency.lib.progress import Progress, part, silent
+from agency.network import home_uploads
 from stopcheck.backup import rows, schema
 from stopcheck.backup.archive import Manifest, damaged, file_member, opened, table_member
 from stopcheck.home import only_user
@@ -35,6 +36,7 @@ def restore(file: IO[bytes], *, replace: bool = False, progress: Progress = sile
             _fill(archive, manifest, part(progress, 0.2, 0.9))
             progress(0.9, _("Bringing the data up to date"))
             schema.bring_up_to_date()
+        home_uploads.move_to_database()
     return manifest
 
 

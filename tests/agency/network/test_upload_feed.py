@@ -1,4 +1,5 @@
 import datetime
+import io
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -9,6 +10,7 @@ from agency.jobs.runner import enqueue, retry
 from agency.models import Feed, Job, StoredFile
 from agency.network.feeds import current_feed, today
 from agency.tasks import import_upload
+from stopcheck.backup import restore, save
 from tests.feeds import tiny, town
 
 
@@ -91,6 +93,15 @@ def test_migrating_puts_such_an_upload_where_a_worker_with_another_home_finds_it
     with django_capture_on_commit_callbacks(execute=True):
         call_command("migrate", verbosity=0)
     assert not queued_by_the_first_release.exists()
+    settings.MEDIA_ROOT = tmp_path / "elsewhere"
+    assert (run_jobs()[0].status, current_feed().name) == (Job.Status.DONE, "Winter")
+
+
+@pytest.mark.django_db(transaction=True)
+def test_restoring_puts_such_an_upload_in_the_database_too(queued_by_the_first_release, run_jobs, settings, tmp_path):
+    save(backup := io.BytesIO())
+    settings.MEDIA_ROOT = tmp_path / "restored"
+    restore(backup, replace=True)
     settings.MEDIA_ROOT = tmp_path / "elsewhere"
     assert (run_jobs()[0].status, current_feed().name) == (Job.Status.DONE, "Winter")
 
