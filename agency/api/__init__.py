@@ -2,7 +2,7 @@
 
 from rest_framework.routers import BaseRouter
 
-from agency.api import absences, complaints, feeds, network, staff, visits
+from agency.api import absences, complaints, feeds, network, sightings, staff, visits
 
 
 def register(router: BaseRouter) -> None:
@@ -17,4 +17,5 @@ def register(router: BaseRouter) -> None:
     router.register("visits", visits.VisitViewSet, basename="api-visit")
     absences.register(router)
     complaints.register(router)
+    sightings.register(router)
     router.register("", staff.OfficeViewSet, basename="api")  # a router has no other place for a single thing

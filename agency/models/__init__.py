@@ -1,4 +1,4 @@
-from agency.models import absences, complaints  # noqa: F401
+from agency.models import absences, complaints, delays  # noqa: F401
 from agency.models.audit import AuditEntry
 from agency.models.feeds import Feed, FeedOverride, StoredTimetable
 from agency.models.jobs import Job
@@ -6,7 +6,7 @@ from agency.models.network import Line, LineStop, Operator, Stop
 from agency.models.observations import Observation
 from agency.models.staff import Controller, Office, WeeklyShift
 from agency.models.stored_files import StoredChunk, StoredFile
-from agency.models.visits import Visit
+from agency.models.visits import NearbyStop, Visit
 
 __all__ = [
     "AuditEntry",
@@ -16,6 +16,7 @@ __all__ = [
     "Job",
     "Line",
     "LineStop",
+    "NearbyStop",
     "Observation",
     "Office",
     "Operator",

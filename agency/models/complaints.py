@@ -5,6 +5,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from agency.models.network import Line, Stop
+from agency.models.timing import Timed
 from agency.models.visits import Visit
 
 LONGEST_STAY = 480  # minutes
@@ -23,7 +24,7 @@ class ComplaintQuerySet(models.QuerySet["Complaint"]):
         return self.order_by("-urgency", models.F("due_date").asc(nulls_last=True), "pk")
 
 
-class Complaint(models.Model):
+class Complaint(Timed):
     """A reason to send a controller to a stop, to a line, or to a line at a stop."""
 
     class State(models.TextChoices):

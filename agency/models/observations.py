@@ -5,7 +5,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from agency.models.network import Line
+from agency.models.network import Line, Stop
 from agency.models.visits import Visit
 
 RATINGS = [(1, _("Very poor")), (2, _("Poor")), (3, _("Fair")), (4, _("Good")), (5, _("Very good"))]
@@ -16,6 +16,8 @@ class Observation(models.Model):
 
     key = models.UUIDField(default=uuid.uuid4, unique=True)  # made by the phone, so that a resend changes nothing
     visit = models.ForeignKey(Visit, models.CASCADE, related_name="observations")
+    # A nearby stop that the visit watches. It is empty for the visit's own.
+    stop = models.ForeignKey(Stop, models.CASCADE, null=True, blank=True, related_name="+", verbose_name=_("stop"))
     time = models.IntegerField(_("time"))  # seconds of the visit's service day
     time_estimated = models.BooleanField(default=False)  # ticked on paper with no time: `time` is when it was due
     line = models.ForeignKey(Line, models.CASCADE, null=True, blank=True, related_name="observations")

@@ -25,6 +25,11 @@ class Visit(models.Model):
         SKIPPED = "skipped", _("Skipped")
         WITHDRAWN = "withdrawn", _("Withdrawn")  # by a replan; kept, since a phone may hold taps for it
 
+    class Origin(models.TextChoices):
+        PLAN = "plan", _("Planned")
+        SURVEY = "survey", _("Imported")
+        WAIT = "wait", _("Waiting for a bus")
+
     date = models.DateField(_("date"))
     stop = models.ForeignKey(Stop, models.CASCADE, related_name="visits", verbose_name=_("stop"))
     controller = models.ForeignKey(
@@ -39,6 +44,13 @@ class Visit(models.Model):
     actual_end = models.IntegerField(_("left"), null=True, blank=True)
     no_bus_passed = models.BooleanField(_("no bus passed"), default=False)  # on the controller's word
     skip_reason = models.TextField(_("why it was skipped"), blank=True)
+    count_incomplete = models.BooleanField(_("count incomplete"), default=False)  # so an unseen run proves nothing
+
+    origin = models.CharField(_("origin"), max_length=10, choices=Origin, default=Origin.PLAN)
+    surveyor = models.CharField(_("surveyor"), max_length=100, blank=True)  # someone who is not on the roster
+    source_key = models.CharField(max_length=80, blank=True, editable=False)  # so that no visit is imported twice
+    for_request = models.BooleanField(_("for a complaint or a pin"), default=False)  # so it is no fair sample
+    own_runs = models.JSONField(default=list, blank=True)  # [trip id, start] of the buses that bring and take them
 
     # What the plan said, kept at the first report so that an undo can go back to it.
     check_minutes = models.JSONField(null=True, blank=True)  # by line id, the stay that checks each planned line
@@ -53,6 +65,11 @@ class Visit(models.Model):
             models.Index(fields=["stop", "date"]),
             models.Index(fields=["controller", "date"]),
         ]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["source_key"], condition=~models.Q(source_key=""), name="one_visit_a_source"
+            )
+        ]
         verbose_name = _("visit")
 
     def __str__(self) -> str:
@@ -64,3 +81,18 @@ class Visit(models.Model):
     @property
     def seconds_stayed(self) -> int | None:
         return None if self.actual_start is None or self.actual_end is None else self.actual_end - self.actual_start
+
+
+class NearbyStop(models.Model):
+    """Another stop that is watched during a visit, such as the one across the street."""
+
+    visit = models.ForeignKey(Visit, models.CASCADE, related_name="nearby")
+    stop = models.ForeignKey(Stop, models.CASCADE, related_name="watched_from_nearby", verbose_name=_("stop"))
+    expected = models.JSONField(default=list, blank=True)  # as a visit's
+
+    class Meta:
+        ordering = ["visit_id", "pk"]
+        constraints = [models.UniqueConstraint(fields=["visit", "stop"], name="a_nearby_stop_once")]
+
+    def __str__(self) -> str:
+        return str(self.stop)

@@ -5,4 +5,5 @@ urlpatterns = [
     path("", include("agency.urls.absences")),
     path("", include("agency.urls.complaints")),
     path("", include("agency.urls.ridership")),
+    path("", include("agency.urls.sightings")),
 ]

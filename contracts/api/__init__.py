@@ -1,10 +1,14 @@
 from rest_framework.routers import BaseRouter
 
-from contracts.api import quality, reports, terms
+from contracts.api import findings, notices, quality, records, reports, statements, terms
 
 
 def register(router: BaseRouter) -> None:
     """Add this app's views to the API."""
     terms.register(router)
     reports.register(router)
+    records.register(router)
+    findings.register(router)
+    notices.register(router)
+    statements.register(router)
     quality.register(router)

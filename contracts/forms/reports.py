@@ -9,7 +9,6 @@ from agency.forms.sheets import SheetUploadForm
 from agency.models import Operator
 from agency.spreadsheets import Choices
 from contracts.core.months import parse_month
-from contracts.models.findings import Finding
 from contracts.reports.preview import Preview, read_report
 from contracts.reports.summary import why_empty
 
@@ -50,26 +49,3 @@ class ReportForm(SheetUploadForm):
         if not preview.periods and not preview.rows:
             raise InputError(why_empty(preview.report))
         return preview
-
-
-class ReviewForm(forms.Form):
-    decision = forms.ChoiceField(choices=Finding.Decision.choices)
-    fingerprint = forms.CharField()
-    reason = forms.CharField(
-        label=_("Reason"),
-        max_length=2000,
-        help_text=_("The operator will read it on the statement, if you confirm."),
-        widget=forms.Textarea(attrs={"rows": 3}),
-    )
-
-
-class IssueForm(forms.Form):
-    digest = forms.CharField()
-    note = forms.CharField(
-        label=_("Note (optional)"), required=False, max_length=2000, widget=forms.Textarea(attrs={"rows": 2})
-    )
-
-    def __init__(self, *args: Any, correcting: bool, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if correcting:
-            self.fields["note"].label, self.fields["note"].required = _("Reason for the correction"), True

@@ -1,1 +1,1 @@
-from contracts.models import calibration, contract, findings, reports, statements  # noqa: F401
+from contracts.models import calibration, contract, findings, notices, records, reports, statements  # noqa: F401

@@ -1,1 +1,1 @@
-from contracts.tasks import calibration, reports  # noqa: F401
+from contracts.tasks import calibration, records, reports  # noqa: F401

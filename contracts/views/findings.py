@@ -20,7 +20,7 @@ from contracts.checking.evidence import is_close_call
 from contracts.core.months import months_with_records, parse_month
 from contracts.findings.refresh import current_check
 from contracts.findings.review import review
-from contracts.forms.reports import ReviewForm
+from contracts.forms.findings import ReviewForm
 from contracts.models.contract import Contract
 from contracts.models.findings import CheckedRun, Finding
 from contracts.models.reports import ReportPeriod

@@ -12,7 +12,7 @@ from agency.errors import InputError
 from agency.spreadsheets import XLSX_TYPE
 from contracts.core.months import months_with_records
 from contracts.findings.refresh import current_check
-from contracts.forms.reports import IssueForm
+from contracts.forms.statements import IssueForm
 from contracts.models.reports import ReportPeriod
 from contracts.models.statements import Statement
 from contracts.statements.document import substance

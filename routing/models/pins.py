@@ -6,9 +6,10 @@ from django.utils.translation import gettext_lazy as _
 from agency.models import Stop
 from agency.models.absences import Period
 from agency.models.complaints import LONGEST_STAY
+from agency.models.timing import Timed
 
 
-class Pin(Period):
+class Pin(Period, Timed):
     """A planner's order to visit a stop on each of some days, or to keep away from it."""
 
     class Kind(models.TextChoices):

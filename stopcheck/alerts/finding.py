@@ -1,7 +1,6 @@
 """What is wrong now. Every planner's page asks, so no timetable is read and a healthy site costs a few queries."""
 
 import datetime
-from dataclasses import dataclass
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -13,38 +12,24 @@ from django.utils.translation import gettext as _
 
 from agency.jobs.queues import QUICK, SOLVES
 from agency.lib.clock import service_seconds
-from agency.models import Feed, Job
+from agency.models import Job
 from agency.network.feeds import current_feed, feed_in_force
 from routing.models import Plan, PlanningSettings
 from routing.plans.failures import failure_notices, plans_with_failures
 from routing.plans.load_shifts import duties_on
 from routing.plans.nightly import date_of_latest_night
 from routing.tasks import plan_job
-from stopcheck.alerts import workers
+from stopcheck.alerts import feeds, records, workers
+from stopcheck.alerts.alert import Alert
 
-FEED_WARNING_DAYS = 7
 _TIME_TO_PLAN = datetime.timedelta(minutes=15)  # besides the solve itself
-
-
-@dataclass(frozen=True)
-class Alert:
-    kind: str
-    subject: str  # tells this trouble from an earlier one of its kind
-    title: str
-    detail: str
-    url: str
-    link: str
-
-    @property
-    def key(self) -> str:
-        return f"{self.kind}:{self.subject}"
 
 
 def current_alerts() -> list[Alert]:
     feed = current_feed()
     now = timezone.now().astimezone(ZoneInfo(feed.timezone) if feed else datetime.UTC)
-    found = [_silent_workers(now), _missing_plan(now) if feed else None, _ending_feed(feed, now) if feed else None]
-    return [alert for alert in found if alert] + _failed_parts(now)
+    found = [_silent_workers(now), _missing_plan(now) if feed else None]
+    return [alert for alert in found if alert] + feeds.alerts(now) + records.alerts(now) + _failed_parts(now)
 
 
 def banners(request: HttpRequest) -> dict[str, Any]:
@@ -101,16 +86,3 @@ def _failed_parts(now: datetime.datetime) -> list[Alert]:
         detail = " ".join([*failure_notices(plan.failed_parts), advice])
         alerts.append(Alert("failed-parts", str(plan.pk), title, detail, plan.get_absolute_url(), _("Open the plan")))
     return alerts
-
-
-def _ending_feed(feed: Feed, now: datetime.datetime) -> Alert | None:
-    days_left = (feed.last_date - now.date()).days
-    if feed.is_demo or days_left > FEED_WARNING_DAYS:
-        return None
-    if days_left < 0:
-        kind, title = "feed-ended", _("The timetable ended on %(day)s.")
-    else:
-        kind, title = "feed-ending", _("The timetable ends on %(day)s.")
-    title %= {"day": date_format(feed.last_date, "j F Y")}
-    detail = _("Later days cannot be planned until the operator's next feed is imported.")
-    return Alert(kind, str(feed.last_date), title, detail, reverse("feeds"), _("Import a feed"))

@@ -14,7 +14,8 @@ from django.utils import timezone
 
 from agency.core.roles import Role
 from stopcheck.alerts import workers
-from stopcheck.alerts.finding import Alert, current_alerts
+from stopcheck.alerts.alert import Alert
+from stopcheck.alerts.finding import current_alerts
 from stopcheck.models import OpenAlert
 
 logger = logging.getLogger(__name__)
