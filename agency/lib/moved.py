@@ -7,7 +7,7 @@ from importlib import import_module
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from agency.lib.old_paths import MOVED
@@ -25,6 +25,10 @@ class _OldPaths(MetaPathFinder, Loader):
         _warn(old)
         if not _held_modules(old):
             sys.modules[old] = import_module(MOVED[old])
+
+    def get_code(self, name: str) -> CodeType:
+        """What `python -m` runs for an old path."""
+        return compile(f"import runpy; runpy.run_module({MOVED[name]!r}, run_name='__main__')", name, "exec")
 
 
 def install() -> None:

@@ -11,7 +11,7 @@ pytestmark = pytest.mark.slow
 
 SIGHTINGS = """
 from routing.models import PlanningSettings
-from tests.fines.street import visit
+from tests.contracts.street import visit
 PlanningSettings(method="greedy", nightly=False).save()
 visit("A", "7:55", "8:36", "8:01", "8:22", date="2026-11-03")
 """

@@ -27,7 +27,7 @@ from routing.models import PlanningSettings
 from routing.street.day import seconds_into
 from routing.street.taps import receive
 from tests.routing.stored_plans import link
-from tests.street.days import publish_routes
+from tests.routing.street.days import publish_routes
 from datetime import timedelta
 from pathlib import Path
 from uuid import uuid4
@@ -46,7 +46,7 @@ receive(user, [{{"key": str(uuid4()), "visit": forgotten.pk, "kind": "start", "a
 """
 REPLAN = """
 from agency.network.feeds import today
-from tests.street.days import publish_routes
+from tests.routing.street.days import publish_routes
 publish_routes([("F3", "16:00", "16:20")], [("S3", "16:00", "16:20"), ("S2", "16:30", "16:50")], date=today())
 """
 STORED = """

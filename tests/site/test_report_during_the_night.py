@@ -20,7 +20,7 @@ from agency.core.roles import grant
 from routing.models import PlanningSettings
 from routing.plans.load_shifts import start_roster
 from stopcheck.accounts.tokens import make_token
-from tests.street.days import publish_routes
+from tests.routing.street.days import publish_routes
 
 import_feed("feed.zip")
 start_roster()
