@@ -110,7 +110,7 @@ MAP_TILE_ATTRIBUTION = env.text(
 )
 
 LANGUAGE_CODE = "en-gb"
-LANGUAGES = [("en-gb", "English")]  # those with a catalogue: any other would give half-translated pages
+LANGUAGES = [("en-gb", "English"), ("it", "Italiano")]  # each in its own words
 LOCALE_PATHS = [_ASSETS / "locale"]
 TIME_ZONE = "UTC"  # pages switch to the zone of the current feed
 
