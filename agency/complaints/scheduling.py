@@ -1,7 +1,7 @@
 """Complaints as planning sees them."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from django.db import transaction
 from django.utils import timezone
@@ -22,13 +22,22 @@ def to_plan(date: datetime.date) -> list[Complaint]:
     return [
         complaint
         for complaint in Complaint.objects.waiting().with_places().pressing_first()
-        if complaint.visit is None or _lapse(complaint.visit, zone) or _may_move(complaint, complaint.visit, date)
+        if complaint.is_for_service_day(date)
+        and (complaint.visit is None or _lapse(complaint.visit, zone) or _may_move(complaint, complaint.visit, date))
     ]
 
 
 @transaction.atomic
-def record_planning(date: datetime.date, scheduled: Mapping[int, Visit], left_out: Mapping[int, str]) -> None:
-    """Note what a plan that is being published does for each complaint, by id. Call it after withdrawing visits."""
+def record_planning(
+    date: datetime.date,
+    scheduled: Mapping[int, Visit],
+    left_out: Mapping[int, str],
+    shifts: Mapping[int, Sequence[int] | None] | None = None,
+) -> None:
+    """Note what a plan that is being published does for each complaint, by id. Call it after withdrawing visits.
+
+    `shifts` has, for those left out, the start and end of a shift that would reach them.
+    """
     zone = local_zone()
     for complaint in locked().waiting().filter(pk__in=[*scheduled, *left_out]):
         held = complaint.visit if complaint.visit and not _lapse(complaint.visit, zone) else None
@@ -40,7 +49,7 @@ def record_planning(date: datetime.date, scheduled: Mapping[int, Visit], left_ou
         elif held is None:
             if complaint.state == Complaint.State.SCHEDULED:
                 put_back(complaint, _lapse(complaint.visit, zone))
-            _leave_out(complaint, date, Complaint.Reason(left_out[complaint.pk]))
+            _leave_out(complaint, date, Complaint.Reason(left_out[complaint.pk]), (shifts or {}).get(complaint.pk))
     reopen_lapsed()
 
 
@@ -63,10 +72,14 @@ def _may_move(complaint: Complaint, visit: Visit, date: datetime.date) -> bool:
     return visit.date == date or is_pressing
 
 
-def _leave_out(complaint: Complaint, date: datetime.date, reason: Complaint.Reason) -> None:
-    if (complaint.left_out_on, complaint.left_out_reason) != (date, reason):
-        complaint.left_out_on, complaint.left_out_reason = date, reason
-        complaint.save(update_fields=["left_out_on", "left_out_reason"])
+def _leave_out(
+    complaint: Complaint, date: datetime.date, reason: Complaint.Reason, shift: Sequence[int] | None
+) -> None:
+    is_news = (complaint.left_out_on, complaint.left_out_reason) != (date, reason)
+    complaint.left_out_on, complaint.left_out_reason = date, reason
+    complaint.left_out_shift = list(shift) if shift else None
+    complaint.save(update_fields=["left_out_on", "left_out_reason", "left_out_shift"])
+    if is_news:
         audit(None, "left out", complaint, date=date, reason=reason.value)
 
 

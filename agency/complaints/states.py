@@ -17,7 +17,7 @@ def move(
 ) -> None:
     complaint.state, complaint.visit = state, visit
     if state != Complaint.State.OPEN:
-        complaint.left_out_on, complaint.left_out_reason = None, ""
+        complaint.left_out_on, complaint.left_out_reason, complaint.left_out_shift = None, "", None
     complaint.save()
     if visit and state != Complaint.State.CLOSED:
         detail |= {"visit": visit.pk, "date": visit.date, "stop": visit.stop.name}
