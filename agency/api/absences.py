@@ -50,7 +50,7 @@ class HolidaySerializer(PeriodSerializer[Holiday]):
 class OneOffShiftSerializer(serializers.ModelSerializer[OneOffShift]):
     class Meta:
         model = OneOffShift
-        fields = ["id", "controller", "date", "start", "end", "latest_start"]
+        fields = ["id", "controller", "date", "start", "end", "latest_start", "break_minutes"]
         validators: list[Any] = []  # check_one_off_shift words the clash better
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -82,7 +82,7 @@ class HolidayViewSet(NetworkViewSet[Holiday], viewsets.ModelViewSet[Holiday]):
 
 
 class OneOffShiftViewSet(NetworkViewSet[OneOffShift], viewsets.ModelViewSet[OneOffShift]):
-    """A controller's hours on one date, in place of their weekly shift."""
+    """A controller's hours on one date, in place of their weekly shift. Two on one date are a split shift."""
 
     queryset = OneOffShift.objects.all()
     serializer_class = OneOffShiftSerializer

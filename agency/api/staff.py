@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from agency.api.common import FiniteField, NetworkViewSet
 from agency.models import Controller, Office, WeeklyShift
 from agency.staff.office import check_office_place
-from agency.staff.roster import Hours, Week, accounts_for, check_room_for, set_week, week_faults
+from agency.staff.roster import Week, accounts_for, check_room_for, set_week, week_faults, week_of
 
 
 class OfficeSerializer(serializers.ModelSerializer[Office]):
@@ -32,7 +32,7 @@ class WeeklyShiftSerializer(serializers.ModelSerializer[WeeklyShift]):
 
     class Meta:
         model = WeeklyShift
-        fields = ["weekday", "start", "end", "latest_start"]
+        fields = ["weekday", "start", "end", "latest_start", "break_minutes"]
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         # A PATCH makes every nested field optional.
@@ -50,16 +50,18 @@ class AccountField(serializers.SlugRelatedField[Any]):
 
 class ControllerSerializer(serializers.ModelSerializer[Controller]):
     account = AccountField("username", source="user", allow_null=True, required=False)
-    shifts = WeeklyShiftSerializer(many=True, required=False, help_text=_("When given, it replaces the whole week."))
+    shifts = WeeklyShiftSerializer(
+        many=True,
+        required=False,
+        help_text=_("When given, it replaces the whole week. Two on one weekday are a split shift."),
+    )
 
     class Meta:
         model = Controller
-        fields = ["id", "name", "active", "account", "shifts"]
+        fields = ["id", "name", "active", "account", "shifts", "is_stand_in"]
 
     def validate_shifts(self, shifts: list[dict[str, Any]]) -> Week:
-        week = {shift["weekday"]: Hours(shift["start"], shift["end"], shift.get("latest_start")) for shift in shifts}
-        if len(week) < len(shifts):
-            raise serializers.ValidationError(_("A controller has at most one shift on a weekday."))
+        week = week_of(WeeklyShift(**shift) for shift in shifts)
         if faults := week_faults(week):
             raise serializers.ValidationError(list(faults.values()))
         return week
@@ -73,7 +75,7 @@ class ControllerSerializer(serializers.ModelSerializer[Controller]):
     @transaction.atomic
     def save(self, **kwargs: Any) -> Controller:
         week = self.validated_data.pop("shifts", None)
-        controller = super().save(**kwargs)
+        controller = super().save(is_stand_in=False, **kwargs)
         if week is not None:
             set_week(controller, week)
         return controller

@@ -52,7 +52,7 @@ class HolidayForm(_PeriodForm[Holiday]):
 class OneOffShiftForm(_RosterForm[OneOffShift]):
     class Meta:
         model = OneOffShift
-        fields = ["controller", "date", "start", "end", "latest_start"]
+        fields = ["controller", "date", "start", "end", "latest_start", "break_minutes"]
         widgets = {"date": _DATE, "start": _TIME, "end": _TIME, "latest_start": _TIME}
 
     def clean(self) -> None:

@@ -1,3 +1,4 @@
+from itertools import product
 from typing import Any, cast
 
 from django import forms
@@ -10,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from agency.errors import InputError
 from agency.models import Controller, Office
 from agency.staff.office import check_office_place
-from agency.staff.roster import Hours, Week, accounts_for, check_room_for, set_week, week_faults
+from agency.staff.roster import MOST_PARTS, Hours, Week, accounts_for, check_room_for, set_week, week_faults, week_of
 
 
 class DegreesField(forms.FloatField):
@@ -40,7 +41,7 @@ class OfficeForm(forms.ModelForm[Office]):
 
 
 class ControllerForm(forms.ModelForm[Controller]):
-    """A controller, with a start and an end for each weekday."""
+    """A controller, with a start and an end for each weekday, and for the second part of a split shift."""
 
     class Meta:
         model = Controller
@@ -55,17 +56,34 @@ class ControllerForm(forms.ModelForm[Controller]):
         account = cast("forms.ModelChoiceField[User]", self.fields["user"])
         account.queryset, account.empty_label = accounts_for(self.instance), _("No account")
         for weekday, day in WEEKDAYS.items():
-            for edge, label in (("start", _("from")), ("end", _("until")), ("latest", _("may start as late as"))):
-                self.fields[f"{edge}_{weekday}"] = forms.TimeField(
-                    label=format_lazy("{} {}", day, label),
-                    required=False,
-                    widget=forms.TimeInput(format="%H:%M", attrs={"type": "time"}),
-                )
-        for shift in self.instance.shifts.all() if self.instance.pk else ():
-            self.initial.update(zip(_names(shift.weekday), Hours.of(shift), strict=True))
+            self._add_part(_names(weekday, 0), day)
+            self._add_part(_names(weekday, 1), format_lazy(_("{day}, second part,"), day=day))
+        for weekday, parts in week_of(self.instance.shifts.all() if self.instance.pk else ()).items():
+            for part, hours in enumerate(parts):
+                self.initial.update(zip(_names(weekday, part), hours, strict=True))
 
-    def days(self) -> list[tuple[Any, list[forms.BoundField]]]:
-        return [(day, [self[name] for name in _names(weekday)]) for weekday, day in WEEKDAYS.items()]
+    def _add_part(self, names: list[str], title: Any) -> None:
+        *times, rest = names
+        for name, label in zip(times, (_("from"), _("until"), _("may start as late as")), strict=True):
+            self.fields[name] = forms.TimeField(
+                label=format_lazy("{} {}", title, label),
+                required=False,
+                widget=forms.TimeInput(format="%H:%M", attrs={"type": "time"}),
+            )
+        self.fields[rest] = forms.IntegerField(
+            label=format_lazy("{} {}", title, _("break, in minutes")),
+            required=False,
+            min_value=0,
+            widget=forms.NumberInput(attrs={"placeholder": _("usual")}),
+        )
+
+    def days(self) -> list[tuple[Any, list[forms.BoundField], list[forms.BoundField], bool]]:
+        """Each weekday's name, the fields of its two parts, and whether the second is in use."""
+        days = []
+        for weekday, day in WEEKDAYS.items():
+            first, second = ([self[name] for name in _names(weekday, part)] for part in range(MOST_PARTS))
+            days.append((day, first, second, any(field.value() or field.errors for field in second)))
+        return days
 
     def clean_active(self) -> bool:
         if active := bool(self.cleaned_data["active"]):
@@ -77,9 +95,8 @@ class ControllerForm(forms.ModelForm[Controller]):
 
     def clean(self) -> None:
         super().clean()
-        for weekday, day in WEEKDAYS.items():
-            times = {name: self.cleaned_data.get(name) for name in (f"start_{weekday}", f"end_{weekday}")}
-            missing = [name for name, time in times.items() if time is None]
+        for (weekday, day), part in product(WEEKDAYS.items(), range(MOST_PARTS)):
+            missing = [name for name in _names(weekday, part)[:2] if self.cleaned_data.get(name) is None]
             if len(missing) == 1 and missing[0] not in self.errors:
                 self.add_error(missing[0], _("%(day)s: give both times, or neither for a day off.") % {"day": day})
         for weekday, fault in week_faults(self._week()).items():
@@ -87,15 +104,21 @@ class ControllerForm(forms.ModelForm[Controller]):
 
     @transaction.atomic
     def save_with_week(self) -> Controller:
+        self.instance.is_stand_in = False
         controller = self.save()
         set_week(controller, self._week())
         return controller
 
     def _week(self) -> Week:
-        typed = self.cleaned_data
-        days = {weekday: [typed.get(name) for name in _names(weekday)] for weekday in WEEKDAYS}
-        return {weekday: Hours(start, end, latest) for weekday, (start, end, latest) in days.items() if start and end}
+        week: dict[int, list[Hours]] = {}
+        for weekday, part in product(WEEKDAYS, range(MOST_PARTS)):
+            start, end, latest, rest = (self.cleaned_data.get(name) for name in _names(weekday, part))
+            if start is not None and end is not None:
+                week.setdefault(weekday, []).append(Hours(start, end, latest, rest))
+        return week
 
 
-def _names(weekday: int) -> list[str]:
-    return [f"{edge}_{weekday}" for edge in ("start", "end", "latest")]
+def _names(weekday: int, part: int) -> list[str]:
+    """The fields of one part of a weekday's shift, in the order of `Hours`."""
+    prefix = "second_" if part else ""
+    return [f"{prefix}{edge}_{weekday}" for edge in ("start", "end", "latest", "break")]

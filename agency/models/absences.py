@@ -50,7 +50,10 @@ class Holiday(Period):
 
 
 class OneOffShift(ShiftHours):
-    """A controller's hours on one date, in place of their weekly shift. It holds on a holiday too."""
+    """A controller's hours on one date, in place of their weekly shift. It holds on a holiday too.
+
+    Two on one date are a split shift.
+    """
 
     controller = models.ForeignKey(
         Controller, models.CASCADE, related_name="one_off_shifts", verbose_name=_("controller")
@@ -60,7 +63,7 @@ class OneOffShift(ShiftHours):
     class Meta:
         ordering = ["date", "start", "pk"]
         verbose_name = _("one-off shift")
-        constraints = [models.UniqueConstraint(fields=["controller", "date"], name="one_one_off_shift_a_day")]
+        constraints = [models.UniqueConstraint(fields=["controller", "date", "start"], name="one_off_starts_differ")]
 
     def __str__(self) -> str:
         return f"{self.controller}: {self.date}"

@@ -34,6 +34,7 @@ class Controller(models.Model):
         verbose_name=_("account"),
     )
     active = models.BooleanField(_("active"), default=True)
+    is_stand_in = models.BooleanField(_("stand-in"), default=False, editable=False)  # made up, until a planner edits it
 
     class Meta:
         ordering = ["name"]
@@ -54,20 +55,26 @@ class ShiftHours(models.Model):
         blank=True,
         help_text=_("Each plan then draws a start up to this time, and the shift keeps its length."),
     )
+    break_minutes = models.PositiveSmallIntegerField(
+        _("break, in minutes"),
+        null=True,
+        blank=True,
+        help_text=_("Leave it empty for the break that the planning settings give. 0 is no break."),
+    )
 
     class Meta:
         abstract = True
 
 
 class WeeklyShift(ShiftHours):
-    """The hours that a controller works on one weekday."""
+    """The hours that a controller works on one weekday. A split shift has a row for each of its two parts."""
 
     controller = models.ForeignKey(Controller, models.CASCADE, related_name="shifts")
     weekday = models.PositiveSmallIntegerField(_("weekday"), choices=WEEKDAYS)
 
     class Meta:
-        ordering = ["controller_id", "weekday"]
-        constraints = [models.UniqueConstraint(fields=["controller", "weekday"], name="one_shift_a_weekday")]
+        ordering = ["controller_id", "weekday", "start"]
+        constraints = [models.UniqueConstraint(fields=["controller", "weekday", "start"], name="weekly_starts_differ")]
 
     def __str__(self) -> str:
         return f"{WEEKDAYS[self.weekday]} {self.start:%H:%M}–{self.end:%H:%M}"

@@ -39,7 +39,13 @@ class Kind:
 KINDS = (
     Kind("absence", Absence, AbsenceForm, _("Absence"), _("A controller who is away gets no route.")),
     Kind("holiday", Holiday, HolidayForm, _("Holiday"), _("Nobody works, except those with a one-off shift.")),
-    Kind("one-off-shift", OneOffShift, OneOffShiftForm, _("One-off shift"), _("It replaces that day's weekly shift.")),
+    Kind(
+        "one-off-shift",
+        OneOffShift,
+        OneOffShiftForm,
+        _("One-off shift"),
+        _("It replaces that day's weekly shift. For a split shift, add a second one on the same day."),
+    ),
 )
 
 

@@ -10,7 +10,7 @@ from agency.core.roles import OFFICE_STAFF, Role, allow
 from agency.forms.staff import ControllerForm, OfficeForm
 from agency.models import Controller, Office
 from agency.staff.office import FARTHEST_METRES, nearest_stop
-from agency.staff.roster import Hours
+from agency.staff.roster import week_of
 from agency.views.editing import planners_post
 
 
@@ -39,8 +39,9 @@ def controller_list(request: HttpRequest) -> HttpResponse:
     working = [row for row in rows if row["controller"].active]
     context = {
         "rows": rows,
+        "has_stand_ins": any(row["controller"].is_stand_in for row in working),
         "weekdays": WEEKDAYS_ABBR.values(),
-        "on_duty": [sum(row["shifts"][weekday][1] is not None for row in working) for weekday in WEEKDAYS],
+        "on_duty": [sum(bool(row["shifts"][weekday][1]) for row in working) for weekday in WEEKDAYS],
         "seconds": sum(row["seconds"] for row in working),
     }
     return render(request, "staff/controllers.html", context)
@@ -59,9 +60,9 @@ def controller_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse
 
 
 def _week_row(controller: Controller) -> dict[str, Any]:
-    shifts = {shift.weekday: shift for shift in controller.shifts.all()}
+    week = week_of(controller.shifts.all())
     return {
         "controller": controller,
-        "shifts": [(day, shifts.get(weekday)) for weekday, day in WEEKDAYS_ABBR.items()],
-        "seconds": sum(Hours.of(shift).seconds for shift in shifts.values()),
+        "shifts": [(day, week.get(weekday, ())) for weekday, day in WEEKDAYS_ABBR.items()],
+        "seconds": sum(hours.seconds for parts in week.values() for hours in parts),
     }

@@ -2,6 +2,8 @@
 
 import datetime
 from collections.abc import Sequence
+from itertools import chain, groupby
+from operator import attrgetter
 
 from django.db import transaction
 from django.db.models import Exists
@@ -21,12 +23,16 @@ STAND_IN_MINUTES = (360, 360)
 
 @cached_for_request
 def duties_on(date: datetime.date) -> tuple[Duty, ...]:
-    """The weekly shifts unless it is a holiday, with one-off shifts in their place, less the absences."""
+    """The weekly shifts unless it is a holiday, with one-off shifts in their place, less the absences.
+
+    Each part of a split shift is a duty of its own.
+    """
     covers = {"first_date__lte": date, "last_date__gte": date}
     weekly = WeeklyShift.objects.filter(~Exists(Holiday.objects.filter(**covers)), weekday=date.weekday())
-    shifts: dict[int, WeeklyShift | OneOffShift] = {}
+    shifts: dict[int, list[WeeklyShift | OneOffShift]] = {}
     for rows in (weekly, OneOffShift.objects.filter(date=date)):
-        shifts |= {row.controller_id: row for row in rows.filter(controller__active=True).select_related("controller")}
+        working = rows.filter(controller__active=True).select_related("controller").order_by("controller_id", "start")
+        shifts |= {controller: list(parts) for controller, parts in groupby(working, attrgetter("controller_id"))}
     absences, zone = list(Absence.objects.filter(**covers)), local_now().tzinfo
 
     def seconds(time: datetime.time, days_later: int = 0) -> int:
@@ -40,11 +46,12 @@ def duties_on(date: datetime.date) -> tuple[Duty, ...]:
         for absence in (absence for absence in absences if absence.controller_id == shift.controller_id):
             leaves = 0
             if absence.first_date == date and absence.from_time is not None:
-                leaves = seconds(absence.from_time, absence.from_time < shift.end <= shift.start)
+                last = shifts[shift.controller_id][-1]
+                leaves = seconds(absence.from_time, absence.from_time < last.end <= last.start)
             end, window = min(end, leaves), min(window, leaves - end)
         return Duty(shift.controller.name, start, end, shift.controller_id, start + window if window > 0 else None)
 
-    duties = sorted(map(duty_of, shifts.values()), key=lambda duty: duty.controller)
+    duties = sorted(map(duty_of, chain(*shifts.values())), key=attrgetter("controller", "start"))
     return tuple(duty for duty in duties if duty.start < duty.end)
 
 
@@ -62,7 +69,7 @@ def start_roster() -> bool:
     if Controller.objects.exists():
         return False
     for duty in stand_in_duties():
-        controller = Controller.objects.create(name=duty.controller)
+        controller = Controller.objects.create(name=duty.controller, is_stand_in=True)
         start, end = datetime.time(duty.start // HOUR), datetime.time(duty.end // HOUR)
         WeeklyShift.objects.bulk_create(
             WeeklyShift(controller=controller, weekday=weekday, start=start, end=end) for weekday in range(7)

@@ -3,6 +3,7 @@ from django.urls import reverse
 
 from agency.core.roles import Role
 from agency.models import Controller
+from routing.plans.load_shifts import start_roster
 
 MONDAY = {"start_0": "09:00", "end_0": "15:00"}
 
@@ -37,6 +38,11 @@ def test_editing_replaces_the_week_and_an_inactive_controller_is_not_on_duty(pla
         ({"start_0": "09:00", "end_0": "03:00"}, "more than 14 hours"),
         ({"start_0": "09:00", "end_0": "09:00"}, "more than 14 hours"),
         ({"start_0": "09:00", "end_0": "09:10"}, "at least 30 minutes"),
+        (MONDAY | {"second_start_0": "14:00", "second_end_0": "18:00"}, "must end before the second begins"),
+        (MONDAY | {"latest_0": "11:00", "second_start_0": "16:00", "second_end_0": "18:00"}, "however late it starts"),
+        (MONDAY | {"second_start_0": "16:00"}, "Monday: give both times"),
+        (MONDAY | {"second_start_0": "16:00", "second_end_0": "01:00"}, "come to more than 14 hours"),
+        (MONDAY | {"break_0": "200"}, "at most half of its shift"),
         (MONDAY | {"start_6": "23:00", "end_6": "09:30"}, "Sunday: this shift ends after the one on Monday begins"),
     ],
 )
@@ -59,11 +65,11 @@ def test_an_account_needs_the_controller_role_and_serves_one_controller(planner,
 def test_the_api_changes_the_week_only_when_it_is_given(api, user_with):
     client, shift = (
         api(Role.PLANNER),
-        {"weekday": 0, "start": "09:00:00", "end": "15:00:00", "latest_start": "10:00:00"},
+        {"weekday": 0, "start": "09:00:00", "end": "15:00:00", "latest_start": "10:00:00", "break_minutes": None},
     )
     sent = {"name": "Controller 1", "account": user_with(Role.CONTROLLER).username, "shifts": [shift]}
     made = client.post("/api/v1/controllers/", sent, format="json").json()
-    assert made == sent | {"id": made["id"], "active": True}
+    assert made == sent | {"id": made["id"], "active": True, "is_stand_in": False}
 
     def patch(**fields):
         return client.patch(f"/api/v1/controllers/{made['id']}/", fields, format="json")
@@ -74,3 +80,26 @@ def test_the_api_changes_the_week_only_when_it_is_given(api, user_with):
     assert "controller role" in patch(account="planner").json()["account"][0]
     assert patch(shifts=[shift | {"weekday": 2}]).json()["shifts"] == [shift | {"weekday": 2}]
     assert week() == ["Wednesday 09:00–15:00"]
+
+
+def test_a_split_shift_has_two_parts_on_the_page_and_in_the_api(planner, api):
+    add(planner, start_0="06:00", end_0="09:30", second_start_0="16:00", second_end_0="19:00", second_break_0="15")
+    assert week() == ["Monday 06:00–09:30", "Monday 16:00–19:00"]
+    roster = planner.get(reverse("controllers"))
+    assert ("6 h 30 min" in roster.text, roster.context["on_duty"][0]) == (True, 1)
+
+    client, address = api(Role.PLANNER), f"/api/v1/controllers/{Controller.objects.get().pk}/"
+    shifts = client.get(address).json()["shifts"]
+    assert [shift["break_minutes"] for shift in shifts] == [None, 15]
+    assert client.patch(address, {"shifts": shifts[::-1]}, format="json").json()["shifts"] == shifts
+    third = {"weekday": 0, "start": "11:00", "end": "12:00"}
+    assert "two parts" in client.patch(address, {"shifts": [*shifts, third]}, format="json").text
+
+
+def test_a_stand_in_is_marked_until_a_planner_edits_them(planner, api):
+    start_roster()
+    first, second = Controller.objects.filter(is_stand_in=True)
+    assert "not a real person" in planner.get(reverse("controllers")).text
+    planner.post(reverse("controller", args=[first.pk]), {"name": "Early shift", "active": "on"} | MONDAY)
+    api(Role.PLANNER).patch(f"/api/v1/controllers/{second.pk}/", {"name": "Late shift"}, format="json")
+    assert "tand-in" not in planner.get(reverse("controllers")).text

@@ -110,3 +110,12 @@ def test_a_weekly_shift_can_have_a_start_window(signed_in, one):
     assert WeeklyShift.objects.get(controller=one).latest_start == datetime.time(12)
     assert 'value="12:00"' in planner.get(f"/controllers/{one}/").text
     assert duties_on(TUESDAY)[0].window == 5 * 3600
+
+
+def test_two_one_off_shifts_are_a_split_shift_which_an_absence_cuts_short(api, one):
+    for start, end in [("21:00", "01:00"), ("06:00", "09:00")]:
+        typed = {"controller": one, "date": TUESDAY, "start": start, "end": end}
+        assert api(Role.PLANNER).post("/api/v1/one-off-shifts/", typed, format="json").status_code == 201
+    assert hours() == ["1 06:00-09:00", "1 21:00-25:00", "2 09:00-15:00"]
+    absent("Controller 1", from_time=datetime.time(0, 30))
+    assert hours()[:2] == ["1 06:00-09:00", "1 21:00-24:30"]
