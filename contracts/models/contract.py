@@ -1,67 +1,28 @@
-"""The contract's terms, and the fines that a manager is weighing for the next one."""
+"""The contract as it is now, and the fines that a manager is weighing for the next one."""
 
 from dataclasses import fields
-from decimal import Decimal
-from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from django_stubs_ext import StrOrPromise
 
-from agency.models import Line
 from agency.models.singleton import Singleton
 from contracts.game import Assumptions, Equilibrium, InvalidParameter, Limits, PaperGame, equilibrium
 from contracts.game.parameters import check_fines
+from contracts.models.terms import CAUSES, Terms, money_field
+
+__all__ = ["CAUSES", "Contract", "Scenario"]
 
 _BOLOGNA = Assumptions()
-_CENT = Decimal("0.01")
-
-CAUSES = {"staff": _("Staff"), "mechanical": _("Mechanical"), "traffic": _("Traffic"), "other": _("Other")}
 
 
-def _money(label: StrOrPromise, **options: Any) -> "models.DecimalField[Any, Any]":
-    return models.DecimalField(label, max_digits=15, decimal_places=2, validators=[MinValueValidator(_CENT)], **options)
+class Contract(Singleton, Terms):
+    """The newest terms, and the figures of the game. A month is judged by `terms_for(month)`.
 
-
-def _share(label: StrOrPromise, default: str, least: str) -> "models.DecimalField[Any, Any]":
-    limits = [MinValueValidator(Decimal(least)), MaxValueValidator(Decimal(1))]
-    return models.DecimalField(label, max_digits=7, decimal_places=6, default=Decimal(default), validators=limits)
-
-
-class Contract(Singleton):
-    """It holds Bologna's figures until a manager enters the agency's own. Shares run from 0 to 1."""
-
-    class FineRule(models.TextChoices):
-        PER_SERVICE = "per_service", _("A fine for each reported miss")
-        THRESHOLD = "threshold", _("A fine for each step below a required share of services")
-
-    currency = models.CharField(
-        _("currency"),
-        max_length=3,
-        default=_BOLOGNA.currency,
-        validators=[RegexValidator(r"\A[A-Z]{3}\Z", _("Give a code of three capital letters, such as EUR."))],
-    )
-    line_ids = models.JSONField(_("lines covered"), default=list, blank=True)  # none: all of its operators' lines
-
-    reported_fine = _money(_("fine for a reported miss"), default=Decimal(150))
-    hidden_fine = _money(_("fine for a hidden miss"), default=Decimal(10_000))
-    fine_rule = models.CharField(
-        _("how reported misses are fined"), max_length=20, choices=FineRule, default=FineRule.PER_SERVICE
-    )
-    threshold_share = _share(_("required share of services"), default="0.994", least="0")
-    threshold_step = _share(_("size of a step"), default="0.0001", least="0.000001")
-    threshold_fine = _money(_("fine for each step"), default=Decimal(150))
-    early_minutes = models.PositiveSmallIntegerField(
-        _("minutes that a bus may be early"), default=2, validators=[MaxValueValidator(60)]
-    )
-    late_minutes = models.PositiveSmallIntegerField(
-        _("minutes that a bus may be late"), default=5, validators=[MaxValueValidator(120)]
-    )
-    excused_causes = models.JSONField(_("causes that excuse a reported miss"), default=list, blank=True)
+    It holds Bologna's figures until a manager enters the agency's own. Shares run from 0 to 1.
+    """
 
     # The fields of contracts.game.Assumptions, which checks their ranges.
     service_cost = models.FloatField(_("basic cost of a service"), default=_BOLOGNA.service_cost)
@@ -89,7 +50,7 @@ class Contract(Singleton):
         "contracts.Calibration", models.SET_NULL, null=True, blank=True, related_name="+", verbose_name=_("calibration")
     )
 
-    max_hidden_fine = _money(_("largest fine for a hidden miss"), null=True, blank=True)
+    max_hidden_fine = money_field(_("largest fine for a hidden miss"), null=True, blank=True)
     max_risk = models.FloatField(_("largest risk of bankruptcy"), null=True, blank=True)
     max_control_hours = models.FloatField(_("most control hours a day"), null=True, blank=True)
     min_quality = models.FloatField(_("least share of services run"), null=True, blank=True)
@@ -101,12 +62,7 @@ class Contract(Singleton):
         return str(_("Contract"))
 
     def clean(self) -> None:
-        for name, allowed in (("excused_causes", CAUSES), ("line_ids", None)):
-            values = getattr(self, name)
-            if not isinstance(values, list) or not all(isinstance(value, str) for value in values):
-                raise ValidationError({name: _("This must be a list of texts.")})
-            if allowed and not set(values) <= allowed.keys():
-                raise ValidationError({name: _("Choose among %(causes)s.") % {"causes": ", ".join(allowed)}})
+        super().clean()
         try:
             check_fines(float(self.reported_fine), float(self.hidden_fine), self.assumptions().retender_cost)
             self.limits()
@@ -134,19 +90,14 @@ class Contract(Singleton):
         """The share of services that the game expects to run under these fines."""
         return self.equilibrium().quality
 
-    def covered_line_ids(self) -> set[str]:
-        """By GTFS id: the lines of its operators, or those of them that it names. Retired lines count, for the past."""
-        of_operators = set(Line.objects.filter(operator__in_contract=True).values_list("gtfs_id", flat=True))
-        return of_operators.intersection(self.line_ids) if self.line_ids else of_operators
-
 
 class Scenario(models.Model):
     """A pair of fines under a name, with the figures that held when it was saved."""
 
     name = models.CharField(_("name"), max_length=80, unique=True)
     note = models.CharField(_("note"), max_length=300, blank=True)
-    reported_fine = _money(_("fine for a reported miss"))
-    hidden_fine = _money(_("fine for a hidden miss"))
+    reported_fine = money_field(_("fine for a reported miss"))
+    hidden_fine = money_field(_("fine for a hidden miss"))
     parameters = models.JSONField(editable=False)  # Assumptions.to_json()
     is_demo = models.BooleanField(default=False, editable=False)
     created_at = models.DateTimeField(_("saved at"), default=timezone.now, editable=False)

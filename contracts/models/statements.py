@@ -34,3 +34,38 @@ class Statement(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("statement", args=[f"{self.month:%Y-%m}", self.version])
+
+
+class _Ruling(models.Model):
+    reason = models.TextField(_("reason"))
+    decided_by = models.CharField(_("decided by"), max_length=150, blank=True)
+    decided_at = models.DateTimeField(_("decided at"), default=timezone.now)
+
+    class Meta:
+        abstract = True
+
+
+class Waiver(_Ruling):
+    """A manager lets runs of a finding that were admitted late count as reported misses."""
+
+    finding = models.OneToOneField("contracts.Finding", models.CASCADE, related_name="waiver")
+    count = models.PositiveIntegerField()  # so that admitting more of its runs afterwards waives no more
+
+    def __str__(self) -> str:
+        return self.reason
+
+
+class RejectedExcuse(_Ruling):
+    """A reported miss that is fined although its cause would excuse it. It holds whatever later reports claim."""
+
+    date = models.DateField(_("date"))
+    trip_id = models.TextField()
+    trip_start = models.IntegerField()
+
+    class Meta:
+        ordering = ["date", "trip_start", "pk"]
+        constraints = [models.UniqueConstraint(fields=["date", "trip_id", "trip_start"], name="one_rejection_a_run")]
+        verbose_name = _("rejected excuse")
+
+    def __str__(self) -> str:
+        return f"{self.date} {self.trip_id}"

@@ -1,9 +1,9 @@
 from django.urls import path
 
-from contracts.views import calibration, contract, scenarios
+from contracts.views import calibration, contract, scenarios, verdict
 
 urlpatterns = [
-    path("contract/", contract.contract, name="contract"),
+    path("contract/", verdict.contract, name="contract"),
     path("contract/terms/", contract.terms, name="contract-terms"),
     path("contract/bologna/", contract.bologna, name="contract-bologna"),
     path("scenarios/", scenarios.scenarios, name="scenarios"),

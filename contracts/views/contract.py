@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -8,35 +6,14 @@ from django.views.decorators.http import require_POST
 
 from agency.core.audit import trail_of
 from agency.core.roles import Role, allow
-from agency.models import AuditEntry, Operator
+from agency.models import AuditEntry
 from contracts.forms.contract import ContractForm
-from contracts.game import Assumptions
 from contracts.models.contract import Contract
-from contracts.terms.control import recent_checking, roster
 from contracts.terms.editing import load_bologna, save_contract
-from contracts.terms.outcomes import Outcome, best_outcome
-from contracts.terms.wording import PREMISES
+from contracts.views.verdict import control_context  # noqa: F401 (the calibration page takes it from here)
 
 _CHANGES_SHOWN = 10
 _SHARES = ("reliability", "threshold_share", "threshold_step", "max_risk", "min_quality")
-
-
-@allow(Role.MANAGER)
-def contract(request: HttpRequest) -> HttpResponse:
-    terms = Contract.load()
-    assumptions = terms.assumptions()
-    outcome, best = Outcome(assumptions, terms.equilibrium()), best_outcome(assumptions)
-    context = {
-        **control_context(outcome),
-        "contract": terms,
-        "best": best,
-        "gain": best.utility_a_year - outcome.utility_a_year,
-        "is_preset": assumptions == Assumptions(),
-        "parameters": assumptions.parameters(),
-        "premises": PREMISES,
-        "operators": Operator.objects.filter(in_contract=True, retired=False),
-    }
-    return render(request, "contract/contract.html", context)
 
 
 @allow(Role.MANAGER)
@@ -56,11 +33,6 @@ def bologna(request: HttpRequest) -> HttpResponse:
     load_bologna(request.user)
     messages.success(request, _("The contract now has Bologna's figures and fines."))
     return redirect("contract")
-
-
-def control_context(outcome: Outcome) -> dict[str, Any]:
-    """What contract/control.html shows."""
-    return {"outcome": outcome, "roster": roster(), "checking": recent_checking()}
 
 
 def _changes(entry: AuditEntry) -> list[tuple[object, str, str]]:
