@@ -25,10 +25,15 @@ class Report(models.Model):
     uploaded_at = models.DateTimeField(_("uploaded at"), default=timezone.now)
     uploaded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
     accepted_at = models.DateTimeField(_("accepted at"), null=True, blank=True)
+    withdrawn_at = models.DateTimeField(_("withdrawn at"), null=True, blank=True)
+    received = models.DateField(_("received on"), default=timezone.localdate)
+    waiver = models.TextField(_("reason"), blank=True)  # why a manager let it count, though its month had closed
 
     first_date = models.DateField(_("first date"), null=True, blank=True)
     last_date = models.DateField(_("last date"), null=True, blank=True)
     performed = models.PositiveIntegerField(_("rows of trips that ran"), default=0)
+    left_out = models.PositiveIntegerField(_("scheduled runs that it does not list"), default=0)
+    reading = models.JSONField(default=dict, blank=True)  # how the file was read: its first rows, columns and words
     basis = models.CharField(max_length=64)  # a digest of the feeds and the lines that it was matched against
 
     class Meta:
@@ -49,7 +54,7 @@ class Report(models.Model):
     def may_leave_out(self, date: datetime.date) -> bool:
         """Whether it came before that day was over, or lists the trips that ran on other days only."""
         lists_other_days = self.performed and not (self.first_date or date) <= date <= (self.last_date or date)
-        return bool(lists_other_days) or self.uploaded_at.date() <= date
+        return bool(lists_other_days) or self.received <= date
 
 
 class ReportFile(models.Model):
@@ -63,13 +68,14 @@ class ReportFile(models.Model):
 
 
 class ReportPeriod(models.Model):
-    """A month of one operator that a report speaks for. Of several reports, the last one accepted is in force."""
+    """A month of one operator that a report speaks for. The last one accepted in time is in force."""
 
     report = models.ForeignKey(Report, models.CASCADE, related_name="periods")
     month = models.DateField(_("month"), db_index=True)
     operator_id = models.TextField(blank=True)
     operator_name = models.TextField(_("operator"))
     in_force = models.BooleanField(_("in force"), default=False)
+    is_late = models.BooleanField(_("came after the month closed"), default=False)
 
     class Meta:
         ordering = ["month", "operator_name", "pk"]
@@ -92,13 +98,18 @@ class ReportRow(models.Model):
         REPEATED = "repeated", _("Repeated")
         OUTSIDE = "outside", _("Set aside")
 
+    class Standing(models.TextChoices):
+        REPORTED = "reported", _("Reported")
+        LATE = "late", _("Admitted late")
+
     report = models.ForeignKey(Report, models.CASCADE, related_name="rows")
     period = models.ForeignKey(ReportPeriod, models.CASCADE, null=True, blank=True, related_name="rows")
     number = models.PositiveIntegerField(_("line of the file"))
     written = models.TextField(_("as written"))
     fit = models.CharField(max_length=10, choices=Fit)
+    standing = models.CharField(max_length=10, choices=Standing, blank=True)  # empty where it counts for nothing
     remark = models.TextField(_("remark"), blank=True)
-    cause = models.CharField(_("cause"), max_length=20, blank=True)
+    cause = models.CharField(_("cause"), max_length=100, blank=True)
 
     date = models.DateField(_("date"), db_index=True)  # the run's service day, or else the date as written
     trip_id = models.TextField(blank=True)

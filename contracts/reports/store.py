@@ -1,7 +1,7 @@
 """Keep a report, put it in force, or take it back."""
 
 import datetime
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -16,9 +16,11 @@ from contracts.checking.runs import RunKey
 from contracts.core.locking import lock_fines
 from contracts.core.months import days_of
 from contracts.models.contract import Contract
-from contracts.models.reports import Report, ReportFile, ReportPeriod, ReportRow
+from contracts.models.reports import Report, ReportFile, ReportRow
+from contracts.reports.closing import settle
 from contracts.reports.preview import Preview, basis_of, read_report
 
+_ONE_DAY = datetime.timedelta(days=1)
 _PREVIEWS_LAST = datetime.timedelta(days=7)
 
 
@@ -58,7 +60,7 @@ def accept(report: Report, user: Actor = None) -> None:
         raise InputError(_("The same file has been accepted already."))
     report.status, report.accepted_at = Report.Status.ACCEPTED, timezone.now()
     report.save(update_fields=["status", "accepted_at"])
-    _settle_what_is_in_force()
+    _settle(_months_of(report))
     audit(user, "accepted", report, periods=[str(period) for period in report.periods.all()])
 
 
@@ -70,9 +72,9 @@ def withdraw(report: Report, user: Actor = None) -> None:
     if report.status == Report.Status.PREVIEW:
         report.delete()
     elif report.status == Report.Status.ACCEPTED:
-        report.status = Report.Status.WITHDRAWN
-        report.save(update_fields=["status"])
-        _settle_what_is_in_force()
+        report.status, report.withdrawn_at = Report.Status.WITHDRAWN, timezone.now()
+        report.save(update_fields=["status", "withdrawn_at"])
+        _settle(_months_of(report))
         audit(user, "withdrew", report)
 
 
@@ -90,21 +92,70 @@ def rematch(month: datetime.date) -> None:
             continue  # its operator has left the contract, so its rows no longer count anyway
         with transaction.atomic():
             lock_fines()
+            months = _months_of(report)
             report.rows.all().delete()
             report.periods.all().delete()
             _store_matches(report, preview)
             Report.objects.filter(pk=report.pk).update(basis=preview.report.basis)
-            _settle_what_is_in_force()
+            _settle(months | _months_of(report))
+    with transaction.atomic():
+        lock_fines()
+        settle(month)
 
 
-def cancellations(dates: Iterable[datetime.date], line_ids: set[str]) -> dict[RunKey, ReportRow]:
-    """The runs of these service days that the reports in force give as cancelled, each once."""
-    rows = ReportRow.objects.filter(period__in_force=True, date__in=dates)
+def cancellations(dates: Iterable[datetime.date], line_ids: Container[str] | None = None) -> dict[RunKey, ReportRow]:
+    """The runs of these service days that count as reported, each once: those admitted before their month closed."""
+    rows = ReportRow.objects.filter(standing=ReportRow.Standing.REPORTED, date__in=dates)
     return {
-        RunKey(row.date, row.trip_id, row.trip_start or 0): row
+        _run_of(row): row
         for row in rows.order_by("report__accepted_at", "pk")
-        if row.line_id in line_ids
+        if line_ids is None or row.line_id in line_ids
     }
+
+
+def late_admissions(month: datetime.date) -> dict[RunKey, ReportRow]:
+    """The runs that were first admitted after the month closed, each with the first row that did so."""
+    return _late_admissions(days_of(month))
+
+
+def runs_reported(date: datetime.date) -> dict[RunKey, ReportRow]:
+    """Every run of a service day that the operator has given as cancelled. A row's `standing` says if in time."""
+    return cancellations([date]) | _late_admissions([date])
+
+
+def _late_admissions(dates: list[datetime.date]) -> dict[RunKey, ReportRow]:
+    late = ReportRow.objects.filter(standing=ReportRow.Standing.LATE, date__in=dates).select_related("report")
+    rows = list(late.order_by("report__accepted_at", "pk"))
+    return not_yet_admitted(rows, cancellations(dates).values()) if rows else {}
+
+
+def not_yet_admitted(rows: Iterable[ReportRow], admitted: Iterable[ReportRow]) -> dict[RunKey, ReportRow]:
+    """Those of `rows` that add a run. A row that may mean any of several twins answers for one of them."""
+    admitted = list(admitted)
+    named = {_run_of(row) for row in admitted}
+    vague = [row for row in admitted if row.twins]
+    rows = list(rows)
+    repeated = named & {_run_of(row) for row in rows}
+    vague = [row for row in vague if _run_of(row) not in repeated]
+    new = {}
+    for row in rows:
+        if (run := _run_of(row)) in named:
+            continue
+        named.add(run)
+        twin = next((other for other in vague if run in _runs_of(other)), None)
+        if twin:
+            vague.remove(twin)
+        else:
+            new[run] = row
+    return new
+
+
+def _run_of(row: ReportRow) -> RunKey:
+    return RunKey(row.date, row.trip_id, row.trip_start or 0)
+
+
+def _runs_of(row: ReportRow) -> list[RunKey]:
+    return [_run_of(row)._replace(trip_id=trip_id) for trip_id in row.trip_ids]
 
 
 def unmatched_rows(first: datetime.date, last: datetime.date) -> QuerySet[ReportRow]:
@@ -127,8 +178,14 @@ def _store_matches(report: Report, preview: Preview) -> None:
     ReportRow.objects.bulk_create(preview.rows, batch_size=500)
 
 
-def _settle_what_is_in_force() -> None:
-    accepted = ReportPeriod.objects.filter(report__status=Report.Status.ACCEPTED).order_by("report__accepted_at", "pk")
-    latest = {(month, operator): pk for pk, month, operator in accepted.values_list("pk", "month", "operator_id")}
-    ReportPeriod.objects.filter(in_force=True).exclude(pk__in=latest.values()).update(in_force=False)
-    ReportPeriod.objects.filter(pk__in=latest.values()).update(in_force=True)
+def _months_of(report: Report) -> set[datetime.date]:
+    """Those that it speaks for, and those in which its night runs lie."""
+    dates = report.rows.exclude(period=None).order_by().values_list("date", flat=True).distinct()
+    return {date.replace(day=1) for date in dates} | set(report.periods.values_list("month", flat=True))
+
+
+def _settle(months: Iterable[datetime.date]) -> None:
+    # A report replaces the one before it, and with it that one's night runs in the months on either side.
+    days = [day for month in months for day in (month - _ONE_DAY, month, days_of(month)[-1] + _ONE_DAY)]
+    for month in sorted({day.replace(day=1) for day in days}):
+        settle(month)
