@@ -11,6 +11,7 @@ class LineTally:
     reported: int | None = None  # None while the line's operator has no report in force
     seen: int = 0
     missed: int = 0  # whether reported or hidden
+    covered: int = 0  # the runs scheduled on the days that the report covers: what its claim is a share of
 
     def __add__(self, other: "LineTally") -> "LineTally":
         reports = [tally.reported for tally in (self, other) if tally.reported is not None]
@@ -19,4 +20,5 @@ class LineTally:
             reported=sum(reports) if reports else None,
             seen=self.seen + other.seen,
             missed=self.missed + other.missed,
+            covered=self.covered + other.covered,
         )

@@ -24,7 +24,7 @@ from contracts.models.contract import Contract
 from contracts.models.reports import ReportPeriod
 from contracts.reports.store import cancellations
 
-_RULES = 2  # raise it with any change to how runs are judged, and every month is compared again
+_RULES = 3  # raise it with any change to how runs are judged, and every month is compared again
 _ONE_DAY = datetime.timedelta(days=1)
 
 
@@ -80,6 +80,7 @@ def compare(month: datetime.date, known: Container[str] = (), progress: Progress
                 reported=reported[line.id] if line.operator_id in reporting else None,
                 seen=judgement.judged[line.id] - judgement.missed[line.id],
                 missed=judgement.missed[line.id],
+                covered=runs if line.operator_id in reporting else 0,
             )
             for line, runs in zip(timetable.lines, _runs_by_line(schedule), strict=True)
             if runs and line.id in line_ids

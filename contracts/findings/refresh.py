@@ -63,6 +63,7 @@ def _store(comparison: Comparison) -> MonthCheck:
     for day in days.values():
         for line_id, tally in (day["tallies"] or {}).items():
             tallies[line_id] += LineTally(**tally)
+    lines = dict(Line.objects.values_list("gtfs_id", "pk"))
     check, _created = MonthCheck.objects.update_or_create(
         month=comparison.month,
         defaults={
@@ -71,10 +72,10 @@ def _store(comparison: Comparison) -> MonthCheck:
             "visits": sum(day["visits"] for day in days.values()),
             "days_without_feed": sum(day["tallies"] is None for day in days.values()),
             "tallies": {line_id: asdict(tally) for line_id, tally in tallies.items()},
+            "by_line": {lines[line_id]: asdict(tally) for line_id, tally in tallies.items()},
             "days": days,
         },
     )
-    lines = dict(Line.objects.values_list("gtfs_id", "pk"))
     check.runs.filter(date__in=comparison.summaries).delete()
     verdicts = (verdict for day in comparison.days for verdict in day.verdicts.values())
     CheckedRun.objects.bulk_create(

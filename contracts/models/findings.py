@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from agency.lib.clock import DAY, format_time
 from agency.models import Line
+from contracts.checking.tallies import LineTally
 
 
 class MonthCheck(models.Model):
@@ -18,7 +19,23 @@ class MonthCheck(models.Model):
     visits = models.PositiveIntegerField(default=0)  # those that are evidence
     days_without_feed = models.PositiveSmallIntegerField(default=0)
     tallies = models.JSONField(default=dict)  # a contracts.checking.tallies.LineTally for each line's GTFS id
-    days = models.JSONField(default=dict)  # a DaySummary for each ISO date: they add up to the rest
+    by_line = models.JSONField(default=dict)  # the same by each line's primary key, which outlasts a feed
+    days = models.JSONField(default=dict)  # for each ISO date, its visits and its runs scheduled
+    estimates = models.JSONField(null=True, blank=True)  # contracts.findings.estimates.Estimates
+
+    def __str__(self) -> str:
+        return f"{self.month:%Y-%m}"
+
+    def line_tallies(self) -> dict[int, LineTally]:
+        """By primary key, each line of the contract that has runs in the month."""
+        return {int(line): LineTally(**tally) for line, tally in self.by_line.items()}
+
+
+class Experience(models.Model):
+    """What a month's visits taught about delays, the record and the controllers. The next month starts from it."""
+
+    month = models.DateField(unique=True)
+    lessons = models.JSONField()  # contracts.checking.learning.Lessons
 
     def __str__(self) -> str:
         return f"{self.month:%Y-%m}"
@@ -34,16 +51,17 @@ class CheckedRun(models.Model):
         INCONCLUSIVE = "inconclusive", _("Inconclusive")
 
     class Ground(models.TextChoices):
-        SEEN = "seen", _("A bus passed within its window.")
-        SEEN_ANYWAY = "seen_anyway", _("It was reported cancelled, but a bus passed within its window.")
+        SEEN = "seen", _("A bus passed on time.")
+        SEEN_ANYWAY = "seen_anyway", _("It was reported cancelled, but a bus passed that no other run accounts for.")
         REPORTED = "reported", _("The operator reported it cancelled.")
-        SUSPECTED = "suspected", _("Its whole window was watched, and no bus passed.")
+        SUSPECTED = "suspected", _("No bus that passed accounts for it.")
         AMONG_SUSPECTED = "among_suspected", _("It is one of several runs for which too few buses passed.")
-        OFF_TIME = "off_time", _("A bus passed outside its window, and may be this run.")
-        DOUBTFUL = "doubtful", _("Another bus that was seen may account for it.")
+        OFF_TIME = "off_time", _("Its bus passed, but early or late.")
+        DOUBTFUL = "doubtful", _("It may have been late, or another bus may account for it.")
         HEADWAY = "headway", _("The line runs to a headway, so buses are only counted.")
         ESTIMATED = "estimated", _("The timetable gives no time at this stop.")
         EDGE = "edge", _("Its window was not wholly inside the visit.")
+        UNCOUNTED = "uncounted", _("The visit could show this bus, but not the lack of it.")
         NO_REPORT = "no_report", _("No bus passed, but the operator's report is not in yet.")
 
     month_check = models.ForeignKey(MonthCheck, models.CASCADE, related_name="runs")
@@ -79,6 +97,7 @@ class Finding(models.Model):
 
     class State(models.TextChoices):
         OPEN = "open", _("To review")
+        QUERY = "query", _("To ask the operator")
         CHANGED = "changed", _("Review again")
         CONFIRMED = "confirmed", _("Confirmed")
         DISMISSED = "dismissed", _("Dismissed")
@@ -96,6 +115,8 @@ class Finding(models.Model):
     headsign = models.TextField(_("towards"), blank=True)
     runs = models.JSONField(_("runs"))  # [trip id, start] of each
     count = models.PositiveIntegerField(_("how many of the runs"))
+    chance = models.FloatField(_("chance"), null=True, blank=True)  # that it is true. Release 0.1 gave none
+    firm = models.BooleanField(_("firm"), default=True)  # otherwise it is a query
     evidence = models.JSONField(_("evidence"))  # a contracts.checking.evidence.Evidence for each visit
     fingerprint = models.CharField(max_length=64)
     state = models.CharField(_("state"), max_length=10, choices=State, default=State.OPEN)
@@ -125,5 +146,5 @@ class Finding(models.Model):
         if self.kind == self.Kind.SEEN_ANYWAY:
             return self.State.FLAGGED
         if not self.decision:
-            return self.State.OPEN
+            return self.State.OPEN if self.firm else self.State.QUERY
         return self.decision if self.reviewed_fingerprint == self.fingerprint else self.State.CHANGED
