@@ -4,13 +4,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from routing.journeys.rules import TravelRules
-from routing.journeys.steps import Itinerary, Ride, Shift, Stay, Step, Walk
+from routing.journeys.steps import Break, Itinerary, Nearby, Ride, Shift, Stay, Step, Walk
 
 if TYPE_CHECKING:
     from routing.journeys.fitting import fit
     from routing.journeys.network import Network
 
-__all__ = ["Itinerary", "Network", "Ride", "Shift", "Stay", "Step", "TravelRules", "Walk", "fit"]
+__all__ = ["Break", "Itinerary", "Nearby", "Network", "Ride", "Shift", "Stay", "Step", "TravelRules", "Walk", "fit"]
 
 _COMPILED = {"Network": "network", "fit": "fitting"}
 

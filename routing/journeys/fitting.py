@@ -148,5 +148,7 @@ def _itinerary(
         services_checked=len({run for own in runs.values() for run in own.tolist()}),
         unmet_stops=tuple(sorted({node for node, least in required if not stop_is_met(node, least)})),
         unmet_lines=tuple(line for line in instance.required_lines if not line_is_met(line)),
+        shifts=tuple(shifts),
+        breaks=((),) * len(routes),
         late_routes=tuple(index for index, steps in enumerate(routes) if steps and steps[-1].end > shifts[index].end),
     )

@@ -11,7 +11,9 @@ from routing import cdp
 from routing.journeys import Itinerary, Stay
 from routing.planner import baseline, randomise
 from routing.planner.build import DayModel
-from routing.planner.inputs.requests import Request
+from routing.planner.inputs.duty import Duty
+from routing.planner.inputs.history import History
+from routing.planner.inputs.requests import LeftOut, Reason, Request
 from routing.planner.obligations import Demands, requests_met
 from routing.planner.origins import fit
 
@@ -32,10 +34,38 @@ class DayPlan:
     def requests_met(self) -> dict[Request, Stay]:
         return _met(self.model, self.itinerary)
 
+    @property
+    def duties(self) -> tuple[Duty, ...]:
+        """As they are worked: each start is settled."""
+        return self.model.inputs.duties
+
+    @property
+    def left_out(self) -> dict[Request, LeftOut]:
+        met, reasons = self.requests_met(), self.model.agenda.left_out
+        return {own: LeftOut(reasons.get(own, Reason.NO_TIME)) for own in self.model.inputs.requests if own not in met}
+
+    def history_after(self) -> History:
+        """The history for the next day, if this plan is followed."""
+        instance = self.model.instance
+        visits = [
+            (instance.stops[own[0] - 1].id, [instance.lines[at].id for at in cdp.lines_checked(instance, [[own]])])
+            for route in self.itinerary.solution.routes
+            for own in route
+        ]
+        return self.model.inputs.history.with_visits(self.model.inputs.date, visits)
+
 
 def plan_day(
-    model: DayModel, *, seconds: float, seed: int, method: str = "auto", progress: Progress = silent
+    model: DayModel,
+    *,
+    seconds: float,
+    seed: int,
+    method: str = "auto",
+    quick: bool = False,
+    progress: Progress = silent,
 ) -> DayPlan:
+    if quick:
+        method, seconds = "search", min(seconds, 0.1)
     instance, shifts, must_see = model.instance, model.inputs.shifts, model.obligations.on_mean_times.must_see
     result = _solve(model, method, seconds, seed, part(progress, 0, 0.7))
     if faults := cdp.faults(instance, result.solution):

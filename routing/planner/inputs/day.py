@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from agency.gtfs import Timetable
 from routing.journeys import Shift, TravelRules
 from routing.planner.inputs.duty import Duty
-from routing.planner.inputs.history import History
+from routing.planner.inputs.history import History, RunKey
 from routing.planner.inputs.requests import Request
 from routing.planner.inputs.rules import Rules
 
@@ -20,6 +20,7 @@ class Done:
     skipped: frozenset[str] = frozenset()  # not tried again, though their neighbours may be
     lines: frozenset[str] = frozenset()
     shifts: tuple[tuple[int, int], ...] = ()  # the whole ones, of which the duties are what is left
+    runs: frozenset[RunKey] = frozenset()  # watched already, or by a route that stays as it is
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,10 @@ class DayInputs:
     banned_stops: frozenset[str] = frozenset()
     choosing_seconds: float = 5  # for choosing among the requests, when not all of them fit
     done: Done | None = None
+    parted_stops: frozenset[tuple[str, str]] = frozenset()  # pairs that cannot see each other, in either order
+    tolerance: tuple[int, int] = (120, 300)  # the seconds by which the contract lets a run be early, and late
+    # By line and hour of the service day, the seconds of delay that one bus in five exceeds.
+    delays: Mapping[tuple[str, int], float] = field(default_factory=dict)
 
     @property
     def windows(self) -> list[tuple[int, int]]:

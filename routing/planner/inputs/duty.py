@@ -3,7 +3,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Duty:
-    """One controller's shift, or what is left of it, in seconds of the service day."""
+    """One controller's shift, or what is left of it, in seconds of the service day.
+
+    Each part of a split shift is a duty of its own.
+    """
 
     controller: str
     start: int
@@ -11,6 +14,8 @@ class Duty:
     controller_id: int | None = None
     latest_start: int | None = None  # the start may be drawn up to here, and the end moves with it
     origin: str | None = None  # the stop from which a controller in the street goes on
+    whole_start: int | None = None  # when the shift began, if this is what is left of it
+    had_break: bool = False
 
     @property
     def window(self) -> int:

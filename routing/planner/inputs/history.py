@@ -2,9 +2,12 @@
 
 import datetime
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 Dates = Mapping[str, datetime.date]
+
+RunKey = tuple[str, int, int]
+"""What a run has in common with itself on other days: its line's id, its direction and its first departure."""
 
 
 @dataclass(frozen=True)
@@ -15,6 +18,7 @@ class History:
     lines: Dates = field(default_factory=dict)
     checks: Dates = field(default_factory=dict)  # of a visit to the stop that checked a line
     began: datetime.date | None = None  # the date of the first visit on record
+    runs: Mapping[datetime.date, Collection[RunKey]] = field(default_factory=dict)  # watched on each recent day
 
     def with_visits(self, date: datetime.date, visits: Iterable[tuple[str | None, Collection[str]]]) -> "History":
         """The history after a day's visits, each a stop and the lines checked there."""
@@ -24,7 +28,12 @@ class History:
             lines={**self.lines, **{line: date for _stop, lines in made for line in lines}},
             checks={**self.checks, **{stop: date for stop, lines in made if lines}},
             began=self.began or (date if made else None),
+            runs=self.runs,
         )
+
+    def with_runs(self, date: datetime.date, runs: Iterable[RunKey]) -> "History":
+        """The history after a day on which these runs were watched."""
+        return replace(self, runs={**self.runs, date: frozenset(runs)})
 
 
 def days_since(last: datetime.date | None, date: datetime.date) -> int | None:

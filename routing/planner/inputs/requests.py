@@ -17,7 +17,14 @@ class Reason(StrEnum):
     UNREACHABLE = "unreachable"
     NO_TIME = "no_time"
     BANNED = "banned"
-    VISITED = "visited"  # a stop is visited at most once a day
+    VISITED = "visited"  # only a request with a time may have the day's second visit to a stop
+    OUTSIDE_SHIFTS = "outside_shifts"  # its runs are due when no shift can be there
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    reason: Reason
+    shift: tuple[int, int] | None = None  # the start and end of the shortest shift that would reach it
 
 
 @dataclass(frozen=True)
@@ -33,6 +40,7 @@ class Request:
     due_date: datetime.date | None = None
     label: str = ""  # what it is about
     place: str = ""  # the names of its stop and line
+    span: tuple[int, int] | None = None  # when the run is due, in seconds. For one time, both are the same
 
     def weight(self, date: datetime.date) -> int:
         """Urgency comes first. Within one urgency, a request weighs up to five times more as it falls due."""

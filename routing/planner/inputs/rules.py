@@ -54,6 +54,19 @@ class Rules:
     spreading_metres: int = 1000
     spreading_minutes: int = 10
 
+    runs_weight: float = 300  # the prize, in tenths, for watching a run of mean worth. 0 gives the paper's plan
+    runs_days: int = 28  # for how long a run that was watched lowers the worth of its like
+    runs_noise: float = 0.4  # the deviation of the secret noise on the logarithm of a run's worth
+    longest_stay: int = 45  # while runs have a weight
+
+    sight_metres: int = 40
+    sight_calls_an_hour: int = 90
+
+    break_after_minutes: int = 360  # a longer shift has a break
+    break_minutes: int = 30
+    reserve_minutes: int = 10  # between a last journey by bus and the end of the shift
+    lateness_weight: float = 1  # scales the price on rides, tight changes and rare last buses
+
     def plain(self) -> "Rules":
         """With the paper's discount alone: no wider discount, no neglect bonus and no draw."""
         return replace(self, wider_discount=False, neglect_weight=0, line_neglect_weight=0, surprise_percent=0)
