@@ -2,6 +2,29 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from agency.models.singleton import Singleton
+
+
+class Account(models.Model):
+    """What Stopcheck knows of a user beyond Django's own fields. A user without a row has the defaults."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True, related_name="account")
+    must_change_password = models.BooleanField(default=False)  # someone else has seen the present one
+    language = models.CharField(_("language"), max_length=10, blank=True)  # empty follows the browser
+    totp_secret = models.CharField(max_length=64, blank=True)  # empty without a second factor
+    totp_last_step = models.BigIntegerField(default=0)  # of the last code accepted, so that none works twice
+
+    def __str__(self) -> str:
+        return self.user.get_username()
+
+
+class SiteSettings(Singleton):
+    second_factor_roles = models.JSONField(_("roles that need a second factor"), default=list, blank=True)
+    checklist_hidden = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return str(_("Sign-in rules"))
+
 
 class Token(models.Model):
     """Lets a program use the API as its user. Only a hash is kept, so a copy of the database opens nothing."""

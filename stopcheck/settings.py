@@ -50,12 +50,14 @@ MIDDLEWARE = [
     "django.middleware.gzip.GZipMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
+    "stopcheck.accounts.language.use_chosen_language",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "stopcheck.http.screening.screen_requests",
     "stopcheck.accounts.sessions.renew_sessions",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "stopcheck.accounts.first_steps.require_first_steps",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "stopcheck.http.middleware.cache_for_request",
@@ -93,6 +95,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "agency.context_processors.site",
                 "stopcheck.alerts.finding.banners",
+                "stopcheck.first_day.checklist.menu_entry",
             ]
         },
     }

@@ -156,8 +156,18 @@ def browser_page(site, *, signed_in=True, **context_options):
 
 
 def sign_in(page, site, username, password):
+    """A first password has to be changed. The site remembers the new one, so the first still serves the test."""
+    chosen = vars(site).setdefault("chosen_passwords", {})
+    password = chosen.get(password, password)
     page.goto(urljoin(site.url, "/sign-in/"))
     page.get_by_label("Username").fill(username)
     page.get_by_label("Password").fill(password)
     page.get_by_role("button", name="Sign in").click()
     page.wait_for_url(lambda url: "/sign-in/" not in url)
+    if "/account/password/" in page.url:
+        chosen[password] = f"chosen by the test {len(chosen)}"
+        page.locator("[name=old_password]").fill(password)
+        for name in ("new_password1", "new_password2"):
+            page.locator(f"[name={name}]").fill(chosen[password])
+        page.locator("main form button").click()
+        page.wait_for_url(lambda url: "/account/password/" not in url)

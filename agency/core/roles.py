@@ -24,9 +24,10 @@ class Role(models.TextChoices):
     MANAGER = "manager", _("Manager")
     CONTROLLER = "controller", _("Controller")
     ADMINISTRATOR = "administrator", _("Administrator")
+    READ_ONLY = "read_only", _("Read only")  # sees what a manager sees, and changes nothing
 
 
-OFFICE_STAFF = (Role.PLANNER, Role.COMPLAINTS, Role.MANAGER, Role.ADMINISTRATOR)
+OFFICE_STAFF = (Role.PLANNER, Role.COMPLAINTS, Role.MANAGER, Role.ADMINISTRATOR, Role.READ_ONLY)
 
 
 def roles_of(user: AbstractBaseUser | AnonymousUser) -> frozenset[Role]:
@@ -44,6 +45,13 @@ def has_role(user: AbstractBaseUser | AnonymousUser, *roles: Role) -> bool:
     return user.is_active and not roles_of(user).isdisjoint((*roles, Role.ADMINISTRATOR))
 
 
+def may_request(user: AbstractBaseUser | AnonymousUser, method: str | None, *roles: Role) -> bool:
+    """Whether a view that is open to these roles answers the user. The read-only role may read a manager's views."""
+    if method not in SAFE_METHODS:
+        return has_role(user, *(role for role in roles if role != Role.READ_ONLY))
+    return has_role(user, *roles) or (Role.MANAGER in roles and has_role(user, Role.READ_ONLY))
+
+
 def grant(user: User, *roles: Role) -> None:
     user.groups.add(*(Group.objects.get_or_create(name=Role(role).value)[0] for role in roles))
     setattr(user, _REMEMBERED, None)
@@ -57,7 +65,7 @@ def allow(*roles: Role) -> Callable[[_View], _View]:
         def guarded(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
             if not request.user.is_authenticated:
                 return redirect_to_login(request.get_full_path())
-            if not has_role(request.user, *roles):
+            if not may_request(request.user, request.method, *roles):
                 raise PermissionDenied
             return view(request, *args, **kwargs)
 
@@ -71,5 +79,5 @@ class RolePermission(BasePermission):
 
     def has_permission(self, request: Request, view: Any) -> bool:
         if request.method in SAFE_METHODS:
-            return has_role(request.user, *getattr(view, "read_roles", OFFICE_STAFF))
-        return has_role(request.user, *getattr(view, "write_roles", ()))
+            return may_request(request.user, request.method, *getattr(view, "read_roles", OFFICE_STAFF))
+        return may_request(request.user, request.method, *getattr(view, "write_roles", ()))

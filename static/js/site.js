@@ -19,6 +19,16 @@ const wideTables = new ResizeObserver((entries) => {
 });
 for (const table of document.querySelectorAll(".table-wrap:not([tabindex])")) wideTables.observe(table);
 
+// The server refuses a read-only user's changes. This only spares them filling in a form first.
+if (!location.pathname.startsWith("/account/")) {
+  for (const form of document.querySelectorAll("[data-read-only] form[method=post]")) {
+    for (const control of form.elements) {
+      if (control.type === "submit" || control.type === "file") control.disabled = true;
+      if (control.type === "submit") control.title = gettext("Your account may read, but not change.");
+    }
+  }
+}
+
 const openDropdowns = () => document.querySelectorAll(".dropdown[open]");
 
 document.addEventListener("click", ({ target }) => {

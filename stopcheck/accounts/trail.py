@@ -1,12 +1,14 @@
 """The audit trail of every kind of record, laid out for reading."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from django.apps import apps
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.text import capfirst
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
@@ -30,10 +32,16 @@ KINDS = {
     "contracts.scenario": Kind(_("Scenario")),
     "agency.operator": Kind(_("Operator")),
     "agency.line": Kind(_("Line")),
+    "agency.complaintsettings": Kind(_("Settings for complaints")),
+    "contracts.notice": Kind(_("Notice")),
+    "contracts.rejectedexcuse": Kind(_("Rejected excuse")),
+    "routing.partedstops": Kind(_("Parted stops")),
     "auth.user": Kind(_("Account"), "user"),
     "stopcheck.token": Kind(_("API token")),
+    "stopcheck.sitesettings": Kind(_("Sign-in rules")),
+    "routing.planningsettings": Kind(_("Planning settings")),
 }
-FOR_ADMINISTRATORS = ("auth.user", "stopcheck.token")
+FOR_ADMINISTRATORS = ("auth.user", "stopcheck.token", "stopcheck.sitesettings")
 
 _FROM_THE_STREET = ("agency.visit", "agency.observation")  # their details are the changes themselves
 _SERVICE_TIMES = ("time", "trip_start", "actual_start", "actual_end")
@@ -45,13 +53,23 @@ class Row:
     entry: AuditEntry
     kind: StrOrPromise
     url: str
+    action: str
     details: list[tuple[str, str]]
 
 
 def row_of(entry: AuditEntry) -> Row:
     kind = KINDS.get(entry.subject_type, Kind(entry.subject_type))
     url = reverse(kind.route, args=[entry.subject_id]) if kind.route else ""
-    return Row(entry, kind.label, url, _details(entry))
+    return Row(entry, kind.label, url, pgettext("audit trail", entry.action), _details(entry))
+
+
+def table_of(entries: Iterable[AuditEntry]) -> Iterator[list[object]]:
+    """A header, then a row for each entry."""
+    yield [_("When"), _("Who"), _("Kind"), _("Record"), _("What was done"), _("Details")]
+    for row in map(row_of, entries):
+        details = "; ".join(f"{label}: {value}" for label, value in row.details)
+        when = timezone.localtime(row.entry.at).isoformat(timespec="seconds")
+        yield [when, row.entry.username, row.kind, row.entry.subject, row.action, details]
 
 
 def _details(entry: AuditEntry) -> list[tuple[str, str]]:

@@ -15,6 +15,8 @@ from django.utils.translation import gettext as _
 from agency.core.audit import Actor, audit
 from agency.core.roles import Role, grant, roles_of
 from agency.errors import InputError
+from stopcheck.accounts import second_factor
+from stopcheck.models import Account
 
 _LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"  # none that can be misread for another
 
@@ -45,7 +47,7 @@ def add_user(username: str, roles: Iterable[Role], *, email: str = "", by: Actor
 
 
 def make_first_administrator() -> Credentials | None:
-    """Nothing, if the site has an administrator already."""
+    """Add `admin`, unless the site has an administrator already."""
     if administrators().exists():
         return None
     names = itertools.chain(["admin"], (f"admin{number}" for number in itertools.count(2)))
@@ -54,12 +56,14 @@ def make_first_administrator() -> Credentials | None:
 
 
 @transaction.atomic
-def reset_password(username: str, *, by: Actor = None) -> Credentials:
-    """Also signs the user out everywhere, and lifts a lockout."""
+def reset_password(username: str, *, by: Actor = None, with_second_factor: bool = False) -> Credentials:
+    """Give the user a new first password. That signs them out everywhere, and lifts a lockout."""
     user = User.objects.filter(username=username).first()
     if user is None:
         raise InputError(_("There is no user called “%(name)s”.") % {"name": username})
     end_lockout(username=username)
+    if with_second_factor:
+        second_factor.turn_off(user, by=by)
     audit(by, "reset the password", user)
     return _give_password(user)
 
@@ -75,6 +79,7 @@ def change_access(user: User, roles: Iterable[Role], *, is_active: bool, email: 
         raise InputError(_("This is the only administrator. Give that role to someone else first."))
     if changes := {name: [before[name], value] for name, value in _access(user).items() if value != before[name]}:
         audit(by, "changed", user, changes=changes)
+        second_factor.sign_out_those_lacking_one()
 
 
 def _access(user: User) -> dict[str, object]:
@@ -85,4 +90,5 @@ def _give_password(user: User) -> Credentials:
     password = "-".join("".join(secrets.choice(_LETTERS) for _letter in range(4)) for _group in range(4))
     user.set_password(password)
     user.save()
+    Account.objects.update_or_create(user=user, defaults={"must_change_password": True})
     return Credentials(user.username, password)

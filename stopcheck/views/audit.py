@@ -12,9 +12,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_safe
 
+from agency.core.responses import download
 from agency.core.roles import Role, allow, has_role
 from agency.models import AuditEntry
-from stopcheck.accounts.trail import FOR_ADMINISTRATORS, KINDS, row_of
+from agency.spreadsheets import CSV_TYPE, write_csv
+from stopcheck.accounts.trail import FOR_ADMINISTRATORS, KINDS, row_of, table_of
 
 PAGE_SIZE = 50
 _BY_ITSELF = "*"  # no username holds it
@@ -57,11 +59,23 @@ class TrailFilterForm(forms.Form):
 @require_safe
 @allow(Role.MANAGER)
 def audit_trail(request: HttpRequest) -> HttpResponse:
-    hidden = () if has_role(request.user, Role.ADMINISTRATOR) else FOR_ADMINISTRATORS
-    form = TrailFilterForm(request.GET, hidden=hidden)
-    entries = form.narrow(AuditEntry.objects.exclude(subject_type__in=hidden))
+    form, entries = _asked_for(request)
     page = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "audit/trail.html", {"form": form, "page_obj": page, "rows": list(map(row_of, page))})
+
+
+@require_safe
+@allow(Role.MANAGER)
+def export(request: HttpRequest) -> HttpResponse:
+    """Every entry that the page's filters let through, as CSV."""
+    _form, entries = _asked_for(request)
+    return download(write_csv(table_of(entries.iterator())), "audit-trail.csv", CSV_TYPE)
+
+
+def _asked_for(request: HttpRequest) -> tuple[TrailFilterForm, QuerySet[AuditEntry]]:
+    hidden = () if has_role(request.user, Role.ADMINISTRATOR) else FOR_ADMINISTRATORS
+    form = TrailFilterForm(request.GET, hidden=hidden)
+    return form, form.narrow(AuditEntry.objects.exclude(subject_type__in=hidden))
 
 
 def _midnight(date: datetime.date) -> datetime.datetime:

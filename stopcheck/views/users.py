@@ -13,13 +13,15 @@ from django.views.decorators.http import require_POST
 
 from agency.core.roles import Role, allow, roles_of
 from agency.errors import InputError
-from stopcheck.accounts import users
+from stopcheck.accounts import first_steps, second_factor, users
+from stopcheck.models import SiteSettings
 
 _DUTIES = {
     Role.PLANNER: _("Imports timetables, keeps the roster, makes plans and handles complaints."),
     Role.COMPLAINTS: _("Logs, imports and closes complaints."),
     Role.MANAGER: _("Sets the contract's terms, reviews findings and issues statements."),
     Role.CONTROLLER: _("Sees their own route, and reports their own visits."),
+    Role.READ_ONLY: _("Sees all that a manager sees, and changes nothing."),
     Role.ADMINISTRATOR: _("Manages accounts, and may do all that the others do."),
 }
 
@@ -57,10 +59,28 @@ class AccessForm(_AccountForm):
     )
 
 
+class SecondFactorForm(forms.Form):
+    roles = forms.TypedMultipleChoiceField(
+        label=_("Roles that need a second factor"),
+        required=False,
+        choices=Role.choices,
+        coerce=Role,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("Those who have none are signed out, and set one up when they sign in. API tokens keep working."),
+    )
+
+
 @allow(Role.ADMINISTRATOR)
 def user_list(request: HttpRequest) -> HttpResponse:
-    accounts = User.objects.prefetch_related("groups").order_by("-is_active", "username")
-    return render(request, "users/list.html", {"rows": [(each, sorted(roles_of(each))) for each in accounts]})
+    accounts = User.objects.select_related("account").prefetch_related("groups").order_by("-is_active", "username")
+    initial = {"roles": SiteSettings.load().second_factor_roles}
+    form = SecondFactorForm(request.POST if request.method == "POST" else None, initial=initial)
+    if form.is_valid():
+        second_factor.require_of(form.cleaned_data["roles"], by=request.user)
+        messages.success(request, _("Saved who needs a second factor."))
+        return redirect("users")
+    rows = [(each, sorted(roles_of(each))) for each in accounts]
+    return render(request, "users/list.html", {"rows": rows, "form": form})
 
 
 @never_cache
@@ -90,7 +110,11 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, _("Saved %(name)s.") % {"name": account.username})
             return redirect("users" if account != request.user else "/")
-    return render(request, "users/form.html", {"form": form, "account": account})
+    return render(
+        request,
+        "users/form.html",
+        {"form": form, "account": account, "has_second_factor": second_factor.has_second_factor(account)},
+    )
 
 
 @never_cache
@@ -98,7 +122,10 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(Role.ADMINISTRATOR)
 def reset_password(request: HttpRequest, pk: int) -> HttpResponse:
     account = get_object_or_404(User, pk=pk)
-    credentials = users.reset_password(account.username, by=request.user)
+    credentials = users.reset_password(
+        account.username, by=request.user, with_second_factor="second_factor" in request.POST
+    )
     if account == request.user:
         update_session_auth_hash(request, User.objects.get(pk=pk))
+        first_steps.note_steps(request, account)
     return render(request, "users/password.html", {"credentials": credentials})

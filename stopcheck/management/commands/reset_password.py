@@ -13,7 +13,8 @@ class Command(StopcheckCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("username")
+        parser.add_argument("--second-factor", action="store_true", help=_("also remove their second factor"))
 
     def run(self, **options: Any) -> None:
-        credentials = reset_password(options["username"])
+        credentials = reset_password(options["username"], with_second_factor=options["second_factor"])
         self.stdout.write(_("Username: %(username)s\nPassword: %(password)s") % credentials._asdict())

@@ -58,7 +58,7 @@ class Command(StopcheckCommand):
     def _say_how_to_sign_in(self) -> None:
         if first := make_first_administrator():
             self._say(_("\n  Username: %(username)s\n  Password: %(password)s\n\n") % first._asdict())
-            self.notice(_("Keep this password: it is shown only once."))
+            self.notice(_("This password is shown only once. You choose your own when you sign in."))
         else:
             hint = _("Sign in as %(name)s. If the password is lost, run: %(program)s reset_password %(name)s")
             program = "stopcheck" if shutil.which("stopcheck") else Path(sys.executable).with_name("stopcheck")

@@ -1,10 +1,13 @@
 import pytest
+from django.contrib.auth.models import User
 from django.test import Client
 from django.urls import reverse
 
-from agency.core.roles import Role
+from agency.core.roles import Role, grant
 from agency.models import AuditEntry
 from stopcheck.accounts.users import add_user, reset_password
+from stopcheck.first_day.checklist import hide
+from stopcheck.models import Account, Token
 
 pytestmark = pytest.mark.django_db
 
@@ -23,7 +26,7 @@ def test_signing_in_leads_back_to_the_page_asked_for_but_never_to_another_site(c
     assert sign_in(client, *ann, next="/account/tokens/").url == "/account/tokens/"
     client.post(reverse("logout"))
     assert client.get("/account/tokens/").status_code == 302
-    assert sign_in(client, *ann, next="https://example.invalid/").url == "/"
+    assert sign_in(client, *ann, next="https://example.invalid/").url == "/start/"
 
 
 @pytest.mark.parametrize(
@@ -36,7 +39,10 @@ def test_signing_in_leads_back_to_the_page_asked_for_but_never_to_another_site(c
     ],
 )
 def test_each_role_starts_on_its_own_page(client, roles, page):
-    assert sign_in(client, *add_user("ann", roles), next="/").url == page
+    hide()
+    ann = add_user("ann", roles)
+    Account.objects.update(must_change_password=False)
+    assert sign_in(client, *ann, next="/").url == page
     assert client.get(reverse("login")).url == page
 
 
@@ -94,3 +100,37 @@ def test_a_new_password_must_be_strong(client):
     assert AuditEntry.objects.filter(action="changed the password").get().username == "ann"
     client.logout()
     assert sign_in(client, "ann", "ring line at dusk").status_code == 302
+
+
+def test_a_first_or_reset_password_must_be_changed_before_any_page_opens(client):
+    def change(old, new):
+        fields = {"old_password": old, "new_password1": new, "new_password2": new}
+        return client.post("/account/password/?next=/complaints/", fields)
+
+    for new in ("ring line at dusk", "last bus to the depot"):
+        given = reset_password("ann") if User.objects.exists() else add_user("ann", [Role.PLANNER])
+        sign_in(client, *given)
+        assert client.get("/complaints/").url == "/account/password/?next=%2Fcomplaints%2F"
+        assert client.post("/account/tokens/", {"name": "Script"}).status_code == 302
+        assert not Token.objects.exists()
+        assert client.get("/api/v1/lines/").status_code == 200
+        assert "differs from the old one" in change(given.password, given.password).text
+        assert change(given.password, new).url == "/complaints/"
+        client.logout()
+        sign_in(client, "ann", new)
+        assert client.get("/complaints/").status_code == 200
+
+
+def test_an_account_from_before_that_rule_keeps_its_password(client):
+    grant(User.objects.create_user("ann", password="ring line at dusk"), Role.PLANNER)
+    sign_in(client, "ann", "ring line at dusk")
+    assert client.get("/complaints/").status_code == 200
+
+
+def test_sign_ins_and_lockouts_are_audited_but_not_a_name_that_may_be_a_password(client):
+    sign_in(client, *add_user("ann", [Role.PLANNER]))
+    client.logout()
+    for name in ["ann"] * 7 + ["my secret"] * 6:
+        sign_in(client, name, "guess")
+    entries = AuditEntry.objects.exclude(action="added").values_list("action", "subject", "detail__address")
+    assert list(entries) == [("locked out", "ann", "127.0.0.1"), ("signed in", "ann", "127.0.0.1")]

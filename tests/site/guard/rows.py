@@ -21,6 +21,7 @@ class Row:
         self.query = query  # gives, for a site, the query string without which the route does little
         self.may = {method.upper(): who for method, who in writers.items()}
         if read:
+            read = {*read, "read_only"} if "manager" in read else read
             self.may |= {"GET": read, "HEAD": read}
 
 

@@ -2,6 +2,11 @@ from tests.site.guard.rows import ADMIN, ANYONE, MANAGERS, OFFICE, PLANNERS, SIG
 
 PAGES = {
     "login": form(ANYONE),
+    "login-code": form(ANYONE),
+    "account": form(SIGNED_IN),
+    "second-factor": form(SIGNED_IN),
+    "first-day": form(PLANNERS),
+    "audit-csv": Row(read=MANAGERS),
     "logout": Row(post=ANYONE),
     "javascript-catalog": Row(read=ANYONE),
     "favicon": Row(read=ANYONE),
@@ -9,7 +14,7 @@ PAGES = {
     "tokens": form(SIGNED_IN),
     "token-revoke": Row("token", post=PLANNERS),  # it is the planner's
     "api-docs": Row(read=SIGNED_IN),
-    "users": Row(read=ADMIN),
+    "users": form(ADMIN),
     "user-add": form(ADMIN),
     "user": form(ADMIN, "account"),
     "user-reset-password": Row("account", post=ADMIN),

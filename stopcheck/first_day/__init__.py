@@ -1,0 +1,1 @@
+"""What a new site still has to set up."""
