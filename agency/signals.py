@@ -8,3 +8,6 @@ feed_uploaded = Signal()
 
 demo_started = Signal()
 """Sent once the demo city, its office and its controllers exist."""
+
+line_parted = Signal()
+"""Sent with `whole` and `part` when some routes of a line become a line of their own."""

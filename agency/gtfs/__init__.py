@@ -4,11 +4,20 @@ from pathlib import Path
 
 from agency.gtfs.day import ServiceDay
 from agency.gtfs.faults import FeedError
-from agency.gtfs.records import LineRecord, OperatorRecord, StopRecord
+from agency.gtfs.records import LineRecord, OperatorRecord, StopRecord, TransferRecord
 from agency.gtfs.timetable import Timetable
 from agency.lib.progress import Progress, silent
 
-__all__ = ["FeedError", "LineRecord", "OperatorRecord", "ServiceDay", "StopRecord", "Timetable", "read_feed"]
+__all__ = [
+    "FeedError",
+    "LineRecord",
+    "OperatorRecord",
+    "ServiceDay",
+    "StopRecord",
+    "Timetable",
+    "TransferRecord",
+    "read_feed",
+]
 
 
 def read_feed(path: Path | str, progress: Progress = silent, *, name: str = "") -> Timetable:

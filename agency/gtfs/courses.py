@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -17,6 +18,7 @@ class Course:
     headsign: str
     stops: tuple[int, ...]
     share: float  # of the line's runs over the whole calendar
+    served: tuple[int, ...]  # its stops, but for depots and those that must be booked
 
 
 def courses_by_line(timetable: Timetable) -> list[list[Course]]:
@@ -35,7 +37,10 @@ def courses_by_line(timetable: Timetable) -> list[list[Course]]:
         stops = tuple(timetable.stops_of(trip).tolist())
         headsign = Counter(timetable.trip_headsigns[member] for member in members).most_common(1)[0][0]
         share = float(weights[members].sum() / totals[trips.line[trip]])
-        return Course(trip, int(trips.direction[trip]), headsign or timetable.stops[stops[-1]].name, stops, share)
+        public = np.any([timetable.calls.public[trips.calls[m] : trips.calls[m + 1]] for m in members], axis=0)
+        served = tuple(compress(stops, public)) or stops  # a line that must be booked still shows where it goes
+        headsign = headsign or timetable.stops[served[-1]].name
+        return Course(trip, int(trips.direction[trip]), headsign, stops, share, served)
 
     return [sorted(map(course, groups.values()), key=lambda c: (-c.share, -len(c.stops))) for groups in found]
 
@@ -44,7 +49,7 @@ def terminals(courses: list[Course]) -> set[int]:
     """The stops at which a fair share of one line's runs start or end."""
     shares: dict[int, float] = {}
     for course in courses:
-        for stop in {course.stops[0], course.stops[-1]}:
+        for stop in {course.served[0], course.served[-1]}:
             shares[stop] = shares.get(stop, 0) + course.share
     return {stop for stop, share in shares.items() if share >= TERMINAL_SHARE}
 

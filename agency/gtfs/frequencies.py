@@ -4,7 +4,7 @@ import numpy as np
 
 from agency.gtfs import fields, limits
 from agency.gtfs.arrays import same_as_previous, spread
-from agency.gtfs.faults import FEW, quoted
+from agency.gtfs.faults import quoted
 from agency.gtfs.parsing import Reader
 from agency.gtfs.schedule import Runs
 from agency.gtfs.table import Table
@@ -19,8 +19,7 @@ def read_runs(reader: Reader, listed: Table, trips: Table) -> Runs:
     """
     table = _windows(reader)
     dangling = table.look_up("trip_id", listed.index("trip_id")) < 0
-    report = table.warn if dangling.sum() <= FEW else table.tolerate  # a few rows may be all of this small file
-    report(dangling, "trip_id", _("trip_id is not in trips.txt"), _("These rows were skipped."))
+    table.warn(dangling, "trip_id", _("trip_id is not in trips.txt"), _("These rows were skipped."))
     table = table.adding(trip=table.look_up("trip_id", trips.index("trip_id")))
     table = table.take(table["trip"] >= 0)
     counts = -((table["start_time"] - table["end_time"]) // table["headway_secs"])
@@ -33,9 +32,12 @@ def read_runs(reader: Reader, listed: Table, trips: Table) -> Runs:
     trip = np.concatenate([table["trip"][window], single])
     start = np.concatenate([table["start_time"][window] + turn * table["headway_secs"][window], trips["start"][single]])
     exact = np.concatenate([table["exact_times"][window] == 1, np.ones(len(single), dtype=bool)])
+    timed = np.zeros(len(single), dtype=np.int32)
+    headway = np.concatenate([table["headway_secs"][window], timed])
+    lasts = np.minimum(headway, np.concatenate([table["end_time"][window] - start[: len(window)], timed]))
     order = np.lexsort((~exact, start, trip))
     order = order[~same_as_previous(trip[order], start[order])]
-    return Runs(trip[order], start[order], exact[order])
+    return Runs(trip[order], start[order], exact[order], headway[order], lasts[order])
 
 
 def _windows(reader: Reader) -> Table:

@@ -1,8 +1,10 @@
 """Modes of transport, from basic and extended GTFS route types."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from agency.lib.i18n import _
+
+ON_DEMAND = 715  # the route type of a bus that runs only when booked
 
 _BASIC = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "tram", 11: "trolleybus", 12: "metro"}
 _BY_HUNDRED = {
@@ -50,3 +52,11 @@ MODES: Mapping[str, str] = _Modes()
 
 def mode_of(route_type: int) -> str:
     return _BASIC.get(route_type) or _BY_HUNDRED.get(route_type // 100, "other")
+
+
+def modes_to_check(chosen: Collection[str], route_types: Collection[int]) -> tuple[str, ...]:
+    """The chosen modes. Where buses were asked for and the lines have none of those modes, the modes that they have."""
+    present = {mode_of(route_type) for route_type in route_types}
+    if "bus" in chosen and present and present.isdisjoint(chosen):
+        return tuple(mode for mode in MODES if mode in present)
+    return tuple(chosen)

@@ -43,8 +43,8 @@ def _zone(table: Table, row: int) -> str:
     raise table.error(row, cause % {"value": quoted(name)})
 
 
-def read_lines(reader: Reader, operators: list[OperatorRecord]) -> tuple[list[LineRecord], list[OperatorRecord]]:
-    """The lines, and the operators with one added for each that routes.txt names and agency.txt lacks."""
+def read_routes(reader: Reader, operators: list[OperatorRecord]) -> tuple[list[LineRecord], list[OperatorRecord]]:
+    """The routes, and the operators with one added for each that routes.txt names and agency.txt lacks."""
     columns = {
         "route_id": fields.ID,
         "agency_id": fields.ID.optional(""),
@@ -76,8 +76,8 @@ def read_places(reader: Reader) -> tuple[list[StopRecord], Table]:
             "stop_id": fields.ID,
             "stop_code": fields.TEXT,
             "stop_name": fields.TEXT,
-            "stop_lat": fields.degrees(90).or_blank(math.nan),
-            "stop_lon": fields.degrees(180).or_blank(math.nan),
+            "stop_lat": fields.NUMBER.or_blank(math.nan),
+            "stop_lon": fields.NUMBER.or_blank(math.nan),
             "location_type": fields.between(0, 4).optional(0),
             "parent_station": fields.TEXT,
         },
@@ -86,7 +86,10 @@ def read_places(reader: Reader) -> tuple[list[StopRecord], Table]:
     lat, lon, is_stop = table["stop_lat"], table["stop_lon"], table["location_type"] == 0
     nowhere = is_stop & (np.isnan(lat) | np.isnan(lon) | ((lat == 0) & (lon == 0)))
     table.tolerate(nowhere, "stop_id", _("the position is missing or 0,0"), _("These stops were skipped."))
-    usable = is_stop & ~nowhere
+    off_the_map = is_stop & ~nowhere & ((abs(lat) >= 90) | (abs(lon) > 180))
+    cause = _("stop_lat is not between -90 and 90 degrees, or stop_lon between -180 and 180,")
+    table.tolerate(off_the_map, "stop_id", cause, _("These stops were skipped."))
+    usable = is_stop & ~nowhere & ~off_the_map
     stops = table.take(usable)
     _warn_of_far_stops(stops)
     names = dict(table.rows("stop_id", "stop_name"))

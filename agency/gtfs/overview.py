@@ -38,7 +38,7 @@ def line_overviews(timetable: Timetable, today: datetime.date) -> list[LineOverv
     lines = timetable.lines
     day = timetable.day(typical_weekday(timetable, today))
     runs = np.bincount(day.run_line, minlength=len(lines))
-    calls = np.bincount(day.run_line, np.diff(day.run_calls), len(lines))
+    calls = np.bincount(day.run_line[day.call_run], day.call_public, len(lines))
     positions = np.argsort(sorted(range(len(lines)), key=lambda line: _natural(lines[line].name)))
     return [
         LineOverview(
@@ -94,7 +94,7 @@ def _listing(courses: list[Course]) -> list[ListedStop]:
         ways = [course for course in courses if course.direction == direction]
         order: list[int] = []
         for course in ways:
-            _merge(order, course.stops)
+            _merge(order, course.served)
         headsigns = {stop: course.headsign for course in reversed(ways) for stop in course.stops}  # the most used wins
         listed += [ListedStop(stop, direction, headsigns[stop], position) for position, stop in enumerate(order)]
     return listed

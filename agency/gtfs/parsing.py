@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from agency.gtfs import limits
 from agency.gtfs.day import Ints
-from agency.gtfs.faults import FeedError, error_at, place, quoted
+from agency.gtfs.faults import FeedError, error_at, listed, place, quoted
 from agency.gtfs.fields import Field
+from agency.gtfs.quotes import mend_quotes
 from agency.gtfs.source import REQUIRED, Source
 from agency.gtfs.table import Table
 from agency.lib.encodings import UTF_8, NotText, endless_line, to_utf8
@@ -23,6 +24,7 @@ from agency.lib.progress import Progress, silent
 BATCH = 200  # rows held as Python lists: few enough that the garbage collector never wakes
 REPORT_EVERY = 10_000  # rows
 REMEMBERED = 300_000  # parsed values in a column
+_LARGEST_MENDED = 50_000_000  # bytes. A longer file holds times or points, and no names
 _BLOCK = 1 << 20  # bytes
 
 Row = list[str]
@@ -44,7 +46,7 @@ class Reader:
             raise _too_long(file, most)
         if line := endless_line(data):
             raise _open_quote(file, line)
-        records = _Records(file, data, fields)
+        records = _Records(file, self._with_quotes_mended(file, data), fields)
         parsed = {field: _Parsed(field) for field in fields.values()}  # arrivals and departures share theirs
         columns = {name: _Column(file, name, parsed[field]) for name, field in fields.items()}
         lines, count = [np.empty(0, np.int32)], 0
@@ -62,6 +64,19 @@ class Reader:
         self.warnings += [column.warning for column in columns.values() if column.warning]
         return Table(file, np.concatenate(lines), {name: c.finish(count) for name, c in columns.items()}, self.warnings)
 
+    def _with_quotes_mended(self, file: str, data: bytes) -> bytes:
+        if len(data) > _LARGEST_MENDED or b'"' not in data:
+            return data
+        text, lines = mend_quotes(data.decode(), _delimiter_of(data))
+        if not lines:
+            return data
+        warning = _(
+            "%(file)s: a quoted value holds quotation marks that are not doubled, on line %(lines)s. "
+            "They were read as part of the value."
+        )
+        self.warnings.append(warning % {"file": file, "lines": listed(map(str, lines), len(lines))})
+        return text.encode()
+
     def _utf8(self, file: str) -> bytes:
         try:
             data, encoding = to_utf8(self._source.read(file))
@@ -73,6 +88,11 @@ class Reader:
                 % {"file": file, "encoding": encoding}
             )
         return data
+
+
+def _delimiter_of(data: bytes) -> str:
+    top = data[:4096].lstrip().partition(b"\n")[0]
+    return next((mark for mark in ",;\t" if mark.encode() in top), ",")
 
 
 def _is_plainly_over(data: bytes, most: int) -> bool:
@@ -106,8 +126,7 @@ class _Records:
     def __init__(self, file: str, data: bytes, fields: Mapping[str, Field]) -> None:
         self.positions: dict[str, int] = {}  # of the fields that the header has
         self._file, self._fields, self._size, self._stream = file, fields, len(data), io.BytesIO(data)
-        top = data[:4096].lstrip().partition(b"\n")[0]
-        self._delimiter = next((mark for mark in ",;\t" if mark.encode() in top), ",")
+        self._delimiter = _delimiter_of(data)
         self._text = io.TextIOWrapper(self._stream, "utf-8")
         self._reader = csv.reader(self._text, delimiter=self._delimiter, skipinitialspace=True)
         self._header: Row = []

@@ -1,4 +1,4 @@
-"""A feed's operators, lines and stops."""
+"""A feed's operators, lines, stops and transfers."""
 
 from dataclasses import dataclass
 
@@ -32,3 +32,13 @@ class StopRecord:
     lat: float
     lon: float
     is_terminal: bool = False
+
+
+@dataclass(frozen=True)
+class TransferRecord:
+    """A rule for leaving a bus at one stop and boarding another at the same stop or a second one."""
+
+    from_stop: int
+    to_stop: int
+    seconds: int = 0  # the least time from arrival to departure, the walk included
+    possible: bool = True

@@ -17,6 +17,8 @@ class Trips:
     service: Ints
     shape: Ints  # -1 where the feed gives none
     calls: Ints  # trip t owns the calls from calls[t] up to calls[t + 1]
+    route: Ints
+    public: Flags  # false for a trip that runs only when booked, or empty
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,8 @@ class Calls:
     estimated: Flags
     boards: Flags
     alights: Flags
+    approximate: Flags
+    public: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +42,8 @@ class Runs:
     trip: Ints
     start: Ints
     exact: Flags
+    headway: Ints  # 0 for a run that is not from frequencies.txt
+    lasts: Ints  # the headway, cut short where the period ends
 
 
 @dataclass(frozen=True, eq=False)

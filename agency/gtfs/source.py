@@ -1,13 +1,17 @@
 """The files of a feed, wherever they lie in a zip or a folder."""
 
+import copy
 import hashlib
 import lzma
+import re
 import zipfile
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
+
+import inflate64
 
 from agency.gtfs import limits
 from agency.gtfs.faults import FeedError, listed, quoted
@@ -16,8 +20,11 @@ from agency.lib.limits import MEGABYTE, UPLOAD_BYTES
 
 REQUIRED = ("agency.txt", "stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 CALENDARS = ("calendar.txt", "calendar_dates.txt")
-FILES = (*REQUIRED, *CALENDARS, "frequencies.txt", "shapes.txt")
+FIRST_RELEASE_FILES = (*REQUIRED, *CALENDARS, "frequencies.txt", "shapes.txt")
+FILES = (*FIRST_RELEASE_FILES, "feed_info.txt", "transfers.txt")
 
+_DEFLATE64 = 9  # the method that Windows picks for large files, and that zipfile lacks
+_PIECE = 4096  # bytes, which inflate to 100 MB at most
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError)
 
 
@@ -45,6 +52,8 @@ class Source:
         if member.flag_bits & 1:
             raise FeedError(_("%(feed)s is protected by a password. Zip the feed again without one.") % names)
         try:
+            if member.compress_type == _DEFLATE64:
+                return _inflate64(self._archive, member)
             with self._archive.open(member) as stream:
                 return stream.read(member.file_size + 1)  # never more than was weighed against the limit
         except NotImplementedError:
@@ -53,6 +62,19 @@ class Source:
             ) from None
         except _DAMAGE:
             raise FeedError(_("%(file)s in %(feed)s is damaged. Download the feed again.") % names) from None
+
+
+def _inflate64(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    packed = copy.copy(member)
+    packed.compress_type, packed.file_size = zipfile.ZIP_STORED, member.compress_size
+    del packed.CRC  # it is of the inflated bytes
+    inflater, data = inflate64.Inflater(), bytearray()
+    with archive.open(packed) as stream:
+        while len(data) <= member.file_size and (piece := stream.read(_PIECE)):
+            data += inflater.inflate(piece)
+    if len(data) != member.file_size or zlib.crc32(data) != member.CRC:
+        raise zipfile.BadZipFile(member.filename)
+    return bytes(data)
 
 
 @contextmanager
@@ -66,12 +88,13 @@ def open_feed(path: Path, name: str = "") -> Iterator[Source]:
             yield Source(name, {member.filename: member for member in archive.infolist()}, archive)
 
 
-def fingerprint(path: Path, name: str = "") -> str:
+def fingerprint(path: Path, name: str = "", files: tuple[str, ...] = FILES) -> str:
     """A SHA-256 of the files that are read, which stays the same when a feed is zipped again."""
     digest = hashlib.sha256()
     with open_feed(path, name) as source:
-        for file in FILES:
-            digest.update(hashlib.sha256(source.read(file)).digest())
+        for file in files:
+            if (data := source.read(file)) or file in FIRST_RELEASE_FILES:  # so that stored fingerprints still hold
+                digest.update(hashlib.sha256(data).digest())
     return digest.hexdigest()
 
 
@@ -103,10 +126,13 @@ def _open_zip(path: Path, name: str) -> zipfile.ZipFile:
 def _feed_files(name: str, members: list[str]) -> dict[str, str]:
     """The member that holds each GTFS file, from the one folder that holds a feed."""
     folders: dict[PurePosixPath, dict[str, str]] = defaultdict(dict)
-    for member in members:
+    for member in sorted(members, key=lambda member: (member.strip().lower().endswith(".csv"), len(member))):
         path = PurePosixPath(member.replace("\\", "/"))
-        file = path.name.strip().lower()
+        given = path.name.strip().lower()
+        file = re.sub(r"(\.txt|\.csv)+$", ".txt", given)
         if file in FILES and "__MACOSX" not in path.parts:
+            if given != file and file in folders[path.parent]:
+                continue  # a spreadsheet's copy beside the file itself
             if file in folders[path.parent]:
                 raise FeedError(_("%(feed)s holds %(file)s twice. Keep one.") % {"feed": name, "file": file})
             folders[path.parent][file] = member

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from agency.gtfs import storage
 from agency.gtfs.arrays import bounds_of, spread
 from agency.gtfs.calendar import FIRST_DAY, LAST_DAY, Calendar
-from agency.gtfs.day import Ints, ServiceDay
-from agency.gtfs.records import LineRecord, OperatorRecord, StopRecord
+from agency.gtfs.day import Flags, Ints, ServiceDay
+from agency.gtfs.records import LineRecord, OperatorRecord, StopRecord, TransferRecord
 from agency.gtfs.schedule import Calls, Runs, Shapes, Trips
 from agency.gtfs.tracing import Floats, trace
 from agency.lib.clock import DAY, day_start
@@ -19,7 +19,10 @@ from agency.lib.clock import DAY, day_start
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Timetable:
-    """Stops, lines and trips go by their index in these lists. The arrays behind `day()` and `path()` are internal."""
+    """Stops, lines and trips go by their index in these lists. The arrays behind `day()` and `path()` are internal.
+
+    A line is one or several of the feed's routes, and has the id of the first.
+    """
 
     timezone: str
     warnings: list[str]
@@ -34,7 +37,18 @@ class Timetable:
     calls: Calls
     runs: Runs
     shapes: Shapes
+
+    routes: list[LineRecord] = field(default_factory=list)  # the rows of routes.txt
+    route_line: list[int] = field(default_factory=list)
+    transfers: list[TransferRecord] = field(default_factory=list)
+    valid_from: datetime.date | None = None  # the dates of feed_info.txt
+    valid_to: datetime.date | None = None
     _traces: dict[tuple[int, bytes], list[Floats]] = field(default_factory=dict, init=False)
+
+    def __post_init__(self) -> None:
+        if not self.routes:  # each line is one route
+            object.__setattr__(self, "routes", self.lines)
+            object.__setattr__(self, "route_line", list(range(len(self.lines))))
 
     @cached_property
     def stop_lat(self) -> Floats:
@@ -50,11 +64,25 @@ class Timetable:
 
     @cached_property
     def line_index(self) -> dict[str, int]:
-        return {line.id: index for index, line in enumerate(self.lines)}
+        """The line of every route id."""
+        return {route.id: line for route, line in zip(self.routes, self.route_line, strict=True)}
 
     @cached_property
     def trip_index(self) -> dict[str, int]:
-        return {trip_id: index for index, trip_id in enumerate(self.trip_ids)}
+        # On a feed's first day, a night run of the feed before may repeat an id. The feed's own trip keeps it.
+        index: dict[str, int] = {}
+        for trip, trip_id in enumerate(self.trip_ids):
+            index.setdefault(trip_id, trip)
+        return index
+
+    def route_id(self, trip: int) -> str:
+        """The trip's own route_id, which files and the API give for its runs."""
+        return self.routes[self.trips.route[trip]].id
+
+    @property
+    def trip_public(self) -> Flags:
+        """False for a trip that runs only when booked, or with no passengers. No day has its runs."""
+        return self.trips.public
 
     @property
     def trip_line(self) -> Ints:
@@ -117,6 +145,10 @@ class Timetable:
             call_estimated=self.calls.estimated[calls],
             call_boards=self.calls.boards[calls],
             call_alights=self.calls.alights[calls],
+            call_approximate=self.calls.approximate[calls],
+            call_public=self.calls.public[calls],
+            run_headway=self.runs.headway[runs],
+            run_lasts=self.runs.lasts[runs],
         )
 
     def path(self, trip: int, from_call: int, to_call: int) -> list[tuple[float, float]]:
@@ -154,7 +186,8 @@ class Timetable:
         return self.runs.start + self.calls.departure[self.trips.calls[1:] - 1][self.runs.trip]
 
     def _runs_on(self, day: int) -> NDArray[np.intp]:
-        return np.flatnonzero(np.isin(self.trips.service, self.calendar.services_on(day))[self.runs.trip])
+        running = np.isin(self.trips.service, self.calendar.services_on(day)) & self.trips.public
+        return np.flatnonzero(running[self.runs.trip])
 
     def _neighbouring_runs(self, date: datetime.date, end: int) -> list[tuple[NDArray[np.intp], int, int]]:
         """For each other day, its runs, its distance in days, and the seconds that put its times on this clock."""

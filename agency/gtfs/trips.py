@@ -17,8 +17,8 @@ from agency.lib.i18n import _
 from agency.lib.progress import Progress
 
 
-def read_trips(reader: Reader, lines: dict[str, int], services: dict[str, int]) -> Table:
-    """Every row of trips.txt, with its `line` and `service`: -1 where the id dangles."""
+def read_trips(reader: Reader, routes: dict[str, int], services: dict[str, int]) -> Table:
+    """Every row of trips.txt, with its `route` and `service`: -1 where the id dangles."""
     table = reader.table(
         "trips.txt",
         {
@@ -31,7 +31,7 @@ def read_trips(reader: Reader, lines: dict[str, int], services: dict[str, int]) 
         },
     ).unique("trip_id")
     return table.adding(
-        line=table.known("route_id", lines, "routes.txt"),
+        route=table.known("route_id", routes, "routes.txt"),
         service=table.known("service_id", services, _("calendar.txt or calendar_dates.txt")),
     )
 
@@ -71,6 +71,7 @@ def _stop_times(reader: Reader, progress: Progress) -> Table:
             "departure_time": fields.TIME.optional(BLANK),
             "pickup_type": fields.between(0, 3).optional(0),
             "drop_off_type": fields.between(0, 3).optional(0),
+            "timepoint": fields.between(0, 1).optional(1, forgiving=True),
             "shape_dist_traveled": fields.NUMBER.optional(math.nan, forgiving=True),
             "start_pickup_drop_off_window": fields.TEXT,
         },
@@ -102,7 +103,7 @@ def _link(calls: Table, trips: Table, places: Table) -> Table:
 
 
 def _linked(trips: Table) -> Flags:
-    return (trips["line"] >= 0) & (trips["service"] >= 0)
+    return (trips["route"] >= 0) & (trips["service"] >= 0)
 
 
 def _in_calling_order(calls: Table) -> Table:

@@ -1,3 +1,5 @@
+import datetime
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
@@ -15,6 +17,9 @@ class Feed(models.Model):
     timezone = models.CharField(_("time zone"), max_length=64)
     first_date = models.DateField(_("first date"))
     last_date = models.DateField(_("last date"))
+    valid_from = models.DateField(_("valid from"), null=True, blank=True)  # as feed_info.txt says
+    valid_to = models.DateField(_("valid to"), null=True, blank=True)
+    corrected_at = models.DateTimeField(null=True, blank=True)  # when its lines or stops were last matched anew
     stop_count = models.PositiveIntegerField(_("stops"))
     line_count = models.PositiveIntegerField(_("lines"))
     trip_count = models.PositiveIntegerField(_("trips"))
@@ -26,6 +31,9 @@ class Feed(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def vouches_for(self, date: datetime.date) -> bool:
+        return (self.valid_from or date) <= date <= (self.valid_to or date)
 
 
 class StoredTimetable(models.Model):
@@ -57,3 +65,24 @@ class FeedOverride(models.Model):
 
     def __str__(self) -> str:
         return f"{self.feed}: {self.first_date} – {self.last_date}"
+
+
+class FeedFetch(models.Model):
+    """How one nightly fetch of the feed went."""
+
+    class Outcome(models.TextChoices):
+        IMPORTED = "imported", _("A new feed was imported.")
+        UNCHANGED = "unchanged", _("The feed had not changed.")
+        FAILED = "failed", _("The feed could not be fetched.")
+        HELD_BACK = "held_back", _("The fetched feed loses much of the service, and was not imported.")
+
+    at = models.DateTimeField(default=timezone.now)
+    outcome = models.CharField(max_length=20, choices=Outcome)
+    cause = models.TextField(blank=True)
+    sha256 = models.CharField(max_length=64, blank=True)  # the feed's fingerprint, where one arrived
+
+    class Meta:
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.get_outcome_display()

@@ -1,12 +1,20 @@
-"""Operators, lines and stops. They keep their rows from feed to feed, and retire when a feed drops them."""
+"""Operators, lines and stops. They keep their rows from feed to feed, and retire when a feed drops them.
+
+A row's `gtfs_id` is merely its newest, and another row may have it too: see `agency.network.identity`.
+"""
+
+from typing import Any, ClassVar
 
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+
+from agency.models.feeds import Feed
 
 
 class Operator(models.Model):
-    gtfs_id = models.TextField(_("id"), unique=True, blank=True)
+    gtfs_id = models.TextField(_("id"), db_index=True, blank=True)
     name = models.TextField(_("name"))
     in_contract = models.BooleanField(_("covered by the contract"), default=True)
     retired = models.BooleanField(_("retired"), default=False)
@@ -19,8 +27,31 @@ class Operator(models.Model):
         return self.name
 
 
-class Stop(models.Model):
-    gtfs_id = models.TextField(_("id"), unique=True)
+class _NotJoined(models.Manager[Any]):
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(joined_to=None)
+
+
+class Recognised(models.Model):
+    """A line or a stop. One that was joined to another is hidden, and kept so that parting them loses nothing."""
+
+    page: ClassVar[str]
+
+    gtfs_id = models.TextField(_("id"), db_index=True)
+    id_reused = models.BooleanField(default=False, editable=False)  # a later feed gave the id to another
+    joined_to = models.ForeignKey("self", models.CASCADE, null=True, editable=False, related_name="+")
+    handed_over = models.JSONField(default=dict, editable=False)  # what it gave to the row that it was joined to
+
+    class Meta:
+        abstract = True
+
+    def get_absolute_url(self) -> str:
+        return reverse(self.page, args=[self.gtfs_id], query={"key": self.pk} if self.id_reused else None)
+
+
+class Stop(Recognised):
+    page = "stop"
+
     code = models.TextField(_("code"), blank=True)
     name = models.TextField(_("name"))
     search_text = models.TextField(editable=False, blank=True)  # agency.lib.search_text.fold of name, code and id
@@ -36,6 +67,8 @@ class Stop(models.Model):
     )
     retired = models.BooleanField(_("retired"), default=False)
 
+    objects: ClassVar[models.Manager["Stop"]] = _NotJoined()
+
     class Meta:
         ordering = ["name", "gtfs_id"]
         verbose_name = _("stop")
@@ -44,8 +77,9 @@ class Stop(models.Model):
         return self.name
 
 
-class Line(models.Model):
-    gtfs_id = models.TextField(_("id"), unique=True)
+class Line(Recognised):
+    page = "line"
+
     operator = models.ForeignKey(Operator, models.CASCADE, related_name="lines", verbose_name=_("operator"))
     short_name = models.TextField(_("number"), blank=True)
     long_name = models.TextField(_("name"), blank=True)
@@ -60,6 +94,9 @@ class Line(models.Model):
     passengers = models.PositiveBigIntegerField(_("passengers a year"), null=True, blank=True)
     stops = models.ManyToManyField(Stop, through="LineStop", related_name="lines")
     retired = models.BooleanField(_("retired"), default=False)
+    kept_apart = models.BooleanField(default=False, editable=False)  # from another line of the same number
+
+    objects: ClassVar[models.Manager["Line"]] = _NotJoined()
 
     class Meta:
         ordering = ["position", "gtfs_id"]
@@ -88,3 +125,34 @@ class LineStop(models.Model):
 
     def __str__(self) -> str:
         return f"{self.line}: {self.stop}"
+
+
+class RouteId(models.Model):
+    """A route of one feed, and the line that it belongs to. A feed's rows are in the order of its routes.txt."""
+
+    feed = models.ForeignKey(Feed, models.CASCADE, related_name="route_ids")
+    gtfs_id = models.TextField(_("id"))
+    line = models.ForeignKey(Line, models.CASCADE, related_name="ids")
+    short_name = models.TextField(_("number"), blank=True)
+    long_name = models.TextField(_("name"), blank=True)
+    route_type = models.PositiveIntegerField(_("GTFS route type"))
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["gtfs_id", "feed"], name="one_line_a_route_id")]
+
+    def __str__(self) -> str:
+        return self.gtfs_id
+
+
+class StopId(models.Model):
+    """The stop that an id means in one feed."""
+
+    feed = models.ForeignKey(Feed, models.CASCADE, related_name="stop_ids")
+    gtfs_id = models.TextField(_("id"))
+    stop = models.ForeignKey(Stop, models.CASCADE, related_name="ids")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["gtfs_id", "feed"], name="one_stop_an_id")]
+
+    def __str__(self) -> str:
+        return self.gtfs_id

@@ -5,22 +5,38 @@ from collections.abc import Callable, Collection
 from django.core.exceptions import ImproperlyConfigured
 
 from agency.lib.request_cache import cached_for_request
-from agency.models import Line
+from agency.models import Feed, Line
+from agency.models.network import RouteId
+from agency.network.feeds import current_feed, feed_in_force, today
 
 _named_lines: Callable[[], Collection[str]] | None = None
+_covered_lines: Callable[[], Collection[int]] | None = None
 
 
 def read_named_lines_with(read: Callable[[], Collection[str]]) -> None:
-    """Set where the GTFS ids of the contract's lines come from. Planning needs them, and cannot import the contract."""
     global _named_lines
     _named_lines = read
 
 
+def read_covered_lines_with(read: Callable[[], Collection[int]]) -> None:
+    """Set where the keys of the contract's lines come from. Planning needs them, and cannot import the contract."""
+    global _covered_lines
+    _covered_lines = read
+
+
+def covered_lines() -> set[int]:
+    """The primary keys of the lines that the contract covers now."""
+    if _covered_lines is None and _named_lines is not None:
+        lines, named = Line.objects.filter(operator__in_contract=True), _named_lines()
+        return set((lines.filter(gtfs_id__in=named) if named else lines).values_list("pk", flat=True))
+    if _covered_lines is None:
+        raise ImproperlyConfigured("No app has said which lines the contract covers.")
+    return set(_covered_lines())
+
+
 @cached_for_request
-def lines_outside_contract() -> frozenset[str]:
-    """By GTFS id: other operators' lines, and those that the contract leaves out where it names some."""
-    if _named_lines is None:
-        raise ImproperlyConfigured("No app has said which lines the contract names.")
-    named = set(_named_lines())
-    lines = Line.objects.values_list("gtfs_id", "operator__in_contract")
-    return frozenset(line for line, of_operator in lines if not of_operator or (named and line not in named))
+def lines_outside_contract(feed: Feed | None = None) -> frozenset[str]:
+    """The route ids, in `feed` or else in today's, of other operators' lines and those that the contract leaves out."""
+    covered = covered_lines()
+    routes = RouteId.objects.filter(feed=feed or feed_in_force(today()) or current_feed())
+    return frozenset(route for route, line in routes.values_list("gtfs_id", "line_id") if line not in covered)

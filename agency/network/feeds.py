@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from agency.lib.request_cache import cached_for_request
 from agency.models import Feed, FeedOverride, StoredTimetable
+from agency.models.network import RouteId, StopId
 
 if TYPE_CHECKING:
     from agency.gtfs import Timetable
@@ -21,18 +22,30 @@ def current_feed() -> Feed | None:
 
 @cached_for_request
 def feed_in_force(date: datetime.date) -> Feed | None:
-    """A planner's choice, or the newest feed imported by `date` that covers it, or else the earliest that does."""
+    """A planner's choice, or the newest feed imported by `date` that covers it, or else the earliest that does.
+
+    A feed covers only the dates that its feed_info.txt vouches for, unless no other feed covers the date.
+    """
     if override := FeedOverride.objects.filter(first_date__lte=date, last_date__gte=date).first():
         return override.feed
     covering = list(Feed.objects.filter(first_date__lte=date, last_date__gte=date))
+    covering = [feed for feed in covering if feed.vouches_for(date)] or covering
     for feed in covering:
         if feed.imported_at.astimezone(ZoneInfo(feed.timezone)).date() <= date:
             return feed
     return covering[-1] if covering else None
 
 
-def timetable_of(feed: Feed) -> "Timetable":
-    return _load_timetable(feed.pk, feed.sha256)
+def timetable_of(feed: Feed, date: datetime.date | None = None) -> "Timetable":
+    """The feed's timetable, with its routes joined and parted as the planners have them.
+
+    Give the `date` to use it for that day alone: on a feed's first day, it then has the night runs of the feed before.
+    """
+    timetable = _load_timetable(feed.pk, feed.sha256, feed.imported_at, feed.corrected_at)
+    if date is None or date == datetime.date.min:
+        return timetable
+    earlier = feed_in_force(date - datetime.timedelta(days=1))
+    return timetable if earlier is None or earlier == feed else _taking_over(feed, earlier, date)
 
 
 def local_now() -> datetime.datetime:
@@ -44,9 +57,31 @@ def today() -> datetime.date:
     return local_now().date()
 
 
-@lru_cache(maxsize=2)
-def _load_timetable(feed_id: int, sha256: str) -> "Timetable":
-    # The digest is in the cache's key because a restored database may give an id to another feed.
+@lru_cache(maxsize=3)
+def _load_timetable(feed_id: int, *version: object) -> "Timetable":
+    # The version is in the cache's key because a restored database may give an id to another feed.
     from agency.gtfs import Timetable
+    from agency.gtfs.lines import with_lines
 
-    return Timetable.from_bytes(bytes(StoredTimetable.objects.get(feed_id=feed_id).data))
+    timetable = Timetable.from_bytes(bytes(StoredTimetable.objects.get(feed_id=feed_id).data))
+    lines = dict(RouteId.objects.filter(feed_id=feed_id).values_list("gtfs_id", "line_id"))
+    return with_lines(timetable, [lines.get(route.id, route.id) for route in timetable.routes]) if lines else timetable
+
+
+def _taking_over(feed: Feed, earlier: Feed, date: datetime.date) -> "Timetable":
+    from agency.gtfs.handover import with_night_runs_of
+
+    stops, routes = (
+        _new_ids(list(ids.filter(feed=earlier)), list(ids.filter(feed=feed)))
+        for ids in (
+            StopId.objects.order_by("pk").values_list("gtfs_id", "stop_id"),
+            RouteId.objects.order_by("pk").values_list("gtfs_id", "line_id"),
+        )
+    )
+    return with_night_runs_of(timetable_of(feed), timetable_of(earlier), date, stops, routes)
+
+
+def _new_ids(old: list[tuple[str, int]], new: list[tuple[str, int]]) -> dict[str, str]:
+    """For each old id, the new one of the same row: itself, where it still means that row."""
+    first, kept = {pk: gtfs_id for gtfs_id, pk in reversed(new)}, set(new)
+    return {gtfs_id: gtfs_id if (gtfs_id, pk) in kept else first[pk] for gtfs_id, pk in old if pk in first}

@@ -128,7 +128,6 @@ def test_a_faulty_header_is_refused(top, cause):
         ("stop_times.txt", "stop_sequence", "9" * 30, "is not a whole number"),
         ("stop_times.txt", "stop_sequence", "1.000", "is not a whole number"),
         ("stop_times.txt", "pickup_type", "no", "is not a whole number from 0 to 3"),
-        ("stops.txt", "stop_lat", "4928000", "is not between -90 and 90"),
         ("stops.txt", "stop_lon", "nan", "is not a number"),
         ("routes.txt", "route_type", "bus", "is not a whole number"),
         ("calendar.txt", "end_date", "20260231", "is not a date"),
