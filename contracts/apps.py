@@ -5,13 +5,15 @@ class ContractsConfig(AppConfig):
     name = "contracts"
 
     def ready(self) -> None:
-        from agency.network.contracted_lines import read_named_lines_with
-        from agency.signals import demo_ending, demo_started
+        from agency.network.contracted_lines import read_covered_lines_with
+        from agency.signals import demo_ending, demo_started, line_parted
         from contracts import receivers
+        from contracts.core import covered_lines
         from contracts.demo import scenarios
         from routing.signals import demo_history_made
 
-        read_named_lines_with(receivers.named_lines)
+        read_covered_lines_with(covered_lines.covered_now)
+        line_parted.connect(covered_lines.cover_parted_line)
         demo_history_made.connect(receivers.simulate_demo_operator)
         demo_ending.connect(receivers.forget_demo_operator)
         demo_started.connect(scenarios.add_scenarios)

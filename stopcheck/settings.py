@@ -188,6 +188,10 @@ SPECTACULAR_SETTINGS = {
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
 }
 
+# The operator's data
+
+FEED_URL = env.address("STOPCHECK_FEED_URL", "https", "http")
+
 # Background jobs
 
 JOB_TIME_LIMIT = 60 * env.number("STOPCHECK_JOB_MINUTES", 120)

@@ -12,7 +12,14 @@ _home = tempfile.mkdtemp(prefix="stopcheck-test-")
 atexit.register(shutil.rmtree, _home, ignore_errors=True)
 
 # Commands that tests start inherit this environment.
-for _name in ("DATABASE_URL", "REDIS_URL", "STOPCHECK_DEBUG", "STOPCHECK_HTTPS", "STOPCHECK_SECRET_KEY"):
+for _name in (
+    "DATABASE_URL",
+    "REDIS_URL",
+    "STOPCHECK_DEBUG",
+    "STOPCHECK_FEED_URL",
+    "STOPCHECK_HTTPS",
+    "STOPCHECK_SECRET_KEY",
+):
     os.environ.pop(_name, None)
 os.environ.update(STOPCHECK_HOME=_home, TILE_URL="")
 
