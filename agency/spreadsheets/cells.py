@@ -22,11 +22,24 @@ Row = tuple[int, list[Cell]]  # with the number of its line in the file
 _CELL_START, _SIGN = r"(?:\A|(?<=[;\t\r\n]))", r"""'*(?:[^\S\t\r\n]|")*[-=+@＝＋－＠]"""
 _FORMULA = re.compile(rf"{_CELL_START}(?={_SIGN})|\A(?=[\t\r])")
 _DEFUSED = re.compile(rf"{_CELL_START}'(?={_SIGN})|\A'(?=[\t\r])")
+_WHOLE = re.compile(r"(\d+)[.,]00?")
 _UNSEEN = dict.fromkeys(map(ord, "\u200b\u2060\ufeff"))
 
 
 def trimmed(text: str) -> str:
     return (text if text.isascii() else text.translate(_UNSEEN)).strip()
+
+
+def number_cell(value: float) -> Decimal | Broken:
+    """A spreadsheet shows 15 digits. Beyond them lies only the noise of binary fractions."""
+    number = Decimal(value if isinstance(value, int) else f"{value:.15g}")
+    return number if number.is_finite() else Broken(str(value))
+
+
+def without_decimals(code: str) -> str:
+    """A code that went through a column of numbers: 1.0 is 1."""
+    found = _WHOLE.fullmatch(code)
+    return found[1] if found else code
 
 
 def defused(text: str) -> str:

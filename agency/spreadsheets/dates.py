@@ -6,18 +6,24 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
 from agency.lib.i18n import _
+from agency.lib.search_text import fold
 from agency.spreadsheets.cells import Cell, text_of
 from agency.spreadsheets.errors import BadCell
 from agency.spreadsheets.readings import settle
 
 _ORDERS = ("dmy", "mdy")
-_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
+_ENGLISH = "january february march april may june july august september october november december"
+_ITALIAN = "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre"
+MONTHS = {name: number for names in (_ENGLISH, _ITALIAN) for number, name in enumerate(names.split(), 1)}
 _YEARS = range(1950, 2200)
 _SERIAL_ZERO = datetime.date(1899, 12, 30)  # spreadsheets count days from here
 _SERIALS = range(36526, 73051)  # this century
 
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
-_TIME = re.compile(r"(?:t|,? +)\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|[+-]\d\d(?::?\d\d)?)?$")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|lun|mar|mer|gio|ven|sab|dom)[a-z]*\.?,? +")
+_TIME = re.compile(
+    r"(?:t|,? +(?:ore |alle |at )?)\d\d?[:.]\d\d(?:[:.]\d\d(?:\.\d+)?)? ?(?:[ap]m|z|[+-]\d\d(?::?\d\d)?)?$"
+)
+_NUMBER = re.compile(r"(\d{5})(?:[.,]\d+)?|(\d{8})[.,]0", re.ASCII)
 _COMPACT = re.compile(r"(\d{4})(\d\d)(\d\d)", re.ASCII)
 _PARTS = re.compile(r"([a-z]+|\d{1,4})(?:st|nd|rd|th)?[-/., ]+([a-z]+|\d\d?)(?:st|nd|rd|th)?[-/., ]+(\d{1,4})\.?", re.A)
 _LONGEST = 60
@@ -41,9 +47,16 @@ def _readings(row: int, cell: Cell) -> Mapping[str, datetime.date]:
 @lru_cache(maxsize=1024)
 def _parse(text: str) -> Mapping[str, datetime.date]:
     """The date under each order of day and month that gives one."""
-    text = _TIME.sub("", _WEEKDAY.sub("", " ".join(text.lower().split())))
-    if text.isascii() and text.isdecimal() and int(text) in _SERIALS:
-        return dict.fromkeys(_ORDERS, _SERIAL_ZERO + datetime.timedelta(int(text)))
+    text = fold(text)
+    # "mar" is March, or else an Italian Tuesday.
+    return _parse_date(_TIME.sub("", text)) or _parse_date(_TIME.sub("", _WEEKDAY.sub("", text)))
+
+
+def _parse_date(text: str) -> Mapping[str, datetime.date]:
+    if number := _NUMBER.fullmatch(text):
+        text = number[1] or number[2]
+        if int(text) in _SERIALS:
+            return dict.fromkeys(_ORDERS, _SERIAL_ZERO + datetime.timedelta(int(text)))
     if not (found := _COMPACT.fullmatch(text) or _PARTS.fullmatch(text)):
         return {}
     first, second, third = found.groups()
@@ -59,7 +72,7 @@ def _parse(text: str) -> Mapping[str, datetime.date]:
 
 
 def _date(year: str, month: str, day: str) -> datetime.date | None:
-    named = [number for number, name in enumerate(_MONTHS, 1) if len(month) > 2 and name.startswith(month)]
+    named = [number for name, number in MONTHS.items() if len(month) > 2 and name.startswith(month)]
     try:
         date = datetime.date(int(year) + 2000 * (len(year) == 2), named[0] if named else int(month), int(day))
     except ValueError:
@@ -67,9 +80,15 @@ def _date(year: str, month: str, day: str) -> datetime.date | None:
     return date if date.year in _YEARS else None
 
 
+def _in_words(date: datetime.date) -> str:
+    months = (_("January"), _("February"), _("March"), _("April"), _("May"), _("June"), _("July"), _("August"))
+    month = (*months, _("September"), _("October"), _("November"), _("December"))[date.month - 1]
+    return f"{date.day} {month} {date.year}"
+
+
 def _ask(row: int, readings: Mapping[str, datetime.date]) -> BadCell:
     labels = {"dmy": _("%(date)s: the day comes first"), "mdy": _("%(date)s: the month comes first")}
-    alternatives = [(order, labels[order] % {"date": f"{date.day} {date:%B %Y}"}) for order, date in readings.items()]
+    alternatives = [(order, labels[order] % {"date": _in_words(date)}) for order, date in readings.items()]
     return BadCell(
         row, _("the day and the month could be either way round. Which is meant?"), "date_order", alternatives
     )

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from agency.errors import InputError
 from agency.lib.i18n import _
@@ -32,6 +32,22 @@ class Ambiguous(SheetError):
         super().__init__(message)
         self.option = option
         self.alternatives = list(alternatives)  # (value, label)
+
+
+class UnknownColumns(SheetError):
+    """The user has to say which column is which, in `Choices.columns`. Each may be one of the `keys`."""
+
+    def __init__(self, message: str, keys: Sequence[str], title: str = "") -> None:
+        super().__init__(message)
+        self.keys, self.title = list(keys), title  # the title of the one column in question, if it is one
+
+
+class UnknownWords(SheetError):
+    """The user has to say what these words mean, in `Choices.words`."""
+
+    def __init__(self, message: str, words: Sequence[tuple[str, str, Mapping[str, str]]]) -> None:
+        super().__init__(message)
+        self.words = list(words)  # the key of its column, the word, and its possible meanings with their labels
 
 
 class BadCell(Exception):

@@ -1,7 +1,9 @@
 """From a file's bytes to the columns that a caller asked for."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from itertools import islice
 
 from agency.lib.encodings import WINDOWS_1252
 from agency.lib.i18n import _
@@ -9,15 +11,16 @@ from agency.spreadsheets import limits
 from agency.spreadsheets.cells import Cell, Row, text_of
 from agency.spreadsheets.choices import Choices
 from agency.spreadsheets.delimited import DelimitedFile
-from agency.spreadsheets.errors import Ambiguous, SheetError
+from agency.spreadsheets.errors import Ambiguous, SheetError, shortened
 from agency.spreadsheets.headers import Header, Layout
+from agency.spreadsheets.outline import FIRST_ROWS, Column, Outline
 from agency.spreadsheets.sheet import Sheet
-from agency.spreadsheets.workbooks import Workbook
+from agency.spreadsheets.totals import is_total
+from agency.spreadsheets.workbooks import Workbook, is_workbook, not_a_spreadsheet
 
-_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
-_OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _OTHER_FORMATS = (b"%PDF", b"\x89PNG", b"\xff\xd8\xff", b"\x1f\x8b", b"{\\rtf", b"<?xml", b"<html", b"<!DOCTYPE")
 _NO_CHOICES = Choices()
+_VALUES_KEPT = 1000  # of a column that is not read
 
 
 def read_sheet(
@@ -26,20 +29,21 @@ def read_sheet(
     columns: Mapping[str, Sequence[str]],
     required: Sequence[Sequence[str]],
     choices: Choices = _NO_CHOICES,
+    *,
+    labels: Mapping[str, str] | None = None,
 ) -> Sheet:
-    """Read a CSV or xlsx file, whatever its `name` says it is.
+    """Read a CSV, xlsx, xls or ods file, whatever its `name` says it is.
 
-    `columns` gives the titles accepted for each key, best first. The file must have all the keys of one of the
-    `required` sets. Raises SheetError, or Ambiguous where the user has to choose.
+    `columns` gives the titles accepted for each key, best first, and `labels` what a page calls each key. The file
+    must have all the keys of one of the `required` sets. Raises SheetError, or one of its kinds that ask the user.
     """
     check_size(len(data), name)
-    if data.startswith(_OLD_OFFICE):
-        cause = _("this is an old Excel file (xls), or one with a password. Save it as xlsx or CSV, with no password.")
-        raise SheetError.at(name, None, cause)
     if data.startswith(_OTHER_FORMATS):
-        raise SheetError.at(name, None, _("this is not a spreadsheet. Give an xlsx or CSV file."))
-    layout, guessed = Layout(columns, required), False
-    if data.startswith(_ZIP):
+        raise not_a_spreadsheet(name)
+    layout, outline = Layout(columns, required, choices.columns), choices.outline or Outline()
+    outline.labels = {key: str((labels or {}).get(key) or key.replace("_", " ").capitalize()) for key in columns}
+    outline.words, outline.totals = [], []
+    if is_workbook(data):
         workbook = Workbook(data, name)
         title, header = _find_sheet(workbook, name, layout, choices)
         if len(workbook.titles) > 1:
@@ -49,10 +53,15 @@ def read_sheet(
         file = DelimitedFile(data, name)
         delimiter, header = _find_delimiter(file, name, layout)
         _check_cells(file.count(delimiter), name)  # reading up to the limit would take many seconds
-        rows = _no_wider_than(header, file.rows(delimiter), name)
-        guessed = file.encoding == WINDOWS_1252
-    layout.check(header, name)
-    return replace(_collect(rows, header, name, choices), encoding_guessed=guessed)
+        rows = _no_wider_than(header, file.rows(delimiter), name) if header.complete else file.rows(delimiter)
+        outline.encoding_guessed = file.encoding == WINDOWS_1252
+    body = _body(_within_limits(rows, name), header, outline)
+    try:
+        layout.check(header, name)
+    except SheetError:
+        _describe(outline, header, layout, _first_rows(body), ())
+        raise
+    return _collect(body, header, layout, name, choices, outline)
 
 
 def check_size(size: int, name: str) -> None:
@@ -65,7 +74,7 @@ def _find_sheet(workbook: Workbook, name: str, layout: Layout, choices: Choices)
     found = {title: layout.best_header(_within_limits(workbook.rows(title), name)) for title in workbook.titles}
     headers = {title: header for title, header in found.items() if header}
     fitting = [title for title, header in headers.items() if header.complete]
-    if choices.sheet in fitting:
+    if choices.sheet in (fitting or headers):
         return choices.sheet, headers[choices.sheet]
     if len(fitting) > 1:
         question = SheetError.at(name, None, _("several sheets have the columns needed. Which is to be read?"))
@@ -108,7 +117,7 @@ def _check_cells(count: int, name: str) -> None:
 
 def _no_wider_than(header: Header, rows: Iterator[Row], name: str) -> Iterator[Row]:
     """A row that outruns its header has been split inside a value, so its cells are in the wrong columns."""
-    width = max(place for place, cell in enumerate(header.cells, 1) if cell != "")
+    width = max((place for place, cell in enumerate(header.cells, 1) if cell != ""), default=len(header.cells))
     for line, cells in rows:
         if line > header.line and len(cells) > len(header.cells) and any(cells[width:]):
             cause = _(
@@ -119,18 +128,63 @@ def _no_wider_than(header: Header, rows: Iterator[Row], name: str) -> Iterator[R
         yield line, cells
 
 
-def _collect(rows: Iterator[Row], header: Header, name: str, choices: Choices) -> Sheet:
-    lines: list[int] = []
-    columns: dict[str, list[Cell]] = {key: [] for key in header.places}
-    for line, cells in _within_limits(rows, name):
+def _body(rows: Iterator[Row], header: Header, outline: Outline) -> Iterator[Row]:
+    """The rows of data. A header comes again where files were joined, or where it is two rows high."""
+    titles = [(place, header.cells[place]) for place in header.places.values() if header.cells[place] != ""]
+    for line, cells in rows:
         if line <= header.line or cells == header.cells or all(cell == "" for cell in cells):
-            continue  # a header comes again where files were joined
+            continue
+        if len(titles) > 1 and all(cells[place : place + 1] == [title] for place, title in titles):
+            continue
+        if is_total(cells):
+            outline.totals.append(line)
+        else:
+            yield line, cells
+
+
+def _first_rows(body: Iterator[Row]) -> list[list[Cell]]:
+    """As many as can be read, of a file that is about to be refused for another fault."""
+    first: list[list[Cell]] = []
+    with suppress(SheetError):
+        first.extend(cells for _line, cells in islice(body, FIRST_ROWS))
+    return first
+
+
+def _collect(
+    body: Iterator[Row], header: Header, layout: Layout, name: str, choices: Choices, outline: Outline
+) -> Sheet:
+    lines: list[int] = []
+    first: list[list[Cell]] = []
+    columns: dict[str, list[Cell]] = {key: [] for key in header.places}
+    read, unread = set(header.places.values()), defaultdict[int, set[Cell]](set)
+    for line, cells in body:
         if len(lines) == limits.ROWS:
             cause = _("the file has more than %(limit)s rows. Split it.")
             raise SheetError.at(name, None, cause % {"limit": f"{limits.ROWS:,}"})
         lines.append(line)
+        if len(first) < FIRST_ROWS:
+            first.append(cells)
         for key, place in header.places.items():
             columns[key].append(cells[place] if place < len(cells) else "")
-    titles = {key: text_of(header.cells[place]) for key, place in header.places.items()}
-    ignored = [title for title in header.titles if title not in titles.values()]
-    return Sheet(name, lines, ignored, titles, columns, choices)
+        for place, cell in enumerate(cells[: limits.COLUMNS_SHOWN]):
+            if place not in read and cell != "" and len(unread[place]) < _VALUES_KEPT:
+                unread[place].add(cell)
+    _describe(outline, header, layout, first, unread)
+    titles = {key: header.title(place) for key, place in header.places.items()}
+    values = {header.title(place): set(map(text_of, cells)) for place, cells in sorted(unread.items())}
+    others = {title: texts for title, texts in values.items() if not layout.is_given(title)}
+    return Sheet(name, lines, outline.unread, titles, columns, choices, outline.encoding_guessed, outline, others)
+
+
+def _describe(outline: Outline, header: Header, layout: Layout, rows: list[list[Cell]], filled: Iterable[int]) -> None:
+    places = {place for cells in (header.cells, *rows) for place, cell in enumerate(cells) if cell != ""}
+    shown = sorted({*places, *filled})[: limits.COLUMNS_SHOWN]
+    keys = {place: key for key, place in header.places.items()}
+    outline.columns = [
+        Column(title := header.title(place), keys.get(place, ""), layout.is_given(title))
+        for place in sorted({*shown, *keys})
+    ]
+    outline.rows = [
+        [shortened(text_of(cells[place])) if place < len(cells) else "" for place in sorted({*shown, *keys})]
+        for cells in rows
+    ]
