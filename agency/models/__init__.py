@@ -1,4 +1,4 @@
-from agency.models import absences, complaints, delays  # noqa: F401
+from agency.models import absences, complaints, delays, sheets  # noqa: F401
 from agency.models.audit import AuditEntry
 from agency.models.feeds import Feed, FeedOverride, StoredTimetable
 from agency.models.jobs import Job
