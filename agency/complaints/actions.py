@@ -9,6 +9,9 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from agency.complaints.callers import CALLER_FIELDS
+from agency.complaints.merging import pass_on_verdict
+from agency.complaints.runs import runs_of
 from agency.complaints.states import locked, move, put_back
 from agency.complaints.verification import shortfall
 from agency.core.audit import Actor, audit
@@ -20,6 +23,9 @@ from agency.models.complaints import Complaint, ComplaintQuerySet
 
 HANDLERS = (Role.COMPLAINTS, Role.PLANNER)
 """Who may log and change complaints. All office staff may read them."""
+
+_ASKED_OF_A_VISIT = {"stop", "line", "least_stay", "time_from", "time_to", "weekdays"}
+_WORKING_DAYS = [0, 1, 2, 3, 4]
 
 
 def check_place(stop: Stop | None, line: Line | None) -> None:
@@ -38,7 +44,7 @@ def check_place(stop: Stop | None, line: Line | None) -> None:
 def log(user: Actor, *, file: str = "", **fields: Any) -> Complaint:
     """Open a complaint with these model fields. `file` names the spreadsheet that it came from."""
     logged_at = fields.pop("logged_at", None) or timezone.now()
-    complaint = Complaint(logged_at=logged_at, counts_from=logged_at, **fields)
+    complaint = Complaint(logged_at=logged_at, **{"counts_from": logged_at, **fields})
     check_place(complaint.stop, complaint.line)
     _save(complaint)
     if file:
@@ -62,38 +68,72 @@ def edit(complaint: Complaint, user: Actor, **fields: Any) -> Complaint:
     changed = {name: value for name, value in fields.items() if getattr(complaint, name) != value}
     if not changed:
         return complaint
-    changes = {name: [_plain(getattr(complaint, name)), _plain(value)] for name, value in changed.items()}
+    changes = {
+        name: [_plain(getattr(complaint, name)), _plain(value)]
+        for name, value in changed.items()
+        if name not in CALLER_FIELDS  # the history is read by more people, and is never erased
+    }
     for name, value in changed.items():
         setattr(complaint, name, value)
     if changed.keys() & {"stop", "line"}:
         check_place(complaint.stop, complaint.line)
-        complaint.left_out_on, complaint.left_out_reason = None, ""
+    if changed.keys() & _ASKED_OF_A_VISIT:
+        complaint.left_out_on, complaint.left_out_reason, complaint.left_out_shift = None, "", None
+    if changed.keys() & {"stop", "line", "happened_on", "happened_at"}:
+        complaint.run = ""
     _save(complaint)
-    audit(user, "edited", complaint, changes=changes)
-    if changed.keys() & {"stop", "line", "least_stay"} and not _visit_still_serves(complaint):
+    if changes:
+        audit(user, "edited", complaint, changes=changes)
+    if changed.keys() & set(CALLER_FIELDS):
+        audit(user, "changed the caller", complaint)
+    if changed.keys() & _ASKED_OF_A_VISIT and not _visit_still_serves(complaint):
         put_back(complaint, "edited", user)
     return complaint
 
 
 @transaction.atomic
-def close(complaint: Complaint, user: Actor, outcome: str = "") -> Complaint:
+def choose_run(complaint: Complaint, user: Actor, key: str) -> Complaint:
+    """Say which of the possible runs it was. Unless the complaint asks for a span, a visit will be for that run."""
+    complaint = locked().get(pk=complaint.pk)
+    run = next((run for run in runs_of(complaint) if run.key == key), None)
+    if run is None:
+        raise InputError(_("That is not one of the runs that it may have been."))
+    fields: dict[str, Any] = {"line": run.line}
+    if complaint.time_to is None:
+        weekday = run.due_at.weekday()
+        fields["time_from"] = run.due_at.time().replace(second=0)
+        fields["weekdays"] = complaint.weekdays or (_WORKING_DAYS if weekday in _WORKING_DAYS else [weekday])
+    complaint = edit(complaint, user, **fields)
+    complaint.run = key
+    complaint.save(update_fields=["run"])
+    audit(user, "chose the run", complaint, line=run.line.name, due=f"{run.due_at:%H:%M}")
+    return complaint
+
+
+@transaction.atomic
+def close(complaint: Complaint, user: Actor, outcome: str = "", verdict: str = "") -> Complaint:
+    """With no verdict it is undecided. A survey has none."""
     complaint = locked().get(pk=complaint.pk)
     if complaint.state == Complaint.State.CLOSED:
         raise InputError(_("This complaint is closed already."))
-    complaint.outcome = outcome
+    complaint.outcome, complaint.closed_at, complaint.replied_at = outcome, timezone.now(), None
+    complaint.verdict = "" if complaint.survey else Complaint.Verdict(verdict or Complaint.Verdict.UNDECIDED).value
     evidence = complaint.visit if complaint.state == Complaint.State.CHECKED else None
-    move(complaint, Complaint.State.CLOSED, evidence, user, note=outcome)
+    move(complaint, Complaint.State.CLOSED, evidence, user, note=outcome, verdict=complaint.verdict)
+    pass_on_verdict(complaint)
     return complaint
 
 
 @transaction.atomic
 def reopen(complaint: Complaint, user: Actor, note: str = "") -> Complaint:
-    """Ask for another visit. Those made so far no longer count."""
+    """Ask for another visit. Those made so far no longer count, and a duplicate stands by itself again."""
     complaint = locked().get(pk=complaint.pk)
     if complaint.is_waiting:
         raise InputError(_("This complaint is open already."))
     complaint.outcome, complaint.counts_from = "", timezone.now()
+    complaint.verdict, complaint.closed_at, complaint.merged_into = "", None, None
     move(complaint, Complaint.State.OPEN, None, user, note=note)
+    pass_on_verdict(complaint)
     return complaint
 
 
@@ -109,10 +149,11 @@ def waiting_at(stop: Stop | None, line: Line | None) -> ComplaintQuerySet:
 
 def _save(complaint: Complaint) -> None:
     try:
-        complaint.clean_fields(exclude=["stop", "line", "visit"])
+        complaint.clean_fields(exclude=["stop", "line", "visit", "merged_into"])
     except ValidationError as error:
         raise InputError(" ".join(error.messages)) from None
-    complaint.search_text = fold(complaint.note, complaint.reference)
+    complaint.search_text = fold(complaint.note, complaint.reference, complaint.vehicle)
+    complaint.caller_search_text = fold(complaint.caller_name, complaint.caller_contact)
     complaint.save()
 
 
@@ -124,4 +165,6 @@ def _plain(value: object) -> object:
     """A field's value as the history keeps it."""
     if isinstance(value, Stop):
         return f"{value.name} ({value.code or value.gtfs_id})"
+    if isinstance(value, datetime.time):
+        return f"{value:%H:%M}"
     return str(value) if isinstance(value, Line | datetime.date) else value

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from agency.core.audit import trail_of
 from agency.models import AuditEntry
 from agency.models.complaints import Complaint
+from agency.models.timing import days_in_words
 
 _ACTIONS = {
     "logged": _("Logged"),
@@ -21,6 +22,13 @@ _ACTIONS = {
     "checked": _("Checked by the visit of %(date)s at %(stop)s"),
     "closed": _("Closed"),
     "reopened": _("Reopened"),
+    "chose the run": _("Taken to be about line %(line)s, due at %(due)s"),
+    "merged": _("Merged into #%(into)s"),
+    "took in": _("#%(duplicate)s was merged into it"),
+    "changed the caller": _("The caller's name or contact was changed"),
+    "erased the caller": _("The caller's name and contact were erased"),
+    "replied": _("The caller was given a reply"),
+    "emailed the reply": _("A reply was sent by email"),
 }
 _CAUSES = {
     "skipped": _("The controller skipped the visit."),
@@ -28,6 +36,9 @@ _CAUSES = {
     "unreported": _("The visit's time passed with no report from the controller."),
     "too_short": _("The visit was too short."),
     "no_run": _("No run was due while the controller was there."),
+    "wrong_time": _("The controller did not hold the stop around the run that it names."),
+    "own_bus": _("The only run that could check it was the controller's own bus."),
+    "incomplete": _("The controller did not record every bus."),
     "undone": _("The report of the visit was taken back."),
     "edited": _("Its visit does not meet it as it now stands."),
 }
@@ -56,6 +67,7 @@ def _details(detail: dict[str, Any]) -> list[str]:
     details = [
         _CAUSES.get(detail.get("cause", "")),
         dict(Complaint.Reason.choices).get(detail.get("reason", "")),
+        dict(Complaint.Verdict.choices).get(detail.get("verdict", "")),
         *(_change(name, *values) for name, values in sorted(detail.get("changes", {}).items())),
         detail.get("note"),
     ]
@@ -64,9 +76,8 @@ def _details(detail: dict[str, Any]) -> list[str]:
 
 def _change(name: str, before: Any, after: Any) -> str:
     field: Any = Complaint._meta.get_field(name)
-    shown = [
-        _day(value) if name == "due_date" else dict(field.flatchoices).get(value, value) for value in (before, after)
-    ]
+    in_words: Any = {"due_date": _day, "happened_on": _day, "weekdays": days_in_words}.get(name)
+    shown = [in_words(value) if in_words else dict(field.flatchoices).get(value, value) for value in (before, after)]
     return f"{capfirst(field.verbose_name)}: {shown[0] or '–'} → {shown[1] or '–'}"
 
 

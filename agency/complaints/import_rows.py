@@ -1,66 +1,55 @@
 """What a row of a complaints spreadsheet says."""
 
+import datetime
 from typing import Any
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from agency.complaints.import_cleaning import is_closed, tidied
+from agency.complaints.import_cleaning import closed_rows, tidied
+from agency.complaints.import_columns import COLUMNS, URGENCY_NUMBERS, URGENCY_WORDS, category_words
+from agency.complaints.import_timing import Timings, clock_time
 from agency.complaints.places import closest_stops
+from agency.complaints.verification import local_zone
+from agency.lib.clock import DAY, moment
 from agency.lib.search_text import fold, words_of
 from agency.models import Line, LineStop, Stop
-from agency.models.complaints import LONGEST_NOTE, LONGEST_STAY, Complaint
-from agency.network.lookup import LINE_COLUMNS, STOP_COLUMNS, Named, Place, lines_named, one_line, stops_named
+from agency.models.complaints import (
+    LONGEST_CALLER,
+    LONGEST_NOTE,
+    LONGEST_REFERENCE,
+    LONGEST_STAY,
+    LONGEST_VEHICLE,
+    Complaint,
+)
+from agency.network.lookup import Named, Place, lines_named, one_line, stops_named
 from agency.spreadsheets import Sheet
-from agency.spreadsheets.headers import plain
 
-COLUMNS = {
-    **STOP_COLUMNS,
-    **LINE_COLUMNS,
-    "towards": ["towards", "direction", "headsign", "destination"],
-    "category": ["category", "type", "subject"],
-    "note": ["note", "notes", "description", "details", "comment", "comments", "complaint"],
-    "least_stay": ["least stay", "least stay minutes", "least stay min", "minimum stay", "stay", "minutes"],
-    "due_date": ["due date", "due", "due by", "deadline"],
-    "urgency": ["urgency"],
-    "priority": ["priority"],
-    "reference": ["reference", "ref", "ticket", "case", "case number", "complaint id", "complaint number"],
-    "received": ["received", "date received", "received on", "date"],
-    "state": ["state", "status"],
-}
-REQUIRED = [[key] for key in ["stop", "line", "stop_code", "stop_id", "line_number", "line_id"]]
-TEMPLATE = ["Reference", "Stop", "Line", "Towards", "Category", "Note", "Least stay", "Due date", "Urgency"]
-
-_URGENCIES = {"": 1, "low": 1, "normal": 1, "medium": 1, "high": 2, "urgent": 3, "critical": 3}
-_CATEGORIES = {
-    "noshow": Complaint.Category.MISSING,
-    "cancelled": Complaint.Category.MISSING,
-    "delay": Complaint.Category.LATE,
-    "delayed": Complaint.Category.LATE,
-    "crowded": Complaint.Category.CROWDING,
-    "overcrowding": Complaint.Category.CROWDING,
-    "dirty": Complaint.Category.CLEANLINESS,
-    "driver": Complaint.Category.CONDUCT,
-    "courtesy": Complaint.Category.CONDUCT,
-}
-_LONGEST_REFERENCE = 100
 _MOST_HINTS = 10  # rows of a file. No more faults than that are shown
 _CLOSEST = 4
 
 
 class ComplaintRows:
     def __init__(self, sheet: Sheet) -> None:
-        self._sheet = sheet = tidied(sheet, COLUMNS)
+        self._closed = closed_rows(sheet)
+        self._sheet = sheet = tidied(sheet, COLUMNS, self._closed)
         self._stops, self._lines = stops_named(sheet), lines_named(sheet)
         self._texts = {key: sheet.texts(key) for key in COLUMNS}
+        self._texts |= {key: sheet.codes(key) for key in ("reference", "vehicle")}
         self._stays, self._due_dates = sheet.numbers("least_stay"), sheet.dates("due_date")
         self._received = sheet.dates("received")
         self._unknown_stops = 0
-        self._categories = _CATEGORIES | {
-            plain(str(name)): category for category in Complaint.Category for name in (category.value, category.label)
-        }
+        self._timings = Timings(sheet)
+        self._happened_on, self._happened_at = sheet.dates("happened_on"), sheet.times("happened_at")
+        names = {category.value: str(category.label) for category in Complaint.Category}
+        self._categories = sheet.words("category", names, category_words())
+        names = {urgency.name.lower(): str(urgency.label) for urgency in Complaint.Urgency}
+        self._urgencies = sheet.words("urgency", names, URGENCY_WORDS | URGENCY_NUMBERS, needed=True)
+        lacking = {row for row, urgency in enumerate(self._urgencies) if not urgency}
+        self._priorities = sheet.words("priority", names, URGENCY_WORDS, needed=lacking)
 
     def is_closed(self, row: int) -> bool:
-        return is_closed(self._texts["state"][row])
+        return self._closed[row]
 
     def reference(self, row: int) -> str:
         return self._texts["reference"][row]
@@ -69,24 +58,42 @@ class ComplaintRows:
         """The fields of the row's complaint."""
         stop, line = self._place(row)
         written = self._texts["category"][row]
-        category = self._categories.get(plain(written))
+        category = self._categories[row]
         # Another system's category has no place of its own here, and is not to be lost.
         note = self._within(row, "note", LONGEST_NOTE)
         return {
             "stop": stop,
             "line": line,
-            "category": (category or Complaint.Category.OTHER).value,
+            "category": category or Complaint.Category.OTHER.value,
             "note": note if category else ": ".join(filter(None, [written, note])),
             "least_stay": self._least_stay(row),
             "due_date": self._due_dates[row],
             "urgency": self._urgency(row),
-            "reference": self._within(row, "reference", _LONGEST_REFERENCE),
+            "reference": self._within(row, "reference", LONGEST_REFERENCE),
+            **self._timings.fields(row),
+            "happened_on": self._happened_on[row],
+            "happened_at": clock_time(self._happened_at[row]),
+            "vehicle": self._within(row, "vehicle", LONGEST_VEHICLE),
+            "caller_name": self._within(row, "caller_name", LONGEST_CALLER),
+            "caller_contact": ", ".join(filter(None, (self._texts[key][row] for key in ("contact", "email", "phone")))),
+            "counts_from": self._counts_from(row),
         }
 
     def identity(self, row: int, fields: dict[str, Any]) -> list[Any]:
         """What makes a row with no reference the same complaint, however the file was saved."""
+        places = [fields[kind] and fields[kind].pk for kind in ("stop", "line")]
+        times = [fields[name] for name in ("time_from", "time_to", "weekdays", "happened_on", "happened_at")]
+        return [*places, *self.first_identity(row, fields)[2:], *times]
+
+    def first_identity(self, row: int, fields: dict[str, Any]) -> list[Any]:
+        """The same as version 0.1.0 reckoned it, so that the rows which it imported are still known."""
         places = [fields[kind] and fields[kind].gtfs_id for kind in ("stop", "line")]
         return [*places, fields["category"], fold(fields["note"]), fields["due_date"], self._received[row]]
+
+    def _counts_from(self, row: int) -> datetime.datetime:
+        """What was seen after the day of the call can check it, however late the list is imported."""
+        now, received = timezone.now(), self._received[row]
+        return min(now, moment(received, DAY, local_zone())) if received and received < now.date() else now
 
     def _place(self, row: int) -> tuple[Stop | None, Line | None]:
         stop_key, line_key = self._stops.key(row), self._lines.key(row)
@@ -130,14 +137,7 @@ class ComplaintRows:
         return int(minutes)
 
     def _urgency(self, row: int) -> int:
-        key = "urgency" if self._texts["urgency"][row] else "priority"
-        text = fold(self._texts[key][row]).rstrip(".!")
-        if key == "urgency" and text in ("1", "2", "3"):  # as a priority, 1 may as well be the highest
-            return int(text)
-        urgencies = _URGENCIES | {fold(str(urgency.label)): urgency.value for urgency in Complaint.Urgency}
-        if text not in urgencies:
-            raise self._sheet.error(row, key, _("write normal, high or urgent."))
-        return urgencies[text]
+        return Complaint.Urgency[(self._urgencies[row] or self._priorities[row] or "normal").upper()].value
 
     def _within(self, row: int, key: str, limit: int) -> str:
         if len(text := self._texts[key][row]) > limit:

@@ -1,25 +1,24 @@
 """Complaints from a spreadsheet: all of them or none, and none twice."""
 
-import hashlib
-import json
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from agency.complaints.actions import log
-from agency.complaints.import_cleaning import unknown_states
-from agency.complaints.import_rows import COLUMNS, REQUIRED, ComplaintRows
+from agency.complaints.import_columns import COLUMNS, REQUIRED, labels
+from agency.complaints.import_rows import ComplaintRows
+from agency.complaints.references import source_key
 from agency.core.audit import Actor
 from agency.errors import InputError
 from agency.models.complaints import Complaint
 from agency.network.lookup import loosely
 from agency.spreadsheets import Choices, Sheet, SheetError, read_sheet
-from agency.spreadsheets.errors import shortened
 
 MOST_ROWS = 2000
-_MOST_TITLES = 8
+KIND = "complaints"  # under which answers about columns and words are remembered
 
 
 class ImportedComplaints(NamedTuple):
@@ -28,9 +27,19 @@ class ImportedComplaints(NamedTuple):
     closed: int  # rows that the file itself calls closed
     warnings: list[str]
 
+    @property
+    def summary(self) -> str:
+        added, known, closed = self.added, self.known, self.closed
+        sentences = [
+            (added, ngettext("%(count)d complaint is imported.", "%(count)d complaints are imported.", added)),
+            (known, ngettext("%(count)d was here already.", "%(count)d were here already.", known)),
+            (closed, ngettext("%(count)d closed one is left out.", "%(count)d closed ones are left out.", closed)),
+        ]
+        return " ".join(sentence % {"count": count} for count, sentence in sentences if count)
+
 
 def import_complaints(data: bytes, name: str, choices: Choices, user: Actor) -> ImportedComplaints:
-    sheet = read_sheet(data, name, COLUMNS, REQUIRED, choices)
+    sheet = read_sheet(data, name, COLUMNS, REQUIRED, choices, labels=labels())
     if not sheet.lines:
         raise SheetError.at(sheet.name, None, _("there is no row under the header."))
     if len(sheet) > MOST_ROWS:
@@ -42,24 +51,7 @@ def import_complaints(data: bytes, name: str, choices: Choices, user: Actor) -> 
         added = _add(sheet, rows, wanted, user)
     except IntegrityError:
         raise InputError(_("Someone imported these complaints at the same moment. Look at the list.")) from None
-    return ImportedComplaints(added, len(wanted) - added, len(sheet) - len(wanted), _warnings(sheet))
-
-
-def source_key(*facts: Any) -> str:
-    return "1:" + hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest()
-
-
-def _warnings(sheet: Sheet) -> list[str]:
-    warnings = []
-    if sheet.ignored:
-        titles = ", ".join(map(shortened, sheet.ignored[:_MOST_TITLES]))
-        warnings.append(_("These columns were not read: %(titles)s.") % {"titles": titles})
-    if states := unknown_states(sheet):
-        named = ", ".join(map(shortened, states[:_MOST_TITLES]))
-        warnings.append(_("Rows with these statuses were taken to be open: %(states)s.") % {"states": named})
-    if sheet.encoding_guessed:
-        warnings.append(_("The file is not in UTF-8, and was read as Windows-1252. Check the accents in the notes."))
-    return warnings
+    return ImportedComplaints(added, len(wanted) - added, len(sheet) - len(wanted), sheet.warnings)
 
 
 @transaction.atomic
@@ -76,11 +68,11 @@ def _add(sheet: Sheet, rows: ComplaintRows, wanted: list[int], user: Actor) -> i
             if reference in known:
                 continue
             fields = rows.fields(row)
-            content = source_key(*rows.identity(row, fields))
-            alike[content] += 1  # two callers may say the very same thing
-            key = source_key(reference) if reference else source_key(content, alike[content])
-            if not Complaint.objects.filter(source_key=key).exists():
-                log(user, file=sheet.name, source_key=key, **fields)
+            contents = [source_key(*rows.identity(row, fields)), source_key(*rows.first_identity(row, fields))]
+            alike.update(contents)  # two callers may say the very same thing
+            keys = [source_key(reference)] if reference else [source_key(own, alike[own]) for own in contents]
+            if not Complaint.objects.filter(source_key__in=keys).exists():
+                log(user, file=sheet.name, source_key=keys[0], **fields)
                 added += 1
         except SheetError as fault:
             faults.append(fault)

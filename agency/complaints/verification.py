@@ -1,28 +1,23 @@
 """When a visit checks a complaint. Being planned never does: only what happened in the street counts."""
 
-from typing import NamedTuple
+import datetime
 
 from django.db import transaction
 from django.db.models import Q
 
+from agency.complaints.calls import DueCall, calls_due, line_pks, stay_of, stops_watched
 from agency.complaints.states import locked, move, put_back
 from agency.core.audit import Actor
 from agency.lib.clock import DAY, MINUTE, service_seconds
 from agency.models import LineStop, Visit
 from agency.models.complaints import Complaint
-from agency.network.feeds import current_feed, feed_in_force, timetable_of
+from agency.network.feeds import current_feed
 
+FARTHEST_RUN = 30 * MINUTE  # from the time that a caller gives
+# A plan holds the stop from 5 minutes before the run until 15 after. The street is allowed to fall a little short.
+HELD_BEFORE, _HELD_AFTER = 2 * MINUTE, 10 * MINUTE
 _SLACK = MINUTE  # nobody taps Start and End to the second
 _PENDING = (Visit.Status.PLANNED, Visit.Status.STARTED)
-
-
-class DueCall(NamedTuple):
-    time: int
-    line_id: str
-    trip_id: str
-    trip_start: int
-    headsign: str
-    exact: bool  # false where the feed gives only a headway
 
 
 @transaction.atomic
@@ -30,9 +25,10 @@ def review_visit(visit: Visit, user: Actor = None) -> None:
     """Bring complaints in line with what is now known of a visit, whether or not it was planned for them."""
     concerned = Q(visit=visit, state__in=[Complaint.State.SCHEDULED, Complaint.State.CHECKED])
     if visit.status == Visit.Status.MADE:
-        listed = {run["line"]["id"] for run in visit.expected}
-        calling = LineStop.objects.filter(stop_id=visit.stop_id).values("line")
-        here = Q(stop_id=visit.stop_id) | Q(stop=None) & (Q(line__in=calling) | Q(line__gtfs_id__in=listed))
+        watched = stops_watched(visit)
+        listed = line_pks(visit, {run["line"]["id"] for runs in watched.values() for run in runs})
+        calling = LineStop.objects.filter(stop__in=list(watched)).values("line")
+        here = Q(stop__in=list(watched)) | Q(stop=None) & (Q(line__in=calling) | Q(line__in=list(listed.values())))
         concerned |= here & Q(state__in=[Complaint.State.OPEN, Complaint.State.SCHEDULED])
     for complaint in locked().filter(concerned):
         if complaint.state == Complaint.State.SCHEDULED and visit.status in _PENDING:
@@ -49,8 +45,10 @@ def shortfall(complaint: Complaint, visit: Visit) -> str:
     """Why a visit did not check a complaint, or will not. Empty where it did, or still may."""
     if visit.status in (Visit.Status.SKIPPED, Visit.Status.WITHDRAWN):
         return str(visit.status)
-    if complaint.stop_id not in (None, visit.stop_id):
+    if complaint.stop_id is not None and complaint.stop_id not in stops_watched(visit):
         return "elsewhere"
+    if visit.origin == Visit.Origin.WAIT:  # the controller looked out for nothing else
+        return "own_bus"
     start, end = visit.start, visit.end
     if visit.status == Visit.Status.MADE:
         start, end = stay_of(visit)
@@ -59,26 +57,29 @@ def shortfall(complaint: Complaint, visit: Visit) -> str:
         return "undone"
     if end <= start or end - start + _SLACK < complaint.least_stay * MINUTE:
         return "too_short"
-    return "" if calls_due(complaint, visit, start, end) else "no_run"
+    if complaint.span is None and not complaint.holds_on(visit.date):
+        return "wrong_time"
+    return _shortfall_in_runs(complaint, visit, start, end)
 
 
-def stay_of(visit: Visit) -> tuple[int, int]:
-    """When the controller was there, as far as it is reported."""
-    start = visit.start if visit.actual_start is None else visit.actual_start
-    return start, visit.end if visit.actual_end is None else visit.actual_end
+def is_own_bus(visit: Visit, trip_id: str, trip_start: int) -> bool:
+    """Whether the controller arrived or left on this run, and so could not watch it from the stop."""
+    return [trip_id, trip_start] in map(list, visit.own_runs)
 
 
-def calls_due(complaint: Complaint, visit: Visit, start: int, end: int) -> list[DueCall]:
-    """The runs of a complaint's line, or with no line of any, that were due at a visit's stop from `start` to `end`."""
-    calls = {
-        DueCall(run["time"], run["line"]["id"], run["trip_id"], run["trip_start"], run["headsign"], run["exact"])
-        for run in visit.expected
-    }
-    if start < visit.start or end > visit.end:  # the visit's own list holds only its planned stay
-        calls.update(call for call in _in_timetable(visit, start, end) if not visit.start <= call.time < visit.end)
-    line = complaint.line
-    wanted = (call for call in calls if start <= call.time <= end and (not line or call.line_id == line.gtfs_id))
-    return sorted(wanted)
+def runs_asked_about(complaint: Complaint, visit: Visit, start: int, end: int) -> list[DueCall]:
+    """The runs of a timed complaint around a stay: at each stop those in its span, or else the nearest to it."""
+    asked = []
+    for first, last in _spans_around(complaint, visit.date):
+        if first - FARTHEST_RUN > end or last + FARTHEST_RUN < start:
+            continue
+        calls = calls_due(complaint, visit, first - FARTHEST_RUN, last + FARTHEST_RUN + 1)
+        for stop in {call.stop_pk for call in calls}:
+            # Callers and timetables speak in whole minutes.
+            apart = {c: max(first - c.time, c.time - last, 0) // MINUTE for c in calls if c.stop_pk == stop}
+            nearest = min(apart.values())
+            asked += [call for call, minutes in apart.items() if minutes == nearest]
+    return asked
 
 
 def local_zone() -> str:
@@ -86,19 +87,27 @@ def local_zone() -> str:
     return feed.timezone if feed else "UTC"
 
 
-def _in_timetable(visit: Visit, start: int, end: int) -> list[DueCall]:
-    feed = feed_in_force(visit.date)
-    if feed is None:
+def _shortfall_in_runs(complaint: Complaint, visit: Visit, start: int, end: int) -> str:
+    if complaint.span is None:
+        calls = [call for call in calls_due(complaint, visit, start, end) if call.time < end]
+    else:
+        calls = runs_asked_about(complaint, visit, start, end)
+    if not calls:
+        return "no_run" if complaint.span is None else "wrong_time"
+    if not (calls := [call for call in calls if not is_own_bus(visit, call.trip_id, call.trip_start)]):
+        return "own_bus"
+    buses = visit.observations.filter(undone=False, time__range=(start, end))
+    seen = {(bus.trip_id, bus.trip_start) for bus in buses}
+    if any((call.trip_id, call.trip_start) in seen for call in calls):
+        return ""
+    if complaint.span and not any(start + HELD_BEFORE <= call.time <= end - _HELD_AFTER for call in calls):
+        return "wrong_time"
+    return "incomplete" if visit.count_incomplete else ""
+
+
+def _spans_around(complaint: Complaint, date: datetime.date) -> list[tuple[int, int]]:
+    """A complaint's span on a service day and on its neighbours, by that day's clock, since nights straddle two."""
+    if (span := complaint.span) is None:
         return []
-    timetable = timetable_of(feed)
-    if (stop := timetable.stop_index.get(visit.stop.gtfs_id)) is None:
-        return []
-    day = timetable.day(visit.date, overnight=True, until=max(end, DAY))
-    calls = []
-    for call in day.calls_at(stop, start, end):
-        run = day.call_run[call]
-        trip, line = day.run_trip[run], timetable.lines[day.run_line[run]]
-        time, trip_start = int(day.call_departure[call]), int(day.run_start[run])
-        headsign, exact = timetable.trip_headsigns[trip], bool(day.run_exact[run])
-        calls.append(DueCall(time, line.id, timetable.trip_ids[trip], trip_start, headsign, exact))
-    return calls
+    days = [days for days in (-1, 0, 1) if complaint.holds_on(date + datetime.timedelta(days))]
+    return [(span[0] + day * DAY, span[1] + day * DAY) for day in days]

@@ -6,60 +6,88 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from agency.complaints.actions import check_place
-from agency.complaints.importing import source_key
+from agency.complaints.callers import CALLER_FIELDS
+from agency.complaints.references import check_reference, source_key
 from agency.errors import InputError
+from agency.forms.timing import ClockField, TimedForm
 from agency.models import Line, Stop
-from agency.models.complaints import LONGEST_NOTE, LONGEST_STAY, Complaint
+from agency.models.complaints import (
+    LONGEST_CALLER,
+    LONGEST_NOTE,
+    LONGEST_REFERENCE,
+    LONGEST_STAY,
+    LONGEST_VEHICLE,
+    Complaint,
+)
 from agency.network.feeds import today
+from agency.network.identity import line_with_id, stop_with_id
 from agency.network.search import with_lines
 
 _AT_ONCE = {"data-submit-on-change": True}
+_NOT_REMEMBERED = {"autocomplete": "off"}  # or the browser would keep what Stopcheck erases
 
 
-class LineField(forms.ModelChoiceField[Line]):
-    def label_from_instance(self, line: Line) -> str:
-        label = " · ".join(filter(None, [line.short_name, line.long_name])) or line.gtfs_id
-        return _("%(line)s (retired)") % {"line": label} if line.retired else label
+class PlaceField(forms.Field):
+    """A stop or a line by the id that the pages give it, which is its newest."""
+
+    default_error_messages = {"invalid_choice": forms.ModelChoiceField.default_error_messages["invalid_choice"]}
+
+    def __init__(self, model: type[Stop | Line], **options: Any) -> None:
+        super().__init__(required=False, **options)
+        self._model = model
+        self.held: Stop | Line | None = (
+            None  # by the complaint being edited, which keeps it even if the id has moved on
+        )
+
+    def to_python(self, value: Any) -> Any:
+        if value in self.empty_values:
+            return None
+        if self.held and self.held.gtfs_id == value:
+            return self.held
+        value = str(value).replace("\0", "")
+        with_id = stop_with_id if self._model is Stop else line_with_id
+        if place := self._model.objects.filter(gtfs_id=value, retired=False).first() or with_id(value):
+            return place
+        raise forms.ValidationError(self.error_messages["invalid_choice"])
 
 
 class PlaceForm(forms.Form):
-    """A stop and a line by their GTFS ids. The line's list holds only those that call at the stop."""
+    """A stop and a line. The line's list holds only those that call at the stop."""
 
-    stop = forms.ModelChoiceField(
-        with_lines(Stop.objects.all()),
-        label=_("Stop"),
-        to_field_name="gtfs_id",
-        required=False,
-        widget=forms.HiddenInput,
-    )
-    line = LineField(
-        Line.objects.defer("geometry"),
-        label=_("Line"),
-        to_field_name="gtfs_id",
-        required=False,
-        empty_label=_("Any line"),
-    )
+    stop = PlaceField(Stop, label=_("Stop"), widget=forms.HiddenInput)
+    line = PlaceField(Line, label=_("Line"), widget=forms.Select)
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, complaint: Complaint | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.chosen_stop: Stop | None = self._chosen("stop")
-        self.chosen_line: Line | None = self._chosen("line")
-        field: Any = self.fields["line"]
-        lines = field.queryset.filter(retired=False)
+        stop = self._chosen("stop", complaint)
+        self.chosen_stop: Stop | None = stop and with_lines(Stop.objects.all()).get(pk=stop.pk)
+        self.chosen_line: Line | None = self._chosen("line", complaint)
+        lines = Line.objects.defer("geometry").filter(retired=False)
         offered = list(lines.filter(stops=self.chosen_stop).distinct() if self.chosen_stop else lines)
         self.line_calls_there = self.chosen_line in offered
         if self.chosen_line and not self.line_calls_there:
             offered.append(self.chosen_line)
-        field.widget.choices = [("", field.empty_label), *((o.gtfs_id, field.label_from_instance(o)) for o in offered)]
+        self.fields["line"].widget.choices = [("", _("Any line")), *((own.gtfs_id, _label(own)) for own in offered)]
 
-    def _chosen(self, name: str) -> Any:
+    def _chosen(self, name: str, complaint: Complaint | None) -> Any:
+        field: Any = self.fields[name]
+        field.held = complaint and getattr(complaint, name)
         try:
-            return self.fields[name].to_python(self[name].value())
+            return field.to_python(self[name].value())
         except forms.ValidationError:
             return None
 
 
-class ComplaintForm(PlaceForm):
+class HappeningForm(PlaceForm):
+    """Where and when it happened."""
+
+    happened_on = forms.DateField(
+        label=_("Day it happened"), required=False, widget=forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    )
+    happened_at = ClockField(label=_("Time it happened"))
+
+
+class ComplaintForm(HappeningForm, TimedForm):
     find = forms.CharField(label=_("Stop or line"), required=False)
     category = forms.ChoiceField(
         label=_("What happened"),
@@ -68,8 +96,22 @@ class ComplaintForm(PlaceForm):
         error_messages={"required": _("Choose what happened.")},
     )
     note = forms.CharField(
-        label=_("Note"), required=False, max_length=LONGEST_NOTE, widget=forms.Textarea(attrs={"rows": 3})
+        label=_("Note"),
+        required=False,
+        max_length=LONGEST_NOTE,
+        widget=forms.Textarea({"rows": 3, "placeholder": _("All office staff read this, so leave out who called.")}),
     )
+    vehicle = forms.CharField(label=_("Vehicle"), required=False, max_length=LONGEST_VEHICLE)
+    caller_name = forms.CharField(
+        label=_("Caller's name"), required=False, max_length=LONGEST_CALLER, widget=forms.TextInput(_NOT_REMEMBERED)
+    )
+    caller_contact = forms.CharField(
+        label=_("Email, phone or address"),
+        required=False,
+        max_length=LONGEST_CALLER,
+        widget=forms.TextInput(_NOT_REMEMBERED),
+    )
+    reference = forms.CharField(label=_("Your reference"), required=False, max_length=LONGEST_REFERENCE)
     urgency = forms.TypedChoiceField(
         label=_("Urgency"), choices=Complaint.Urgency.choices, coerce=int, initial=1, widget=forms.RadioSelect
     )
@@ -85,21 +127,44 @@ class ComplaintForm(PlaceForm):
     )
     page_key = forms.CharField(required=False, initial=uuid.uuid4, widget=forms.HiddenInput)
 
-    def __init__(self, *args: Any, complaint: Complaint | None = None, **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, complaint: Complaint | None = None, with_caller: bool = False, **kwargs: Any
+    ) -> None:
         if complaint:
-            kwargs["initial"] = {name: getattr(complaint, name) for name in ("category", "note", "urgency", "due_date")}
+            kwargs["initial"] = {
+                name: getattr(complaint, name, None) for name in self.base_fields if name != "page_key"
+            }
             kwargs["initial"] |= {
                 "stop": complaint.stop and complaint.stop.gtfs_id,
                 "line": complaint.line and complaint.line.gtfs_id,
                 "least_stay": complaint.least_stay or None,
             }
-        super().__init__(*args, **kwargs)
+        super().__init__(*args, complaint=complaint, **kwargs)
         self._complaint = complaint
+        if not with_caller:
+            for name in CALLER_FIELDS:
+                del self.fields[name]
         if complaint and complaint.survey:
             del self.fields["category"]
 
     def clean_note(self) -> str:
         return str(self.cleaned_data["note"]).replace("\r\n", "\n")
+
+    def clean_happened_on(self) -> datetime.date | None:
+        date: datetime.date | None = self.cleaned_data["happened_on"]
+        if date and date > today() and "happened_on" in self.changed_data:
+            raise forms.ValidationError(_("This day is still to come."))
+        return date
+
+    def clean_reference(self) -> str:
+        reference: str = self.cleaned_data["reference"]
+        is_sent_again = bool(self.source_key()) and Complaint.objects.filter(source_key=self.source_key()).exists()
+        try:
+            if not is_sent_again:
+                check_reference(reference, self._complaint)
+        except InputError as error:
+            raise forms.ValidationError(str(error)) from None
+        return reference
 
     def clean_least_stay(self) -> int:
         return int(self.cleaned_data["least_stay"] or 0)
@@ -127,13 +192,7 @@ class ComplaintForm(PlaceForm):
     def source_key(self) -> str:
         """The same for a form that is sent twice, and not for another complaint typed after going back."""
         sent = [self[name].value() for name in self.fields]
-        return source_key(*sent) if self.cleaned_data["page_key"] else ""
-
-
-class RemarkForm(forms.Form):
-    """What is said when a complaint is closed or reopened."""
-
-    note = forms.CharField(required=False, max_length=LONGEST_NOTE, widget=forms.Textarea(attrs={"rows": 2}))
+        return source_key(*sent) if self["page_key"].value() else ""
 
 
 class ComplaintFilterForm(forms.Form):
@@ -154,6 +213,8 @@ class ComplaintFilterForm(forms.Form):
             ("urgent", _("Urgent")),
             ("overdue", _("Overdue")),
             ("left_out", _("Left out of a plan")),
+            ("reply", _("Awaiting a reply")),
+            *Complaint.Verdict.choices,
             ("retired", _("At a retired stop or line")),
         ],
         widget=forms.Select(attrs=_AT_ONCE),
@@ -164,3 +225,8 @@ class ComplaintFilterForm(forms.Form):
         """A field's value, or nothing where an address was mistyped."""
         self.is_valid()
         return self.cleaned_data.get(name) or ""
+
+
+def _label(line: Line) -> str:
+    label = " · ".join(filter(None, [line.short_name, line.long_name])) or line.gtfs_id
+    return _("%(line)s (retired)") % {"line": label} if line.retired else label

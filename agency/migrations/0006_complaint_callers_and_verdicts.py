@@ -128,7 +128,7 @@ class Migration(migrations.Migration):
                     ("no_time", "No time left in the shifts"),
                     ("banned", "A planner has banned visits there"),
                     ("visited", "The place had its visit that day already"),
-                    ("no_shift", "No shift covers that time"),
+                    ("outside_shifts", "No shift covers that time"),
                 ],
                 max_length=20,
                 verbose_name="why it was left out",

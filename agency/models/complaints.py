@@ -63,7 +63,7 @@ class Complaint(Timed):
         NO_TIME = "no_time", _("No time left in the shifts")
         BANNED = "banned", _("A planner has banned visits there")
         VISITED = "visited", _("The place had its visit that day already")
-        NO_SHIFT = "no_shift", _("No shift covers that time")
+        OUTSIDE_SHIFTS = "outside_shifts", _("No shift covers that time")
 
     class Verdict(models.TextChoices):
         UPHELD = "upheld", _("Upheld")

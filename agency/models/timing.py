@@ -46,10 +46,13 @@ class Timed(models.Model):
         return self.holds_on(date + datetime.timedelta(days=self._is_at_night))
 
     @property
+    def hours(self) -> str:
+        return "–".join(f"{time:%H:%M}" for time in (self.time_from, self.time_to) if time is not None)
+
+    @property
     def timing(self) -> str:
         """Such as "07:00–09:00, Mon–Fri". Empty for any time of any day."""
-        times = "–".join(f"{time:%H:%M}" for time in (self.time_from, self.time_to) if time is not None)
-        return ", ".join(filter(None, [times, days_in_words(self.weekdays)]))
+        return ", ".join(filter(None, [self.hours, days_in_words(self.weekdays)]))
 
     @property
     def _is_at_night(self) -> bool:

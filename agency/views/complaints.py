@@ -10,13 +10,16 @@ from django.views.decorators.http import require_safe
 
 from agency.complaints import close, edit, log, reopen
 from agency.complaints.actions import HANDLERS, waiting_at
+from agency.complaints.callers import erasure_date, may_see_callers
+from agency.complaints.calls import stay_of
 from agency.complaints.events import history_of
 from agency.complaints.places import suggest_places
+from agency.complaints.runs import possible_runs, runs_of
 from agency.complaints.sightings import sightings_of
-from agency.complaints.verification import stay_of
 from agency.core.roles import OFFICE_STAFF, allow, has_role
 from agency.errors import InputError
-from agency.forms.complaints import ComplaintForm, PlaceForm, RemarkForm
+from agency.forms.complaint_handling import RemarkForm
+from agency.forms.complaints import ComplaintForm, HappeningForm, PlaceForm
 from agency.models import Stop
 from agency.models.complaints import Complaint
 from agency.network.feeds import today
@@ -28,7 +31,8 @@ MOST_ALIKE = 5
 
 @allow(*HANDLERS)
 def complaint_add(request: HttpRequest) -> HttpResponse:
-    form = ComplaintForm(request.POST or None, initial={name: request.GET.get(name) for name in ("stop", "line")})
+    place = {name: request.GET.get(name) for name in ("stop", "line")}
+    form = ComplaintForm(request.POST or None, initial=place, with_caller=may_see_callers(request.user))
     if not form.is_valid():
         return _form_page(request, form)
     try:
@@ -42,7 +46,7 @@ def complaint_add(request: HttpRequest) -> HttpResponse:
 @allow(*HANDLERS)
 def complaint_edit(request: HttpRequest, pk: int) -> HttpResponse:
     complaint = get_object_or_404(Complaint.objects.with_places(), pk=pk)
-    form = ComplaintForm(request.POST or None, complaint=complaint)
+    form = ComplaintForm(request.POST or None, complaint=complaint, with_caller=may_see_callers(request.user))
     if form.is_valid():
         try:
             edit(complaint, request.user, **form.values())
@@ -61,21 +65,32 @@ def complaint_detail(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST" and not has_role(request.user, *HANDLERS):
         raise PermissionDenied
     if form.is_valid():
-        act = reopen if "reopen" in request.POST else close
+        reopening = "reopen" in request.POST
         try:
-            act(complaint, request.user, form.cleaned_data["note"])
+            if reopening:
+                reopen(complaint, request.user, form.cleaned_data["note"])
+            else:
+                close(complaint, request.user, form.cleaned_data["note"], form.cleaned_data["verdict"])
         except InputError as error:
             form.add_error(None, str(error))
         else:
-            messages.success(request, _("The complaint is closed.") if act is close else _("The complaint is open."))
+            messages.success(request, _("The complaint is open.") if reopening else _("The complaint is closed."))
             return redirect(complaint)
     stop = with_lines(Stop.objects.filter(pk=complaint.stop_id or 0)).first()
+    may_change = has_role(request.user, *HANDLERS) and complaint.state != Complaint.State.CLOSED
+    names_a_moment = stop and complaint.happened_on and complaint.happened_at is not None
     context = {
         "complaint": complaint,
         "stop": stop,
         "form": form,
         "stay": stay_of(complaint.visit) if complaint.visit else None,
         "sightings": sightings_of(complaint),
+        "runs": runs_of(complaint) if names_a_moment else None,
+        "choosing": may_change,
+        "may_merge": may_change and not complaint.survey,
+        "calls": [complaint, *complaint.duplicates.order_by("pk")],
+        "sees_callers": may_see_callers(request.user),
+        "erased_on": erasure_date(complaint),
         "history": history_of(complaint),
         "alike": waiting_at(complaint.stop, complaint.line).exclude(pk=pk)[:MOST_ALIKE],
         "features": as_geojson([complaint.line] if complaint.line else [], [stop] if stop else []),
@@ -97,10 +112,23 @@ def place_suggestions(request: HttpRequest) -> HttpResponse:
 def place_chosen(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """The parts of the form that depend on its place. `pk` is the complaint being edited."""
     stop, line = request.GET.get("stop"), request.GET.get("line")
-    form = PlaceForm(initial={"stop": stop, "line": line})
+    edited = Complaint.objects.filter(pk=pk or 0).first()
+    form = PlaceForm(initial={"stop": stop, "line": line}, complaint=edited)
     if form.chosen_stop and not form.line_calls_there:
-        form = PlaceForm(initial={"stop": stop})
+        form = PlaceForm(initial={"stop": stop}, complaint=edited)
     return render(request, "complaints/place.html", _about_place(form, pk))
+
+
+@require_safe
+@allow(*HANDLERS)
+def run_suggestions(request: HttpRequest) -> HttpResponse:
+    """The runs that it may have been, while the caller is still on the line."""
+    form, runs = HappeningForm(request.GET), None
+    if form.is_valid():
+        stop, line, date, time = (form.cleaned_data[name] for name in ("stop", "line", "happened_on", "happened_at"))
+        if stop and date and time is not None:
+            runs = possible_runs(stop, line, date, time)
+    return render(request, "complaints/possible_runs.html", {"runs": runs})
 
 
 def _form_page(request: HttpRequest, form: ComplaintForm, complaint: Complaint | None = None) -> HttpResponse:

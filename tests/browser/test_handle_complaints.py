@@ -54,6 +54,26 @@ def log_by_keyboard(page):
     expect(page.get_by_role("heading", level=1)).to_have_text("#1 Late Open")
 
 
+def enter_takes_no_doubtful_place(page):
+    page.goto("/complaints/add/")
+    page.keyboard.type("via cittta")
+    expect(page.get_by_role("listbox")).to_contain_text("Nothing fits exactly")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("listbox")).to_be_visible()
+    expect(page.locator("#id_stop")).to_have_value("")
+    for key in ("ArrowDown", "Enter"):
+        page.keyboard.press(key)
+    expect(page.locator("#chosen-stop")).to_contain_text(VILLAGE)
+
+
+def the_time_it_happened_lists_runs_and_proposes_the_check(page):
+    page.get_by_label("Day it happened").fill(str(TODAY - datetime.timedelta(days=TODAY.weekday() + 7)))
+    page.get_by_label("Time it happened").fill("09:05")
+    expect(page.locator("#possible-runs")).to_contain_text("No report yet")
+    expect(page.get_by_label("At, or from")).to_have_value("09:05")
+    expect(page.locator('[name="weekdays"]:checked')).to_have_count(5)
+
+
 def find_it_again_on_the_map(page):
     page.goto("/complaints/add/?stop=V")  # which puts that stop in the middle of the map
     page.wait_for_selector("#map[data-drawn]")
@@ -68,8 +88,10 @@ def import_a_list(page):
     page.goto("/complaints/import/")
     content = b"Stop;Line;Due date\nE2;1;01/02/2099\n"
     page.get_by_label("Spreadsheet").set_input_files({"name": "list.csv", "mimeType": "text/csv", "buffer": content})
-    page.get_by_role("button", name="Import").click()
+    page.get_by_role("button", name="Preview").click()
     page.get_by_label("1 February 2099").check()
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_text("New complaints: 1.")).to_be_visible()
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_role("row", name="Stop E2")).to_contain_text("1 Feb 2099")
 
@@ -90,6 +112,8 @@ def test_a_complaint_is_logged_planned_checked_and_closed(site):
         sign_in(page, site, "desk", password)
         log_by_keyboard(page)
         find_it_again_on_the_map(page)
+        enter_takes_no_doubtful_place(page)
+        the_time_it_happened_lists_runs_and_proposes_the_check(page)
         import_a_list(page)
 
         site.python(PLAN)
@@ -104,7 +128,14 @@ def test_a_complaint_is_logged_planned_checked_and_closed(site):
         expect(page.get_by_role("heading", level=1)).to_contain_text("Checked")
         expect(page.get_by_role("table")).to_contain_text("No room to board")
 
+        page.get_by_label("Upheld", exact=True).check()
         page.get_by_label("Outcome").fill("Answered by letter")
         page.get_by_role("button", name="Close", exact=True).click()
         steps = ["Closed", "Checked by the visit", "Scheduled for", "Logged"]
         expect(page.locator(".history strong")).to_contain_text(steps)
+
+        page.get_by_role("link", name="Reply").click()
+        expect(page.get_by_label("Reply")).to_have_value(re.compile("We have upheld"))
+        page.get_by_label("Reply").fill("As it was last typed")
+        page.emulate_media(media="print")
+        expect(page.get_by_role("article")).to_contain_text("As it was last typed")

@@ -48,7 +48,8 @@ export function createFinder(input, { onChoose, onPoint }) {
     list.replaceChildren(found);
     show(true);
     listed = q;
-    point(options()[0]);
+    input.removeAttribute("aria-activedescendant");
+    point(list.querySelector("[data-certain]")); // any other has to be picked, so Enter never takes a doubtful one
   }
 
   input.addEventListener("input", () => {
@@ -64,15 +65,15 @@ export function createFinder(input, { onChoose, onPoint }) {
       event.preventDefault();
       if (list.hidden) return search();
       const all = options();
-      point(all.at((all.indexOf(current()) + step) % all.length));
+      const from = current() ? all.indexOf(current()) : Math.min(0, -step);
+      point(all.at((from + step) % all.length));
     } else if (event.key === "Escape") {
       show(false);
     } else if (event.key === "Enter" && !event.ctrlKey && !event.metaKey && !event.isComposing) {
       event.preventDefault();
       if (listed === input.value) return choose(current());
-      // A quick typist is ahead of the list. Choose for them only where there is nothing to choose between.
-      await search();
-      if (listed === input.value && list.children.length === 1) choose(current()); // a guess has a notice above it
+      await search(); // a quick typist is ahead of the list
+      if (listed === input.value) choose(current());
     } else if (event.key === "Tab" && !event.shiftKey && listed === input.value && current()) {
       event.preventDefault();
       choose(current());

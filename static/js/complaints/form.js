@@ -4,6 +4,7 @@ import { reportFailure } from "../features.js";
 import { createFinder } from "./finder.js";
 import { createPicker } from "./picker.js";
 import { createPlace } from "./place.js";
+import { createWhen } from "./when.js";
 
 const form = document.getElementById("complaint");
 const map = document.getElementById("map");
@@ -11,7 +12,11 @@ const { find, stop, line } = form.elements;
 const inForm = () => ({ stop: stop.value, line: line.value });
 let showOnMap = () => {};
 
-const setPlace = createPlace(form, (place) => showOnMap(place));
+const listRuns = createWhen(form);
+const setPlace = createPlace(form, (place) => {
+  showOnMap(place);
+  listRuns();
+});
 
 function focusAfterPlace(hasLine) {
   const next = form.querySelector('[name="category"]:checked') ?? form.querySelector('[name="category"], textarea');

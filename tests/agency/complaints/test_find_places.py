@@ -19,6 +19,9 @@ NAMES = {
     "roma": "Roma",
     "catena": "Via Catena",
     "amendola": "Amendola-Cirillo",
+    "dorso": "Fanelli-Dorso",
+    "corner": "Re-Cavour",
+    "cavour": "Cavour-Putignani",
     "opposite": "AMENDOLA - CIRILLO",
 }
 STOPS = {key: f"8866{number}" for number, key in enumerate(NAMES)}
@@ -63,13 +66,31 @@ def test_the_very_name_comes_first_and_a_line_needs_no_leading_zero():
 
 
 def test_when_no_place_has_every_word_the_closest_are_offered(staff):
-    assert found("via amendola") == ["amendola ?", "catena ?", "opposite ?"]
     assert found("mon roma") == ["belmonte ?", "roma ?"]  # the first has both words, but by chance
-    assert found("viale amendola 6") == ["opposite 06 ?", "06 ?"]
+    assert found("viale amendla 6") == ["opposite 06 ?", "06 ?"]
     assert found("notarbartlo") == ["liberta ?"]
     assert found("bus 12") == ["12 ?"]
     assert found("nowhere") == found("%") == []
     assert "Nothing fits exactly" in staff.get("/complaints/suggestions/?q=notarbartlo").text
+
+
+def test_words_for_a_street_are_passed_over_and_a_slip_is_forgiven():
+    assert sorted(found("via amendola")) == ["amendola", "opposite"]
+    assert found("corso cavour") == found("c.so Cavour") == ["cavour", "corner"]
+    for text in ("corso cavur", "cavuor", "via cavoir", "corzo cavur"):
+        assert found(text) == ["cavour ?", "corner ?"]
+    assert found("corso") == []
+    complaint, _ = complain(STOPS["cavour"]), complain(STOPS["dorso"])
+    assert list(search_complaints(Complaint.objects.all(), "corso cavur")) == [complaint]
+
+
+def test_only_a_place_that_leaves_no_doubt_is_offered_to_enter():
+    def is_certain(text):
+        return suggest_places(text)[0][0].is_certain
+
+    certain = ["roma", "notarbartolo", "via notarbartolo", STOPS["opposite"], "amendola 6", "6"]
+    doubtful = ["rom", "notarbartlo", "bartolo", "amendola cirillo", "cavour", "piazza catena"]
+    assert [text for text in certain + doubtful if is_certain(text)] == certain
 
 
 def test_a_spreadsheet_names_places_as_people_write_them():

@@ -14,7 +14,7 @@ from tests.agency.complaints.helpers import upload
 from tests.agency.spreadsheets.helpers import xlsx
 
 LIST = """Complaints of November
-Stop;Line;Towards;Category;Note;Least stay;Due date;Urgency;Caller
+Stop;Line;Towards;Category;Note;Least stay;Due date;Urgency;Clerk
 007;;;late;;45;27/11/2026;High!;x
 universita;1;west gate;Shelter;Broken glass;;;3;
 Università;9;;Bus did not come;;;;;
@@ -33,7 +33,9 @@ def hidden_fields(page):
 
 
 def test_a_list_is_imported_with_namesakes_told_apart_by_line_and_direction():
-    assert load(LIST) == (5, 0, 0, ["These columns were not read: Caller."])
+    loaded = load(LIST)
+    assert loaded[:3] == (5, 0, 0)
+    assert [word in " ".join(loaded.warnings) for word in ("Clerk", "Shelter")] == [True, True]
     fields = ["stop__gtfs_id", "line__gtfs_id", "category", "note", "least_stay", "due_date", "urgency"]
     assert list(Complaint.objects.order_by("pk").values_list(*fields)) == [
         ("A", None, "late", "", 45, datetime.date(2026, 11, 27), 2),
@@ -70,7 +72,7 @@ def test_a_reference_names_a_complaint_and_closed_rows_are_left_out():
         ("stop\nW\nUniversità", r"line 3: .*several stops.* A \(1 towards East Gate\), B \(1 towards West Gate\)"),
         ("stop,line\nW,1\nW,9", "line 3: Line 9 does not call at West Gate"),
         ("stop,note\nW,a\n,b", "line 3: this row names neither"),
-        ("line,priority\n1,high\n1,1", "line 3: priority “1”: write normal, high or urgent"),
+        ("line,priority\n1,high\n1,1", "line 3: priority “1”: say what this means"),
         ("line,stay\n1,30\n1,0.5", "line 3: stay “0.5”: give whole minutes"),
         ("line,ref\n1,a\n9,a", "line 3: ref “a”: line 2 has it too"),
         ("line\n5\n1\n6", "line 2: line “5”: the feed has no such line.\nlist.csv, line 4"),
@@ -123,8 +125,9 @@ def test_a_stay_may_be_written_with_its_unit():
 
 
 def test_closed_rows_are_not_read_and_an_unknown_status_is_named():
-    loaded = load("stop,due,status\nW,soon,Closed - answered\nW,-,Chiuso\nE/1,,In progress")
-    assert loaded == (2, 0, 1, ["Rows with these statuses were taken to be open: Chiuso."])
+    loaded = load("stop,due,status\nW,soon,Closed - answered\nW,-,Sospeso\nE/1,,In progress")
+    assert loaded[:3] == (2, 0, 1)
+    assert ["Sospeso" in warning for warning in loaded.warnings] == [True]
 
 
 def test_a_reference_is_known_again_after_a_spreadsheet_has_dropped_its_zeros():

@@ -94,7 +94,7 @@ def test_a_checked_complaint_shows_what_was_seen_of_its_line(staff, api):
     Observation.objects.create(visit=visit, line=first, time=parse_time("8:19"), undone=True)
     Observation.objects.create(visit=visit, line=ninth, time=parse_time("8:01"))
     report(visit, "made", "8:00", "8:20")
-    table = "Remarks 1 08:05 08:09 +4 min Did not stop Full 1 08:15 Not seen 1 – 08:18 Not on the list Outcome"
+    table = "Remarks 1 08:05 08:09 +4 min Did not stop Full 1 08:15 Not ticked 1 – 08:18 Not on the list Verdict"
     assert table in words(staff.get(complaint.get_absolute_url()))
     rows = api(Role.MANAGER).get(f"/api/v1/complaints/{complaint.pk}/sightings/").json()
     assert [(row["due"], row["seen"], row["did_not_stop"]) for row in rows] == [
@@ -113,7 +113,7 @@ def test_staff_close_and_reopen_a_complaint_and_a_stale_page_loses_nothing(staff
     assert "Typed meanwhile" in stale
     staff.post(address, {"reopen": "", "note": "Called again"})
     assert state_of(complaint) == "open"
-    assert [event.details for event in history_of(complaint)] == [["Called again"], ["Answered"], []]
+    assert [event.details for event in history_of(complaint)] == [["Called again"], ["Undecided", "Answered"], []]
 
 
 def test_a_complaint_keeps_its_retired_place_and_can_still_be_edited(staff, tmp_path):

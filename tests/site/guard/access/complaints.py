@@ -1,4 +1,7 @@
-from tests.site.guard.rows import HANDLERS, OFFICE, Row, form
+from tests.feeds import TUESDAY
+from tests.site.guard.rows import ADMIN, HANDLERS, OFFICE, Row, form
+
+CALLER_READERS = ADMIN | {"complaints"}
 
 PAGES = {
     "complaints": Row(read=OFFICE),
@@ -11,6 +14,15 @@ PAGES = {
         "complaint", HANDLERS, query=lambda site: {"stop": site.stop.gtfs_id, "line": site.line.gtfs_id}
     ),
     "complaint-suggestions": Row(read=HANDLERS, query=lambda site: {"q": "stop"}),
+    "complaint-runs": Row(
+        read=HANDLERS, query=lambda site: {"stop": site.stop.gtfs_id, "happened_on": TUESDAY, "happened_at": "09:00"}
+    ),
+    "complaint-export": Row(read=OFFICE),
+    "complaint-settings": form(ADMIN),
+    "complaint-run": Row("complaint", post=HANDLERS),
+    "complaint-merge": Row("complaint", post=HANDLERS),
+    "complaint-reply": form(HANDLERS, "complaint"),
+    "complaint-erase": Row("complaint", post=CALLER_READERS),
 }
 
 API = {
@@ -19,6 +31,10 @@ API = {
     "api-complaint-import": Row(post=HANDLERS),
     "api-complaint-close": Row("complaint", post=HANDLERS),
     "api-complaint-reopen": Row("complaint", post=HANDLERS),
+    "api-complaint-merge": Row("complaint", post=HANDLERS),
+    "api-complaint-erase": Row("complaint", post=CALLER_READERS),
+    "api-complaint-runs": Row("complaint", OFFICE, post=HANDLERS),
+    "api-complaint-reply": form(HANDLERS, "complaint"),
     "api-complaint-history": Row("complaint", OFFICE),
     "api-complaint-sightings": Row("complaint", OFFICE),
 }
