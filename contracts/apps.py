@@ -9,10 +9,13 @@ class ContractsConfig(AppConfig):
         from agency.signals import demo_ending, demo_started, line_parted
         from contracts import receivers
         from contracts.core import covered_lines
+        from contracts.core.tolerance import tolerance_in_force
         from contracts.demo import scenarios
+        from routing.plans.tolerance import read_tolerance_with
         from routing.signals import demo_history_made
 
         read_covered_lines_with(covered_lines.covered_now)
+        read_tolerance_with(tolerance_in_force)
         line_parted.connect(covered_lines.cover_parted_line)
         demo_history_made.connect(receivers.simulate_demo_operator)
         demo_ending.connect(receivers.forget_demo_operator)
