@@ -26,23 +26,39 @@ _MOVE = {"from": _PLACE, "to": _PLACE, **_SPAN}
 _RUN = {"line": _TEXT, "trip_id": _TEXT, "trip_start": _TIME}
 _OTHER_DAY = _DATE | {"description": "Present only for a run of another service day."}
 
-_WALK = _object({"kind": _one_of("walk"), **_MOVE})
+_UNPLANNED = {"type": "boolean", "description": "Present where a controller got to a stop by a way of their own."}
+_ASKED = {"kind": _one_of("complaint", "pin"), "id": _INTEGER}
+
+_WALK = _object({"kind": _one_of("walk"), **_MOVE}, unplanned=_UNPLANNED)
 _RIDE = _object({"kind": _one_of("ride"), **_MOVE, **_RUN}, service_date=_OTHER_DAY)
 _DUE = _object({**_RUN, "time": _TIME}, service_date=_OTHER_DAY)
-_VISIT = _object({"kind": _one_of("visit"), "stop": _TEXT, **_SPAN, "expected": _list(_DUE)})
-_ROUTE = _object(
-    {"controller": _TEXT, "shift_start": _TIME, "shift_end": _TIME, "steps": _list({"oneOf": [_WALK, _RIDE, _VISIT]})}
-)
-
-_WHY_LEFT_OUT = "no_service, unreachable, no_time, banned or visited. Null if the plan meets it."
-_REQUEST = _object(
+_VISIT = _object(
     {
-        "kind": _one_of("complaint", "pin"),
-        "id": _INTEGER,
-        "left_out": _TEXT | {"nullable": True, "description": _WHY_LEFT_OUT},
+        "kind": _one_of("visit"),
+        "stop": _TEXT,
+        **_SPAN,
+        "expected": _list(_DUE),
+        "nearby": _list(_object({"stop": _TEXT, "expected": _list(_DUE)})),
+        "requests": _list(_object(_ASKED)),
+    }
+)
+_ROUTE = _object(
+    {
+        "controller": _TEXT,
+        "shift_start": _TIME,
+        "shift_end": _TIME,
+        "steps": _list({"oneOf": [_WALK, _RIDE, _VISIT]}),
+        "breaks": _list(_object({"stop": _PLACE, **_SPAN})),
     }
 )
 
+_WHY_LEFT_OUT = "no_service, outside_shifts, unreachable, no_time, banned or visited. Null if the plan meets it."
+_REQUEST = _object(
+    {**_ASKED, "left_out": _TEXT | {"nullable": True, "description": _WHY_LEFT_OUT}},
+    shift_needed=_object(_SPAN) | {"description": "A shift that would reach it, if none of the day's does."},
+)
+
+SCHEDULED_GAIN = "The share by which the plan beats the greedy routes, both on real departures."
 FAILED_PARTS = "The parts of planning that failed, such as draw or bound. The routes are valid without them."
 
 PLAN_FILE = _object(
@@ -60,8 +76,12 @@ PLAN_FILE = _object(
     scheduled_prize=_INTEGER | {"description": "The prize after fitting the routes to the timetable."},
     undiscounted_prize=_INTEGER | {"description": "What the routes would earn with no history."},
     services_checked=_INTEGER | {"description": "Distinct runs over all visits."},
-    lines_checked=_INTEGER,
+    runs_watched=_INTEGER | {"nullable": True, "description": "Distinct runs whose whole window lies in a visit."},
+    lines_checked=_INTEGER | {"description": "Of the frequent lines."},
+    infrequent_lines_checked=_INTEGER,
     greedy_prize=_INTEGER,
+    greedy_runs_watched=_INTEGER | {"nullable": True},
+    scheduled_gain_over_greedy={"type": "number", "nullable": True, "description": SCHEDULED_GAIN},
     notices=_list(_TEXT),
     failed_parts=_list(_TEXT) | {"description": FAILED_PARTS},
     resumes_at=_TIME | {"nullable": True, "description": "Set in a replan. The prizes count from this time."},
@@ -73,11 +93,11 @@ _FEATURE = _object(
         "type": _one_of("Feature"),
         "geometry": _object({"type": _one_of("Point", "LineString"), "coordinates": _list({})}),
         "properties": _object(
-            {"kind": _one_of("office", "walk", "ride", "visit")},
+            {"kind": _one_of("office", "walk", "ride", "visit", "nearby", "break")},
             route=_INTEGER | {"description": "The route's place in the plan, from 0."},
             step=_INTEGER | {"description": "The step's place in its route, from 0."},
             controller=_TEXT,
-            stop=_TEXT,
+            stop=_PLACE,
             stop_name=_TEXT,
             minutes=_INTEGER,
             runs_due=_INTEGER,
@@ -85,6 +105,7 @@ _FEATURE = _object(
             line_name=_TEXT,
             headsign=_TEXT,
             **_MOVE,
+            **{"break": _INTEGER | {"description": "The break's place among its route's, from 0."}},
         ),
     }
 )

@@ -5,7 +5,7 @@ from rest_framework import serializers
 from rest_framework.reverse import reverse
 
 from agency.models import Job
-from routing.api.documents import FAILED_PARTS
+from routing.api.documents import FAILED_PARTS, SCHEDULED_GAIN
 from routing.models import Plan
 from routing.plans.access import sees_every_route
 
@@ -20,6 +20,10 @@ _TOTALS = [
     "lines_in_scope",
     "greedy_prize",
     "gain_over_greedy",
+    "scheduled_gain_over_greedy",
+    "runs_watched",
+    "runs_in_scope",
+    "greedy_runs_watched",
     "failed_parts",
 ]
 
@@ -30,8 +34,11 @@ class PlanSerializer(serializers.ModelSerializer[Plan]):
     url = serializers.HyperlinkedIdentityField("api-plan-detail")
     geojson = serializers.HyperlinkedIdentityField("api-plan-geojson")
     gain_over_greedy = serializers.FloatField(
-        required=False, allow_null=True, help_text="The share by which the prize beats the greedy rule's."
+        required=False,
+        allow_null=True,
+        help_text="The share by which the prize beats the greedy rule's, on mean travel times.",
     )
+    scheduled_gain_over_greedy = serializers.FloatField(required=False, allow_null=True, help_text=SCHEDULED_GAIN)
     failed_parts = serializers.ListField(child=serializers.CharField(), required=False, help_text=FAILED_PARTS)
 
     class Meta:
@@ -55,6 +62,8 @@ class PlannedVisitSerializer(serializers.Serializer[dict[str, Any]]):
     start = serializers.CharField()
     end = serializers.CharField()
     lines = serializers.ListField(child=serializers.CharField(), help_text="The lines that it checks.")
+    nearby = serializers.ListField(child=serializers.CharField(), help_text="The other stops watched from there.")
+    runs_watched = serializers.IntegerField(allow_null=True, help_text="Null in the plans of earlier releases.")
     prize = serializers.IntegerField(help_text="Of the stay.")
     line_prize = serializers.IntegerField(required=False, help_text="Of the lines that it is the first to check.")
     undiscounted_prize = serializers.IntegerField(required=False, help_text="Of the stay, with no history.")

@@ -57,7 +57,7 @@ class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Plan]):
     @extend_schema(summary="Get a plan as GeoJSON", responses={200: PLAN_GEOJSON})
     @action(detail=True)
     def geojson(self, request: Request, **kwargs: Any) -> Response:
-        """The office and each visit as points, each walk and ride as a line. A controller gets only their own."""
+        """Walks and rides as lines, and the places as points. A controller gets only their own route."""
         from routing.exports.plan_geojson import plan_geojson  # geopandas is slow to load
 
         plan = self.get_object()
@@ -66,7 +66,7 @@ class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Plan]):
     @extend_schema(summary="Get a plan as CSV", responses={(200, "text/csv"): OpenApiTypes.STR})
     @action(detail=True, content_negotiation_class=_AnyAccept)
     def csv(self, request: Request, **kwargs: Any) -> HttpResponse:
-        """A row for each walk, ride and visit. A controller gets only their own."""
+        """A row for each walk, ride, visit and break. A controller gets only their own."""
         plan = self.get_object()
         return csv_file(plan, visible_routes(request.user, plan))
 

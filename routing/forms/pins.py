@@ -5,13 +5,15 @@ from django import forms
 from django.contrib.auth.models import User
 from django.utils.translation import gettext_lazy as _
 
-from agency.models import Stop
+from agency.errors import InputError
+from agency.forms.timing import TimedForm
 from agency.models.complaints import LONGEST_STAY
+from agency.network.identity import stop_with_id
 from routing.models import Pin
-from routing.plans.pins import set_pin
+from routing.plans.pins import check_pin, set_pin
 
 
-class PinForm(forms.Form):
+class PinForm(TimedForm):
     """One button sends both what to do and the stop: its name is the kind, and its value the stop's id."""
 
     least_stay = forms.IntegerField(
@@ -36,10 +38,15 @@ class PinForm(forms.Form):
 
     def clean(self) -> None:
         kind = next((kind for kind in Pin.Kind.values if kind in self.data), "")
-        stop = Stop.objects.filter(gtfs_id=self.data[kind].replace("\0", "")).first() if kind else None
+        stop = stop_with_id(self.data[kind].replace("\0", ""), self._date) if kind else None
         if stop is None:
             raise forms.ValidationError(_("Choose a stop to pin or to ban."))
         self.cleaned_data |= {"kind": kind, "stop": stop, "least_stay": self.cleaned_data.get("least_stay") or 0}
+        if not self.errors:
+            try:
+                check_pin(Pin(first_date=self._date, **self.cleaned_data))
+            except InputError as error:
+                raise forms.ValidationError(str(error)) from error
 
     def save(self, user: User) -> Pin:
         return set_pin(Pin(first_date=self._date, created_by=user, **self.cleaned_data))

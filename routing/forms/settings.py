@@ -10,22 +10,35 @@ from django.utils.translation import gettext_lazy as _
 from agency.gtfs.modes import MODES
 from routing.models import PlanningSettings
 
-# Each group's title, what it decides, and its fields.
+_FOREMOST = ["runs_weight", "neglect_days", "break_minutes", "nightly_time", "publish_automatically", "modes"]
+
+# The others: each group's title, what it decides, and its fields.
 _GROUPS = [
     (
-        _("Nightly plan"),
+        _("Making plans"),
         _("A plan is made by itself once a day."),
-        ["nightly", "nightly_time", "publish_automatically", "method", "solve_seconds"],
+        ["nightly", "method", "solve_seconds"],
     ),
     (
-        _("Lines to check"),
-        _("Controllers check the frequent lines of the contract's operators. A headway is the gap between buses."),
-        ["modes", "max_headway_minutes", "max_stop_headway_minutes", "window_start", "window_end"],
+        _("Runs"),
+        _("The runs that were watched least are worth most, and a secret draw keeps the operator guessing."),
+        ["runs_days", "runs_noise"],
     ),
     (
-        _("Stays"),
-        _("How long a controller stands at a stop, and when that is enough to say that a line was checked."),
-        ["stays", "check_headways"],
+        _("Visits"),
+        _("How long a controller stands at a stop, what they watch, and when that is enough to check a line."),
+        ["stays", "longest_stay", "check_headways", "sight_metres", "sight_calls_an_hour"],
+    ),
+    (
+        _("Shifts and getting around"),
+        _("Controllers walk, and ride on the timetable. More cautious values give routes that are easier to keep to."),
+        ["break_after_minutes", "reserve_minutes", "lateness_weight", "change_margin_seconds", "walk_speed", "detour",
+         "max_walk_minutes"],
+    ),
+    (
+        _("Frequent lines"),
+        _("Each of them is checked in turn. A headway is the gap between buses."),
+        ["max_headway_minutes", "max_stop_headway_minutes", "window_start", "window_end"],
     ),
     (
         _("Prizes"),
@@ -36,23 +49,13 @@ _GROUPS = [
         _("Coverage"),
         _("A check covers its stop and those too close to visit on the same day. For the paper's plain rule, "
           "keep only the first discount and set both bonuses to 0."),
-        ["recency_discount", "wider_discount", "neglect_days", "neglect_weight", "line_neglect_weight",
-         "neglect_growth", "remoteness_weight"],
-    ),
-    (
-        _("Surprise"),
-        _("An operator with the same program and timetable must not be able to work out where controllers will be."),
-        ["surprise_percent"],
+        ["recency_discount", "wider_discount", "neglect_weight", "line_neglect_weight", "neglect_growth",
+         "remoteness_weight"],
     ),
     (
         _("Spreading"),
         _("Stops close together see the same buses, so only one of them is visited in a day."),
         ["spreading", "spreading_metres", "spreading_minutes"],
-    ),
-    (
-        _("Getting around"),
-        _("Controllers walk, and ride on the timetable. More cautious values give routes that are easier to keep to."),
-        ["walk_speed", "detour", "max_walk_minutes", "change_margin_seconds"],
     ),
 ]  # fmt: skip
 
@@ -86,7 +89,10 @@ class PlanningSettingsForm(forms.ModelForm[PlanningSettings]):
         help_text=_("Controllers may ride on any mode."),
         error_messages={"required": _("Choose at least one mode, or there is nothing to check.")},
     )
-    stays = NumbersField(label=_("Stays, in minutes"), help_text=_("The plan picks one of these for each visit."))
+    stays = NumbersField(
+        label=_("Stays, in minutes"),
+        help_text=_("A stop earns more at each of these. No visit is shorter than the first."),
+    )
     ridership_bands = NumbersField(
         in_thousands=True,
         label=_("Ridership bands, in passengers a year"),
@@ -95,7 +101,7 @@ class PlanningSettingsForm(forms.ModelForm[PlanningSettings]):
 
     class Meta:
         model = PlanningSettings
-        fields = [name for *__, names in _GROUPS for name in names]
+        fields = [*_FOREMOST, *(name for *__, names in _GROUPS for name in names)]
         widgets = {
             name: forms.TimeInput(format="%H:%M", attrs={"type": "time"})
             for name in ("nightly_time", "window_start", "window_end")
@@ -113,9 +119,17 @@ class PlanningSettingsForm(forms.ModelForm[PlanningSettings]):
         super().__init__(*args, **kwargs)
         usual = PlanningSettings()
         for name, field in self.fields.items():
+            if self.is_bound and name not in self.data and isinstance(field, forms.IntegerField):
+                field.disabled = True  # a form from before the setting was added leaves it as it is
             if getattr(self.instance, name) != (default := getattr(usual, name)):
                 note = _("Default: %(value)s") % {"value": _in_words(field, default)}
                 field.help_text = format_html('{} <span class="badge">{}</span>', field.help_text, note)
+
+    def foremost(self) -> list[forms.BoundField]:
+        return [self[name] for name in _FOREMOST]
+
+    def has_folded_errors(self) -> bool:
+        return any(name not in _FOREMOST for name in self.errors)
 
     def groups(self) -> Iterator[tuple[Any, Any, list[forms.BoundField]]]:
         return ((title, purpose, [self[name] for name in names]) for title, purpose, names in _GROUPS)

@@ -1,5 +1,6 @@
+from routing.models.parted_stops import PartedStops
 from routing.models.pins import Pin
 from routing.models.plans import Plan, Route, StoredInstance
 from routing.models.settings import PlanningSettings
 
-__all__ = ["Pin", "Plan", "PlanningSettings", "Route", "StoredInstance"]
+__all__ = ["PartedStops", "Pin", "Plan", "PlanningSettings", "Route", "StoredInstance"]

@@ -43,6 +43,7 @@ class Plan(models.Model):
     stages = models.JSONField(default=list, blank=True)  # each a routing.cdp.Stage
     trace = models.JSONField(default=list, blank=True)  # [seconds, prize, bound] at each improvement
     lines = models.JSONField(default=list)  # of routing.models.steps.LineInPlan
+    infrequent_lines = models.JSONField(default=list, blank=True)  # of routing.models.steps.InfrequentLine
     requests = models.JSONField(default=list, blank=True)  # of routing.models.steps.RequestInPlan
     notices = models.JSONField(_("notices"), default=list, blank=True)
     failed_parts = models.JSONField(default=list, blank=True)  # names, which routing.plans.failures puts in words
@@ -56,11 +57,18 @@ class Plan(models.Model):
     lines_checked = models.PositiveIntegerField(_("lines checked"))
     lines_in_scope = models.PositiveIntegerField(_("frequent lines"))
 
+    # Null in the plans of earlier releases. The worth is the prize on real departures and that of the runs watched.
+    runs_watched = models.PositiveIntegerField(_("runs watched"), null=True, blank=True)
+    runs_in_scope = models.PositiveIntegerField(_("runs of the contract"), null=True, blank=True)
+    worth = models.BigIntegerField(_("worth on real departures"), null=True, blank=True)
+
     # The paper's greedy on the same instance, and on the same timetable.
     greedy_prize = models.BigIntegerField()
     greedy_scheduled_prize = models.BigIntegerField()
     greedy_services_checked = models.PositiveIntegerField()
     greedy_lines_checked = models.PositiveIntegerField()
+    greedy_runs_watched = models.PositiveIntegerField(null=True, blank=True)
+    greedy_worth = models.BigIntegerField(null=True, blank=True)
 
     objects = PlanQuerySet.as_manager()
 
@@ -79,9 +87,28 @@ class Plan(models.Model):
         return reverse("day", args=[self.date.isoformat()], query={"version": self.version})
 
     @property
+    def infrequent_lines_checked(self) -> int:
+        return sum(line["checked"] for line in self.infrequent_lines)
+
+    @property
+    def all_lines_checked(self) -> int:
+        return self.lines_checked + self.infrequent_lines_checked
+
+    @property
+    def all_lines(self) -> int:
+        return self.lines_in_scope + len(self.infrequent_lines)
+
+    @property
     def gain_over_greedy(self) -> float | None:
         """The share by which the prize beats the greedy's, both before fitting."""
         return self.prize / self.greedy_prize - 1 if self.greedy_prize else None
+
+    @property
+    def scheduled_gain_over_greedy(self) -> float | None:
+        """The share by which the plan beats the greedy routes in what it seeks, both on real departures."""
+        if self.worth is None:
+            return self.scheduled_prize / self.greedy_scheduled_prize - 1 if self.greedy_scheduled_prize else None
+        return self.worth / self.greedy_worth - 1 if self.greedy_worth else None
 
 
 class StoredInstance(models.Model):
@@ -96,7 +123,7 @@ class StoredInstance(models.Model):
 
 
 class Route(models.Model):
-    """One controller's day in a plan."""
+    """One controller's shift in a plan, or one part of a split shift."""
 
     plan = models.ForeignKey(Plan, models.CASCADE, related_name="routes")
     position = models.PositiveSmallIntegerField()
@@ -105,6 +132,7 @@ class Route(models.Model):
     shift_start = models.IntegerField()  # seconds of the service day
     shift_end = models.IntegerField()
     steps = models.JSONField(default=list)  # of routing.models.steps.Step
+    breaks = models.JSONField(default=list, blank=True)  # of routing.models.steps.Break
 
     class Meta:
         ordering = ["plan_id", "position"]

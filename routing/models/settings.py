@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from agency.lib.clock import seconds_of
@@ -15,7 +16,10 @@ from routing.planner.inputs.rules import Rules, Spreading
 if TYPE_CHECKING:
     from routing.journeys import TravelRules
 
+FARTHEST_SIGHT = 150  # metres
+
 _USUAL = Rules()
+_USUAL_SURPRISE_PERCENT = 2
 
 
 def _between(least: float, most: float) -> list[Any]:
@@ -40,7 +44,7 @@ class PlanningSettings(Singleton):
         _("longest headway of a frequent line, in minutes"),
         default=_USUAL.max_headway_minutes,
         validators=_between(1, 720),
-        help_text=_("Only frequent lines earn prizes."),
+        help_text=_("Only a frequent line earns a line prize. The runs of every line count."),
     )
     max_stop_headway_minutes = models.PositiveSmallIntegerField(
         _("longest headway at a stop, in minutes"),
@@ -130,11 +134,66 @@ class PlanningSettings(Singleton):
         validators=_between(0, 3),
         help_text=_("At 1, a stop that takes twice as long to reach gets twice the bonus. At 0, the same."),
     )
-    surprise_percent = models.FloatField(
-        _("prize to give up for surprise, in percent"),
-        default=_USUAL.surprise_percent,
-        validators=_between(0, 20),
-        help_text=_("The plan is drawn among those this close to the best. At 0, it is always the best found."),
+    surprise_percent = models.FloatField(default=_USUAL_SURPRISE_PERCENT, editable=False)  # retired
+
+    runs_weight = models.FloatField(
+        _("weight on runs watched"),
+        default=_USUAL.runs_weight,
+        validators=_between(0, 10_000),
+        help_text=_("More watches more runs, and checks fewer lines. At 0, only stops and lines count."),
+    )
+    runs_days = models.PositiveSmallIntegerField(
+        _("days for which a watched run is remembered"),
+        default=_USUAL.runs_days,
+        validators=_between(1, 120),
+        help_text=_("The lines, directions and hours that were watched least in this time are worth most."),
+    )
+    runs_noise = models.FloatField(
+        _("surprise"),
+        default=_USUAL.runs_noise,
+        validators=_between(0, 2),
+        help_text=_("How far each plan's secret draw moves the worth of runs. At 0, plans are easier to predict."),
+    )
+    longest_stay = models.PositiveSmallIntegerField(
+        _("longest stay, in minutes"),
+        default=_USUAL.longest_stay,
+        validators=_between(1, 240),
+        help_text=_("A visit may go on this long to watch more runs, and longer for a complaint or a pin."),
+    )
+    sight_metres = models.PositiveSmallIntegerField(
+        _("also watch the stops within, in metres"),
+        default=_USUAL.sight_metres,
+        validators=_between(0, FARTHEST_SIGHT),
+        help_text=_("Such as the one across the street. At 0, a controller watches one stop only."),
+    )
+    sight_calls_an_hour = models.PositiveSmallIntegerField(
+        _("most buses an hour for one controller"),
+        default=_USUAL.sight_calls_an_hour,
+        validators=_between(1, 300),
+        help_text=_("A further stop is watched only if together they stay within this."),
+    )
+    break_after_minutes = models.PositiveSmallIntegerField(
+        _("longest shift without a break, in minutes"),
+        default=_USUAL.break_after_minutes,
+        validators=_between(60, 1440),
+    )
+    break_minutes = models.PositiveSmallIntegerField(
+        _("break in a long shift, in minutes"),
+        default=_USUAL.break_minutes,
+        validators=_between(0, 180),
+        help_text=_("It falls near the middle. A shift in the roster may name its own."),
+    )
+    reserve_minutes = models.PositiveSmallIntegerField(
+        _("reserve at the end of a shift, in minutes"),
+        default=_USUAL.reserve_minutes,
+        validators=_between(0, 120),
+        help_text=_("A controller who comes back by bus is due this much early, in case it is late."),
+    )
+    lateness_weight = models.FloatField(
+        _("caution about late buses"),
+        default=_USUAL.lateness_weight,
+        validators=_between(0, 10),
+        help_text=_("More avoids tight changes and rare last buses. At 0, the timetable is trusted."),
     )
 
     spreading = models.CharField(
@@ -212,6 +271,8 @@ class PlanningSettings(Singleton):
             errors["stays"] = _("Give one to eight whole numbers of minutes from 1 to 240, shortest first.")
         if not _rising(self.ridership_bands, most=10**10) or len(self.ridership_bands) > 20:
             errors["ridership_bands"] = _("Give one to twenty whole numbers of passengers, smallest first.")
+        if 2 * self.break_minutes > self.break_after_minutes:
+            errors["break_minutes"] = _("A break may take at most half of the longest shift without one.")
         if errors:
             raise ValidationError(errors)
 
@@ -237,10 +298,28 @@ class PlanningSettings(Singleton):
             neglect_days=self.neglect_days,
             neglect_growth=self.neglect_growth,
             remoteness_weight=self.remoteness_weight,
-            surprise_percent=self.surprise_percent,
             spreading=Spreading(self.spreading),
             spreading_metres=self.spreading_metres,
             spreading_minutes=self.spreading_minutes,
+            runs_weight=self.runs_weight,
+            runs_days=self.runs_days,
+            runs_noise=self.runs_noise,
+            longest_stay=self.longest_stay,
+            sight_metres=self.sight_metres,
+            sight_calls_an_hour=self.sight_calls_an_hour,
+            break_after_minutes=self.break_after_minutes,
+            break_minutes=self.break_minutes,
+            reserve_minutes=self.reserve_minutes,
+            lateness_weight=self.lateness_weight,
+        )
+
+    def retired_warning(self) -> str:
+        """What to tell a site that has given a retired setting a value of its own, or nothing."""
+        if self.surprise_percent == _USUAL_SURPRISE_PERCENT:
+            return ""
+        return gettext(
+            "The setting “prize to give up for surprise” is retired, and its value is ignored. The setting "
+            "“surprise” now makes plans hard to predict. Saving the settings ends this warning."
         )
 
     def travel(self) -> "TravelRules":

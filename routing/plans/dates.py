@@ -70,7 +70,7 @@ def _first_workday(dates: Sequence[datetime.date]) -> datetime.date | None:
 def _has_frequent_lines(date: datetime.date) -> bool:
     feed = feed_in_force(date)
     rules = PlanningSettings.load().rules()
-    return feed is not None and _any_in_scope(feed, feed.sha256, date, rules, lines_outside_contract())
+    return feed is not None and _any_in_scope(feed, feed.sha256, date, rules, lines_outside_contract(feed))
 
 
 @lru_cache(maxsize=1024)

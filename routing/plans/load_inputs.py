@@ -2,24 +2,30 @@
 
 import datetime
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.utils.translation import gettext as _
 
 from agency.complaints import to_plan
 from agency.errors import InputError
-from agency.models import Feed, Line, Office, Stop
+from agency.models import Feed, Line, Office, Stop, Visit
 from agency.models.complaints import Complaint
 from agency.network.contracted_lines import lines_outside_contract
+from agency.network.delays import learnt_delays
 from agency.network.feeds import current_feed, feed_in_force, timetable_of
-from routing.models import Pin, PlanningSettings
+from agency.network.identity import FeedIds, ids_of
+from routing.models import PartedStops, Pin, PlanningSettings
 from routing.planner.build import NothingToPlan
 from routing.planner.inputs.day import DayInputs
 from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.history import History
 from routing.planner.inputs.requests import PIN_URGENCY, Request
-from routing.plans.load_checks import history_before
+from routing.plans.load_checks import days_before, history_before, runs_watched_in
 from routing.plans.pins import pins_on
+from routing.plans.tolerance import tolerance_on
+
+_NOT_IN_THE_FEED = "\0"  # the id of no stop and no line
+_ONE_IN_FIVE = 0.66  # how far the 80th percentile of a bell curve lies from its median towards its 90th
 
 
 @dataclass(frozen=True)
@@ -50,47 +56,81 @@ def gather_inputs(
     history: History | None = None,
     orders: Orders | None = None,
 ) -> DayInputs:
-    office, orders = Office.objects.first(), orders or Orders()
+    office, orders, ids = Office.objects.first(), orders or Orders(), ids_of(feed)
+    passengers = Line.objects.exclude(passengers=None).values_list("pk", "passengers")
+    own_values = Stop.objects.exclude(own_value=None).values_list("pk", "own_value")
     return DayInputs(
-        timetable=timetable_of(feed),
+        timetable=timetable_of(feed, date),
         date=date,
         duties=duties,
         office=(office.lat, office.lon) if office else None,
         rules=settings.rules(),
         travel=settings.travel(),
-        history=history or history_before(date),
-        other_lines=lines_outside_contract(),
-        passengers={line.gtfs_id: line.passengers for line in Line.objects.all() if line.passengers is not None},
-        own_values={
-            stop.gtfs_id: stop.own_value for stop in Stop.objects.exclude(own_value=None) if stop.own_value is not None
-        },
+        history=history or whole_history(date, feed, settings),
+        other_lines=lines_outside_contract(feed),
+        passengers={ids.line_id[pk]: count for pk, count in passengers if pk in ids.line_id and count is not None},
+        own_values={ids.stop_id[pk]: value for pk, value in own_values if pk in ids.stop_id and value is not None},
         requests=orders.requests,
         banned_stops=orders.banned_stops,
+        parted_stops=_parted_stops(ids),
+        tolerance=tolerance_on(date),
+        delays=_delays(ids),
     )
 
 
-def orders_for(date: datetime.date, without_complaints: Collection[int] = ()) -> Orders:
-    pins = pins_on(date)
-    complaints = (complaint for complaint in to_plan(date) if complaint.pk not in without_complaints)
-    return Orders(
-        requests=(*(_pinned(pin) for pin in pins if pin.kind == Pin.Kind.PIN), *map(_complained_of, complaints)),
-        banned_stops=frozenset(pin.stop.gtfs_id for pin in pins if pin.kind == Pin.Kind.BAN),
+def whole_history(date: datetime.date, feed: Feed, settings: PlanningSettings) -> History:
+    """With the runs watched lately, by planned visits and all others."""
+    ids = ids_of(feed)
+    recent = Visit.objects.filter(date__gte=days_before(date, settings.runs_days), date__lt=date)
+    return replace(history_before(date, ids), runs=runs_watched_in(recent, ids, tolerance_on(date)))
+
+
+def orders_for(date: datetime.date, feed: Feed, without_complaints: Collection[int] = ()) -> Orders:
+    pins, ids = pins_on(date), ids_of(feed)
+    pinned = (_pinned(pin, ids) for pin in pins if pin.kind == Pin.Kind.PIN)
+    complaints = (_complained_of(each, ids) for each in to_plan(date) if each.pk not in without_complaints)
+    banned = (ids.stop_id.get(pin.stop_id) for pin in pins if pin.kind == Pin.Kind.BAN)
+    return Orders(requests=(*pinned, *complaints), banned_stops=frozenset(filter(None, banned)))
+
+
+def _parted_stops(ids: FeedIds) -> frozenset[tuple[str, str]]:
+    pairs = PartedStops.objects.values_list("first", "second")
+    known = ids.stop_id
+    return frozenset((known[one], known[other]) for one, other in pairs if one in known and other in known)
+
+
+def _delays(ids: FeedIds) -> dict[tuple[str, int], float]:
+    """The service day's hours go on past 24, where the clock's begin again."""
+    return {
+        (ids.line_id[line], service_hour): delay.median + _ONE_IN_FIVE * (delay.late - delay.median)
+        for (line, hour), delay in (learnt_delays() or {}).items()
+        if line in ids.line_id
+        for service_hour in (hour, hour + 24)
+    }
+
+
+def _pinned(pin: Pin, ids: FeedIds) -> Request:
+    return Request(
+        kind="pin",
+        id=pin.pk,
+        stop=ids.stop_id.get(pin.stop_id, _NOT_IN_THE_FEED),
+        least_stay=pin.least_stay,
+        urgency=PIN_URGENCY,
+        place=pin.stop.name,
+        span=pin.service_span,
     )
 
 
-def _pinned(pin: Pin) -> Request:
-    return Request("pin", pin.pk, pin.stop.gtfs_id, None, pin.least_stay, PIN_URGENCY, place=pin.stop.name)
-
-
-def _complained_of(complaint: Complaint) -> Request:
+def _complained_of(complaint: Complaint, ids: FeedIds) -> Request:
     return Request(
         kind="complaint",
         id=complaint.pk,
-        stop=complaint.stop.gtfs_id if complaint.stop else None,
-        line=complaint.line.gtfs_id if complaint.line else None,
+        stop=ids.stop_id.get(complaint.stop_id, _NOT_IN_THE_FEED) if complaint.stop_id else None,
+        line=ids.line_id.get(complaint.line_id, _NOT_IN_THE_FEED) if complaint.line_id else None,
         least_stay=complaint.least_stay,
         urgency=complaint.urgency,
         due_date=complaint.due_date,
         label=complaint.title,
         place=complaint.place,
+        span=complaint.service_span,
     )

@@ -49,7 +49,8 @@ def duties_on(date: datetime.date) -> tuple[Duty, ...]:
                 last = shifts[shift.controller_id][-1]
                 leaves = seconds(absence.from_time, absence.from_time < last.end <= last.start)
             end, window = min(end, leaves), min(window, leaves - end)
-        return Duty(shift.controller.name, start, end, shift.controller_id, start + window if window > 0 else None)
+        latest_start = start + window if window > 0 else None
+        return Duty(shift.controller.name, start, end, shift.controller_id, latest_start)
 
     duties = sorted(map(duty_of, chain(*shifts.values())), key=attrgetter("controller", "start"))
     return tuple(duty for duty in duties if duty.start < duty.end)

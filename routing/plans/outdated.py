@@ -8,9 +8,11 @@ from django.utils.translation import ngettext
 
 from agency.complaints import to_plan
 from agency.lib.clock import service_seconds
+from agency.models import Office
+from agency.network.identity import ids_of
 from routing.models import Pin, Plan, Route
 from routing.plans.load_shifts import duties_on
-from routing.plans.replanning import shift_as_published
+from routing.plans.replanning import paired
 
 
 def changes_since(plan: Plan, routes: Sequence[Route], pins: Sequence[Pin]) -> list[str]:
@@ -21,13 +23,15 @@ def changes_since(plan: Plan, routes: Sequence[Route], pins: Sequence[Pin]) -> l
     changes = []
     if names := _roster_changes(plan, routes, now):
         changes.append(_("The shifts have changed for %(names)s.") % {"names": ", ".join(names)})
+    if (office := Office.objects.first()) and (office.lat, office.lon) != (plan.office_lat, plan.office_lon):
+        changes.append(_("These routes do not start at the office as it is now set."))
 
     considered = {(asked["kind"], asked["id"]) for asked in plan.requests}
     considered |= {
         (asked["kind"], asked["id"]) for route in routes for step in route.visits for asked in step.get("requests", ())
     }
     pinned = {("pin", pin.pk) for pin in pins if pin.kind == Pin.Kind.PIN}
-    banned = {pin.stop.gtfs_id for pin in pins if pin.kind == Pin.Kind.BAN}
+    banned = {ids_of(plan.feed).stop_id.get(pin.stop_id) for pin in pins if pin.kind == Pin.Kind.BAN}
     to_come = {
         step["stop"]["id"] for route in routes for step in route.visits if step["start"] >= _open_from(plan, now)
     }
@@ -47,14 +51,14 @@ def _roster_changes(plan: Plan, routes: Sequence[Route], now: int) -> list[str]:
     rostered = [route for route in routes if route.controller_id is not None]
     if routes and not rostered:
         return []  # stand-ins were asked for
-    duties, since = {duty.controller_id: duty for duty in duties_on(plan.date)}, _open_from(plan, now)
-    names = []
-    for route in rostered:
-        if duty := duties.pop(route.controller_id, None):
-            duty = shift_as_published(route, duty)
+    since, names = _open_from(plan, now), []
+    for route, duty in paired(rostered, duties_on(plan.date)):
+        if route and duty:
             ends_differ = max(duty.end, since) != max(route.shift_end, since)
             if ends_differ or max(duty.start, since) != max(route.shift_start, since):
                 names.append(route.controller_name)
-        elif any(step["start"] >= since or plan.resumes_at is None for step in route.visits):
+        elif route and any(step["start"] >= since or plan.resumes_at is None for step in route.visits):
             names.append(route.controller_name)
-    return names + [duty.controller for duty in duties.values() if duty.end > since]
+        elif duty and duty.end > since:
+            names.append(duty.controller)
+    return list(dict.fromkeys(names))

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from agency.lib.clock import MINUTE
 from agency.models import Feed, Visit
+from agency.network.identity import ids_of
 from routing import cdp
 from routing.journeys import Itinerary
 from routing.models import Plan, Route
@@ -51,7 +52,7 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
         stages=[asdict(stage) for stage in planned.result.stages],
         trace=[list(moment) for moment in planned.result.trace],
         lines=lines,
-        notices=list(model.notices),
+        notices=list(model.notices[model.inputs.office is None :]),
         failed_parts=list(planned.failed_parts),
         requests=[
             _outcome(request, "" if request in met else model.agenda.left_out.get(request, Reason.NO_TIME))
@@ -79,7 +80,7 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
 
 def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Request]) -> Proposal:
     """For a day on which nobody is left to work: it keeps what was done, and withdraws the rest."""
-    checked = done.lines if (done := so_far.done()) else frozenset()
+    checked = done.lines if (done := so_far.done(published.date, ids_of(published.feed))) else frozenset()
     lines = [{**line, "checked": line["id"] in checked} for line in published.lines]
     services, line_count = len(_runs_so_far(so_far)), sum(line["checked"] for line in lines)
     nothing = cdp.Instance(str(published.date), lines=(), stops=(), shifts=(), travel=np.zeros((1, 1), np.int32))
@@ -108,30 +109,56 @@ def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Reque
 
 def settled_requests(requests: Sequence[Request], so_far: DaySoFar) -> Mapping[Request, RequestInPlan]:
     """The requests that a visit which stays already serves. A complaint that a made visit did not check is not one."""
-    stops, visits = set(), dict[int, VisitStep]()
+    stops, visits = set(), dict[tuple[str, int], VisitStep]()
     for step in so_far.kept():
         stops.add(step["stop"]["id"])
-        if not ((row := so_far.row_of(step)) and row.status == Visit.Status.MADE):
-            visits |= {asked["id"]: step for asked in step.get("requests", ()) if asked["kind"] == "complaint"}
-    return {
-        request: _outcome(request, "")
-        for request in requests
-        if (request.stop in stops if request.kind == "pin" else _serves(visits.get(request.id), request))
-    }
+        is_made = (row := so_far.row_of(step)) and row.status == Visit.Status.MADE
+        asked_for = (asked for asked in step.get("requests", ()) if asked["kind"] == "pin" or not is_made)
+        visits |= {(asked["kind"], asked["id"]): step for asked in asked_for}
+
+    def is_settled(request: Request) -> bool:
+        if request.kind == "pin":
+            return ("pin", request.id) in visits or (request.span is None and request.stop in stops)
+        return _serves(visits.get((request.kind, request.id)), request)
+
+    return {request: _outcome(request, "") for request in requests if is_settled(request)}
+
+
+def checked_complaints(requests: Sequence[Request], so_far: DaySoFar) -> list[RequestInPlan]:
+    """Those that the day's made visits have dealt with. They no longer wait, but a new version still meets them."""
+    waiting = {request.id for request in requests if request.kind == "complaint"}
+    made = (step for step in so_far.kept() if (row := so_far.row_of(step)) and row.status == Visit.Status.MADE)
+    served = {asked["id"] for step in made for asked in step.get("requests", ()) if asked["kind"] == "complaint"}
+    before = so_far.published.requests if so_far.published else ()
+    return [
+        asked
+        for asked in before
+        if asked["kind"] == "complaint" and not asked["reason"] and asked["id"] in served - waiting
+    ]
 
 
 def _serves(step: VisitStep | None, request: Request) -> bool:
     """A complaint may have been edited since its visit was planned."""
-    return (
-        step is not None
-        and request.stop in (None, step["stop"]["id"])
-        and request.line in (None, *(run["line"]["id"] for run in step["expected"]))
-        and request.least_stay * MINUTE <= step["end"] - step["start"]
+    if step is None or request.least_stay * MINUTE > step["end"] - step["start"]:
+        return False
+    if request.span and not (step["start"] <= request.span[1] and request.span[0] <= step["end"]):
+        return False
+    places = [(place["stop"], place["expected"]) for place in (step, *step.get("nearby", ()))]
+    return any(
+        request.stop in (None, stop["id"]) and request.line in (None, *(run["line"]["id"] for run in due))
+        for stop, due in places
     )
 
 
-def _outcome(request: Request, reason: str) -> RequestInPlan:
-    return {**describe_request(request), "place": request.place, "urgency": request.urgency, "reason": str(reason)}
+def _outcome(request: Request, reason: str, shift: tuple[int, int] | None = None) -> RequestInPlan:
+    return {
+        **describe_request(request),
+        "place": request.place,
+        "urgency": request.urgency,
+        "reason": str(reason),
+        "span": list(request.span) if request.span else None,
+        "shift": list(shift) if shift else None,
+    }
 
 
 def _runs_so_far(so_far: DaySoFar) -> set[tuple[str, int, int]]:
@@ -152,6 +179,7 @@ def _routes(so_far: DaySoFar, new: Iterable[tuple[Duty, list[Step]]]) -> list[Ro
                 shift_start=shift.start,
                 shift_end=shift.end,
                 steps=[*route.steps, *steps],
+                breaks=list(route.breaks),
             )
         )
     return routes

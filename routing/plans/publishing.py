@@ -9,9 +9,11 @@ from django.utils.translation import gettext as _
 from agency.complaints import record_planning
 from agency.errors import InputError
 from agency.lib.clock import service_seconds
-from agency.models import Line, Stop, Visit
+from agency.models import Visit
 from routing.models import Plan, PlanningSettings, Route
 from routing.models.steps import VisitStep
+from routing.plans.replanning import planned_visits
+from routing.plans.visit_rows import give_rows
 
 
 class Stale(InputError):
@@ -40,7 +42,7 @@ def publish_draft(plan: Plan) -> None:
 def publish(plan: Plan) -> None:
     """Visits that stay keep their rows, and the other planned ones are withdrawn. Raises Stale rather than lose any."""
     lock_plans()
-    rows = Visit.objects.filter(date=plan.date).select_for_update(of=["self"]).select_related("stop").in_bulk()
+    rows = planned_visits(plan.date).select_for_update().in_bulk()
     routes = list(plan.routes.all())
     if reason := _overtaken(plan, routes, rows.values()):
         raise Stale(reason)
@@ -48,8 +50,8 @@ def publish(plan: Plan) -> None:
     plan.status = Plan.Status.PUBLISHED
     plan.save(update_fields=["status"])
 
-    visits = _give_rows(plan, routes, rows)
-    dropped = Visit.objects.filter(date=plan.date).exclude(pk__in=[row.pk for _step, row in visits])
+    visits = give_rows(plan, routes, rows)
+    dropped = planned_visits(plan.date).exclude(pk__in=[row.pk for _step, row in visits])
     dropped.filter(status=Visit.Status.PLANNED).update(status=Visit.Status.WITHDRAWN)
     dropped.filter(status=Visit.Status.SKIPPED).update(was_withdrawn=True)  # so that an undo cannot plan it again
     Route.objects.bulk_update(routes, ["steps"])
@@ -59,13 +61,13 @@ def publish(plan: Plan) -> None:
 def why_stale(draft: Plan) -> str:
     """Why a draft can no longer be published, or nothing."""
     routes = list(draft.routes.all())
-    rows = list(Visit.objects.filter(date=draft.date))
+    rows = list(planned_visits(draft.date))
     if reason := _overtaken(draft, routes, rows):
         return reason
     made, now = (service_seconds(draft.date, when, draft.feed.timezone) for when in (draft.created_at, timezone.now()))
     steps = [step for route in routes for step in route.visits]
     kept = {step.get("visit") for step in steps}
-    working = {route.controller_id: route.shift_end for route in routes}
+    working = {route.controller_id: route.shift_end for route in sorted(routes, key=lambda route: route.shift_end)}
     starts = [step["start"] for step in steps if "visit" not in step] + [
         row.start
         for row in rows
@@ -90,32 +92,6 @@ def is_based_on_the_published(plan: Plan) -> bool:
     return plan.based_on_id == Plan.objects.published().filter(date=plan.date).values_list("pk", flat=True).first()
 
 
-def _give_rows(plan: Plan, routes: Iterable[Route], rows: dict[int, Visit]) -> list[tuple[VisitStep, Visit]]:
-    """Point each visit step at its row: the one that it has, a planned one just like it, or a new one."""
-    steps = [(route, step) for route in routes for step in route.visits]
-    alike = {
-        (row.controller_id, row.stop.gtfs_id, row.start, row.end): row
-        for row in rows.values()
-        if row.status == Visit.Status.PLANNED
-    }
-    stops = Stop.objects.in_bulk([step["stop"]["id"] for _route, step in steps], field_name="gtfs_id")
-    line_keys = dict(Line.objects.values_list("gtfs_id", "pk"))
-    visits = []
-    for route, step in steps:
-        row = rows.get(step.get("visit", 0))
-        if row is None:
-            stop = stops[step["stop"]["id"]]
-            row = alike.get((route.controller_id, stop.gtfs_id, step["start"], step["end"])) or Visit(
-                date=plan.date, stop=stop, controller_id=route.controller_id, start=step["start"], end=step["end"]
-            )
-            row.expected = step["expected"]
-            row.save()
-            row.lines.set(line_keys[line["id"]] for line in step["lines"])
-        step["visit"] = row.pk
-        visits.append((step, row))
-    return visits
-
-
 def _record_complaints(plan: Plan, visits: Iterable[tuple[VisitStep, Visit]]) -> None:
     reasons = {asked["id"]: asked["reason"] for asked in plan.requests if asked["kind"] == "complaint"}
     scheduled = {
@@ -124,4 +100,6 @@ def _record_complaints(plan: Plan, visits: Iterable[tuple[VisitStep, Visit]]) ->
         for asked in step.get("requests", ())
         if asked["kind"] == "complaint" and reasons.get(asked["id"]) == "" and row.status == Visit.Status.PLANNED
     }
-    record_planning(plan.date, scheduled, {key: reason for key, reason in reasons.items() if reason})
+    left_out = {key: reason for key, reason in reasons.items() if reason}
+    shifts = {asked["id"]: asked.get("shift") for asked in plan.requests if asked["kind"] == "complaint"}
+    record_planning(plan.date, scheduled, left_out, shifts)

@@ -4,14 +4,20 @@ import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from django.db.models import Q
+
 from agency.lib.clock import MINUTE
 from agency.models import Visit
+from agency.models.visits import VisitQuerySet
+from agency.network.identity import FeedIds, ids_of
 from routing.models import Plan, Route
-from routing.models.steps import Step, VisitStep
+from routing.models.steps import Break, DueRun, Step, VisitStep, end_place
 from routing.planner.inputs.day import Done
 from routing.planner.inputs.duty import Duty
+from routing.plans.load_checks import runs_watched_in
+from routing.plans.tolerance import Tolerance, is_watched, tolerance_on
 
-_ATTENDED = (Visit.Status.STARTED, Visit.Status.MADE)
+ATTENDED = (Visit.Status.STARTED, Visit.Status.MADE)
 
 
 @dataclass(frozen=True)
@@ -19,6 +25,7 @@ class RouteSoFar:
     shift: Duty
     steps: Sequence[Step] = ()  # those that stay as they are
     rest: Duty | None = None  # what is left to plan
+    breaks: Sequence[Break] = ()  # those that stay
 
     @property
     def visits(self) -> list[VisitStep]:
@@ -42,7 +49,7 @@ class DaySoFar:
 
     @property
     def reported(self) -> list[Visit]:
-        return [row for row in (self.rows or {}).values() if row.status in (*_ATTENDED, Visit.Status.SKIPPED)]
+        return [row for row in (self.rows or {}).values() if row.status in (*ATTENDED, Visit.Status.SKIPPED)]
 
     def row_of(self, step: VisitStep) -> Visit | None:
         return (self.rows or {}).get(step.get("visit", 0))
@@ -52,17 +59,41 @@ class DaySoFar:
         steps = (step for route in self.routes for step in route.visits)
         return [step for step in steps if not ((row := self.row_of(step)) and row.status == Visit.Status.SKIPPED)]
 
-    def done(self) -> Done | None:
+    def counted(self) -> list[Visit]:
+        """The rows of the visits that stay or were reported, less the skipped ones."""
+        rows = [*filter(None, map(self.row_of, self.kept())), *self.reported]
+        return [row for row in rows if row.status != Visit.Status.SKIPPED]
+
+    def done(self, date: datetime.date, ids: FeedIds) -> Done | None:
+        """By the ids of the feed to be planned on, which need not be the published plan's."""
         if self.resumes_at is None:
             return None
-        rows = [*filter(None, map(self.row_of, self.kept())), *self.reported]
-        counted = [row for row in rows if row.status != Visit.Status.SKIPPED]
+        counted = self.counted()
+        skipped = (row for row in self.reported if row.status == Visit.Status.SKIPPED)
+        stays = Q(pk__in=[row.pk for row in counted]) | ~Q(origin=Visit.Origin.PLAN)
+        watched = runs_watched_in(Visit.objects.filter(stays, date=date), ids, tolerance_on(date))
         return Done(
-            stops=frozenset(row.stop.gtfs_id for row in counted),
-            skipped=frozenset(row.stop.gtfs_id for row in rows if row.status == Visit.Status.SKIPPED),
-            lines=frozenset(line.gtfs_id for row in counted for line in row.lines.all()),
+            stops=frozenset(filter(None, (ids.stop_id.get(row.stop_id) for row in counted))),
+            skipped=frozenset(filter(None, (ids.stop_id.get(row.stop_id) for row in skipped))),
+            lines=frozenset(filter(None, (ids.line_id.get(line.pk) for row in counted for line in row.lines.all()))),
             shifts=tuple((route.shift.start, route.shift.end) for route in self.routes),
+            runs=frozenset(watched.get(date, ())),
         )
+
+    def duties_by(self, ids: FeedIds) -> tuple[Duty, ...]:
+        """With each controller's place by the ids of the feed to be planned on."""
+        if self.published is None:
+            return self.duties
+        keys = ids_of(self.published.feed).stop_pk
+        return tuple(
+            replace(duty, origin=ids.stop_id.get(keys.get(duty.origin, 0))) if duty.origin else duty
+            for duty in self.duties
+        )
+
+
+def planned_visits(date: datetime.date) -> VisitQuerySet:
+    """The day's visits that plans made. Imported ones, and waits for a bus, are no part of a route."""
+    return Visit.objects.filter(date=date, origin=Visit.Origin.PLAN)
 
 
 def day_so_far(date: datetime.date, duties: Sequence[Duty], *, now: int, notice: int, is_under_way: bool) -> DaySoFar:
@@ -70,18 +101,18 @@ def day_so_far(date: datetime.date, duties: Sequence[Duty], *, now: int, notice:
 
     A day resumes if it `is_under_way` or has reported visits. Otherwise its whole shifts are planned.
     """
-    published = Plan.objects.published().filter(date=date).first()
-    pairs = _paired(list(published.routes.all()) if published else [], duties)
-    visits = Visit.objects.filter(date=date)
-    if not is_under_way and not visits.filter(status__in=[*_ATTENDED, Visit.Status.SKIPPED]).exists():
+    published = Plan.objects.published().filter(date=date).prefetch_related("routes").first()
+    pairs = paired(list(published.routes.all()) if published else [], duties)
+    visits = planned_visits(date)
+    if not is_under_way and not visits.filter(status__in=[*ATTENDED, Visit.Status.SKIPPED]).exists():
         return DaySoFar.not_begun([duty for _old, duty in pairs if duty], published)
     rows = visits.select_related("stop").prefetch_related("lines").in_bulk()
     resumes_at = -(-(now + notice) // MINUTE) * MINUTE
-    routes = (_route_so_far(old, duty, rows, now, resumes_at) for old, duty in pairs)
+    routes = (_route_so_far(old, duty, rows, now, resumes_at, tolerance_on(date)) for old, duty in pairs)
     return DaySoFar([route for route in routes if route.steps or route.rest], published, resumes_at, rows)
 
 
-def shift_as_published(route: Route, duty: Duty) -> Duty:
+def _shift_as_published(route: Route, duty: Duty) -> Duty:
     """A start that was drawn and published holds, so long as the roster's window allows it."""
     delay = route.shift_end - duty.end
     if not 0 <= delay <= duty.window:
@@ -89,61 +120,122 @@ def shift_as_published(route: Route, duty: Duty) -> Duty:
     return replace(duty, start=duty.start + delay, end=duty.end + delay, latest_start=None)
 
 
-def _paired(routes: Sequence[Route], duties: Sequence[Duty]) -> list[tuple[Route | None, Duty | None]]:
-    """Each published route with its controller's shift, then the new shifts. A stand-in goes by name."""
-    left = list(duties)
+def paired(routes: Sequence[Route], duties: Sequence[Duty]) -> list[tuple[Route | None, Duty | None]]:
+    """Each published route with its controller's shift, then the new shifts. A stand-in goes by name.
+
+    Of the parts of a split shift, those that are closest in time go together.
+    """
 
     def is_theirs(route: Route, duty: Duty) -> bool:
         if route.controller_id is None or duty.controller_id is None:
             return route.controller_name == duty.controller
         return route.controller_id == duty.controller_id
 
-    pairs: list[tuple[Route | None, Duty | None]] = []
-    for route in routes:
-        if duty := next((duty for duty in left if is_theirs(route, duty)), None):
+    def apart(route: Route, duty: Duty) -> int:
+        duty = _shift_as_published(route, duty)
+        return abs(route.shift_start - duty.start) + abs(route.shift_end - duty.end)
+
+    left, theirs = list(duties), dict[int, Duty]()
+    possible = [(route, duty) for route in routes for duty in duties if is_theirs(route, duty)]
+    for route, duty in sorted(possible, key=lambda pair: apart(*pair)):
+        if route.position not in theirs and duty in left:
             left.remove(duty)
-        pairs.append((route, duty and shift_as_published(route, duty)))
-    return [*pairs, *((None, duty) for duty in left)]
+            theirs[route.position] = _shift_as_published(route, duty)
+    return [*((route, theirs.get(route.position)) for route in routes), *((None, duty) for duty in left)]
+
+
+def shift_of(route: Route) -> Duty:
+    return Duty(route.controller_name, route.shift_start, route.shift_end, route.controller_id)
 
 
 def _route_so_far(
-    old: Route | None, duty: Duty | None, rows: Mapping[int, Visit], now: int, resumes_at: int
+    old: Route | None, duty: Duty | None, rows: Mapping[int, Visit], now: int, resumes_at: int, tolerance: Tolerance
 ) -> RouteSoFar:
     if old is None:
         assert duty is not None
         return _from_the_office(duty, resumes_at)
-    shift = Duty(old.controller_name, old.shift_start, old.shift_end, old.controller_id)
+    shift = shift_of(old)
     if duty and old.shift_end <= duty.end <= resumes_at:
-        return RouteSoFar(shift, old.steps)
-    steps, free_at = _steps_taken(_steps_followed(old, rows), duty, rows, now, resumes_at)
+        return RouteSoFar(shift, old.steps, breaks=old.breaks)
+    followed = _as_followed(old, rows)
+    steps, free_at = _steps_taken(followed.steps, duty, rows, now, resumes_at)
+    breaks = breaks_taken(followed, steps, free_at, resumes_at if duty else 0)
     if duty is None:
-        return RouteSoFar(shift, steps)
+        return RouteSoFar(shift, steps, breaks=breaks)
     if not steps:
         return _from_the_office(duty, resumes_at)
 
     last = steps[-1]
-    origin = last["stop"]["id"] if last["kind"] == "visit" else last["target"]["id"]
-    start = max(free_at, resumes_at, duty.start)
+    origin = end_place(last)["id"]
+    start = max(free_at, resumes_at, duty.start, *(rest["end"] for rest in breaks))
     shift = replace(shift, controller=duty.controller, end=max(duty.end, last["end"]))
     if duty.end <= resumes_at or (origin is None and duty.end <= start):
-        return RouteSoFar(shift, steps)
+        return RouteSoFar(shift, steps, breaks=breaks)
     if last["kind"] == "visit" and start < last["end"]:  # it was ended early, or skipped
-        steps[-1] = {**last, "end": start, "expected": [run for run in last["expected"] if run["time"] < start]}
-    return RouteSoFar(shift, steps, replace(duty, start=start, latest_start=None, origin=origin))
+        steps[-1] = cut_short(last, start, tolerance)
+    return RouteSoFar(shift, steps, rest_of(duty, shift, start, origin, breaks), breaks)
 
 
-def _steps_followed(route: Route, rows: Mapping[int, Visit]) -> Sequence[Step]:
-    """The published steps, unless the controller, out of reach of a replan, last went to a visit that it withdrew."""
-    own = [row for row in rows.values() if row.controller_id == route.controller_id and row.status in _ATTENDED]
+def rest_of(duty: Duty, shift: Duty, start: int, origin: str | None, breaks: Sequence[Break]) -> Duty:
+    """What is left of a duty that was begun as `shift`."""
+    return replace(duty, start=start, latest_start=None, origin=origin, whole_start=shift.start, had_break=bool(breaks))
+
+
+def breaks_taken(route: Route, steps: Sequence[Step], free_at: int, until: int) -> list[Break]:
+    """Those among the `steps` that stay, and the one that comes next if it begins before `until`.
+
+    That one begins when the controller is free, so whoever is late still gets the whole of it.
+    """
+    if not steps:
+        return []
+    last = steps[-1]
+    taken: list[Break] = [rest for rest in route.breaks if rest["end"] <= last["start"]]
+    next_step = min((step["start"] for step in route.steps if step["start"] > last["start"]), default=route.shift_end)
+    for rest in route.breaks:
+        start = max(rest["start"], free_at)
+        if last["end"] <= rest["start"] < next_step and start < until:
+            taken.append({**rest, "start": start, "end": start + rest["end"] - rest["start"]})
+    return taken
+
+
+def cut_short(visit: VisitStep, end: int, tolerance: Tolerance) -> VisitStep:
+    def until_the_end(runs: list[DueRun]) -> list[DueRun]:
+        return [
+            run if is_watched(run["time"], visit["start"], end, tolerance) else {**run, "watched": False}
+            for run in runs
+            if run["time"] < end
+        ]
+
+    shorter: VisitStep = {**visit, "end": end, "expected": until_the_end(visit["expected"])}
+    if "nearby" in visit:
+        shorter["nearby"] = [{**place, "expected": until_the_end(place["expected"])} for place in visit["nearby"]]
+    return shorter
+
+
+def _as_followed(route: Route, rows: Mapping[int, Visit]) -> Route:
+    """The published route, unless the controller, out of reach of a replan, last went to a visit that it withdrew."""
+    own = [
+        row
+        for row in rows.values()
+        if row.controller_id == route.controller_id and row.status in ATTENDED and _falls_to(route, row)
+    ]
     latest = max(own, key=lambda row: row.actual_start or row.start, default=None)
     if latest is None or route.controller_id is None or any(step.get("visit") == latest.pk for step in route.visits):
-        return route.steps
-    earlier = Route.objects.filter(plan__date=latest.date, controller_id=route.controller_id)
+        return route
     withdrawn = {row.pk for row in rows.values() if row.status == Visit.Status.WITHDRAWN}
-    for steps in earlier.order_by("-plan__version").values_list("steps", flat=True):
-        if latest.pk in (visits := [step.get("visit") for step in steps]):
-            return [step for step in steps[: visits.index(latest.pk) + 1] if step.get("visit") not in withdrawn]
-    return route.steps
+    routes = Route.objects.filter(plan__date=latest.date, controller_id=route.controller_id)
+    for earlier in routes.order_by("-plan__version"):
+        if latest.pk in (visits := [step.get("visit") for step in earlier.steps]):
+            made = earlier.steps[: visits.index(latest.pk) + 1]
+            earlier.steps = [step for step in made if step.get("visit") not in withdrawn]
+            return earlier
+    return route
+
+
+def _falls_to(route: Route, row: Visit) -> bool:
+    """Whether a visit belongs to this part of a split shift, and not to the other."""
+    parts = [part for part in route.plan.routes.all() if part.controller_id == route.controller_id]
+    return route == min(parts, key=lambda part: max(part.shift_start - row.start, row.start - part.shift_end))
 
 
 def _from_the_office(duty: Duty, resumes_at: int) -> RouteSoFar:
@@ -167,12 +259,12 @@ def _steps_taken(
     they were at their last report, since a paper sheet or a phone out of reach tells nothing until later.
     """
     reports = [rows.get(step.get("visit", 0)) if step["kind"] == "visit" else None for step in steps]
-    attended = [(index, row) for index, row in enumerate(reports) if row and row.status in _ATTENDED]
+    attended = [(index, row) for index, row in enumerate(reports) if row and row.status in ATTENDED]
     taken: list[Step] = []
     free_at = following = 0
     if attended:
         index, row = attended[-1]
-        following, free_at = index + 1, _end_of(steps[index], row)
+        following, free_at = index + 1, end_of(steps[index], row)
         taken = [
             step
             for step, report in zip(steps[:following], reports, strict=False)
@@ -193,7 +285,7 @@ def _steps_taken(
     return taken, free_at
 
 
-def _end_of(step: Step, row: Visit) -> int:
+def end_of(step: Step, row: Visit) -> int:
     """When a visit that was begun is over. One under way gets its whole stay."""
     if row.status == Visit.Status.STARTED:
         return step["end"] + max(0, (row.actual_start or 0) - step["start"])

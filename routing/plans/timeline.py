@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from agency.lib.clock import MINUTE
 from agency.models import Visit
 from routing.models import Route
-from routing.models.steps import LineLabel, Step
+from routing.models.steps import Break, LineLabel, Step, end_place, run_key, runs_due, runs_watched
 
 COLOURS = 8  # as many as static/css/routes.css defines
 
@@ -19,6 +19,12 @@ class Entry:
     wait: int  # minutes since the step before ended
     label: str  # a visit's name on the map, such as "B3"
     status: Visit.Status | None = None  # of a visit that has been published
+    breaks_before: Sequence[tuple[int, Break]] = ()  # taken since the step before, each with its place in the route's
+
+    @property
+    def runs_due(self) -> int:
+        """At a visit's own stop and those nearby, each run once."""
+        return len(set(map(run_key, runs_due(self.step)))) if self.step["kind"] == "visit" else 0
 
     @property
     def seconds(self) -> int:
@@ -47,8 +53,23 @@ class Timeline:
     @property
     def services(self) -> int:
         """Distinct runs: one bus may pass several of the route's stops."""
-        due = (run for visit in self.route.visits for run in visit["expected"])
-        return len({(run["trip_id"], run["trip_start"], run["day"]) for run in due})
+        return len({run_key(run) for visit in self.route.visits for run in visit["expected"]})
+
+    @property
+    def runs_watched(self) -> int:
+        return len(runs_watched(self.route.visits))
+
+    @property
+    def back_at(self) -> int | None:
+        """When the controller is at the office again. None for a route that is empty, or ends in the street."""
+        steps = self.route.steps
+        return steps[-1]["end"] if steps and end_place(steps[-1])["id"] is None else None
+
+    @property
+    def last_breaks(self) -> list[tuple[int, Break]]:
+        """Those that no step follows."""
+        end = self.route.steps[-1]["end"] if self.route.steps else 0
+        return [(at, rest) for at, rest in enumerate(self.route.breaks) if end <= rest["start"]]
 
     @property
     def lines(self) -> list[LineLabel]:
@@ -73,9 +94,11 @@ def timeline_of(route: Route, statuses: Mapping[int, Visit.Status] | None = None
     for index, step in enumerate(route.steps):
         is_visit = step["kind"] == "visit"
         visits += is_visit
-        wait = _minutes_between(entries[-1].step["end"], step["start"]) if entries else 0
+        free_from = entries[-1].step["end"] if entries else route.shift_start
+        breaks = [(at, rest) for at, rest in enumerate(route.breaks) if free_from <= rest["start"] < step["start"]]
+        wait = _minutes_between(breaks[-1][1]["end"] if breaks else free_from, step["start"]) if entries else 0
         status = (statuses or {}).get(step.get("visit", 0)) if step["kind"] == "visit" else None
-        entries.append(Entry(index, step, max(0, wait), f"{letter}{visits}" if is_visit else "", status))
+        entries.append(Entry(index, step, max(0, wait), f"{letter}{visits}" if is_visit else "", status, breaks))
     return Timeline(route, letter, route.position % COLOURS, entries)
 
 

@@ -1,4 +1,4 @@
-"""How close a plan is proved to be to the best possible, and how the solver got there."""
+"""How close a plan's outline is proved to be to the best possible, and how the solver got there."""
 
 from decimal import Decimal
 from typing import Any
@@ -24,19 +24,12 @@ _STAGE_NAMES = {
 }
 
 
-@register.inclusion_tag("plans/proof_figure.html")
-def proof_figure(plan: Plan) -> dict[str, Any]:
-    return {"gap": _gap(plan.prize, plan.bound)}
-
-
 @register.simple_tag
 def proof_of(plan: Plan) -> dict[str, Any]:
     best = max((prize for _seconds, prize, _bound in plan.trace), default=plan.prize)
     return {
         "gap": _gap(plan.prize, plan.bound),
-        "fitted_gap": _gap(plan.scheduled_prize, plan.bound),
-        "fitting_gain": max(0, plan.scheduled_prize - plan.prize),
-        "fitting_loss": max(0, plan.prize - plan.scheduled_prize),
+        "loss_to_greedy": -(plan.scheduled_gain_over_greedy or 0),
         "best_found": best if best > plan.prize else None,
         "stages": _stages(plan.stages, plan.failed_parts),
         "failed": proof_failed(plan),

@@ -1,6 +1,6 @@
 from django.urls import path, register_converter
 
-from routing.views import days, exports, pins, plans, settings
+from routing.views import days, exports, parted_stops, pins, plans, settings
 
 register_converter(days.DateConverter, "iso_date")
 
@@ -19,4 +19,6 @@ urlpatterns = [
     path("routes/<int:pk>.ics", exports.route_calendar, name="route-calendar"),
     path("routes/<int:pk>/sheet/", exports.route_sheet, name="route-sheet"),
     path("settings/", settings.planning_settings, name="planning-settings"),
+    path("settings/parted-stops/", parted_stops.parted_stops, name="parted-stops"),
+    path("settings/parted-stops/<int:pk>/remove/", parted_stops.join_again, name="parted-stops-remove"),
 ]

@@ -21,9 +21,11 @@ from routing.plans.access import PLAN_READERS, Viewer, sees_every_route, visible
 from routing.plans.dates import next_plan_date, why_not_tomorrow
 from routing.plans.failures import failure_notices
 from routing.plans.load_shifts import duties_on
+from routing.plans.notices import notices_of
 from routing.plans.outdated import changes_since
 from routing.plans.pins import pins_on
 from routing.plans.publishing import publish_draft, why_stale
+from routing.plans.requests_shown import requests_shown
 from routing.plans.timeline import timelines_of
 from routing.tasks import plan_job, request_plan
 from routing.views.pins import pins_for_the_map
@@ -146,10 +148,16 @@ def _standing(plan: Plan, routes: list[Route], versions: list[Plan]) -> dict[str
     """What was asked of this version, and whether the day has moved on since."""
     pins = pins_on(plan.date)
     is_in_use = plan.status == Plan.Status.PUBLISHED or plan == versions[0]
+    requests = requests_shown(plan, pins)
+    complaints = [asked for asked in requests if asked["kind"] == "complaint"]
     return {
         "pins": pins_for_the_map(plan.date, pins),
-        "requests": sorted(plan.requests, key=lambda asked: (not asked["reason"], -asked["urgency"])),
-        "left_out": sum(bool(asked["reason"]) for asked in plan.requests),
+        "lines": [*plan.lines, *plan.infrequent_lines],
+        "requests": requests,
+        "left_out": sum(asked["is_waiting"] for asked in requests),
+        "complaints_asked": len(complaints),
+        "complaints_met": sum(not asked["reason"] for asked in complaints),
+        "notices": notices_of(plan),
         "failure_notices": failure_notices(plan.failed_parts),
         "changes": changes_since(plan, routes, pins) if is_in_use else [],
         "stale": why_stale(plan) if plan.status == Plan.Status.DRAFT else "",

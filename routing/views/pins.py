@@ -14,6 +14,7 @@ from django.views.decorators.http import require_POST
 
 from agency.core.roles import Role, allow
 from agency.models import Stop
+from agency.network.identity import ids_on
 from agency.network.search import search_stops, with_lines
 from routing.forms.pins import PinForm
 from routing.models import Pin
@@ -31,7 +32,8 @@ def day_pins(request: HttpRequest, date: datetime.date) -> HttpResponse:
         return JsonResponse({"errors": form.errors}, status=400)
     text = request.GET.get("q", "").strip()
     found = with_lines(search_stops(Stop.objects.filter(retired=False), text))[:_MOST_FOUND] if text else ()
-    context = {"date": date, "form": form, "pins": pins_on(date), "text": text, "found": found}
+    choices = [(stop, ids_on(date).id_of(stop)) for stop in found]
+    context = {"date": date, "form": form, "pins": pins_on(date), "text": text, "found": choices}
     return render(request, "plans/pins.html", context)
 
 
@@ -45,10 +47,11 @@ def remove_pin(request: HttpRequest, date: datetime.date, pk: int) -> HttpRespon
 def pins_for_the_map(date: datetime.date, pins: Sequence[Pin]) -> list[dict[str, Any]]:
     return [
         {
-            "id": pin.stop.gtfs_id,
+            "id": ids_on(date).id_of(pin.stop),
             "name": pin.stop.name,
             "at": [pin.stop.lat, pin.stop.lon],
             "kind": pin.kind,
+            "timing": pin.timing,
             "until": pin.last_date if pin.last_date > date else None,
             "remove": reverse("pin-remove", args=[date, pin.pk]),
         }

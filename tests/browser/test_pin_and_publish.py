@@ -36,7 +36,7 @@ def replan_for_an_absence(page):
 
 
 def open_the_sheet_to_print(page):
-    expect(page.locator(".step-visit").first).to_contain_text("Prize")
+    expect(page.locator(".step-visit").first).to_contain_text("Stand here")
     runs = page.locator(".runs-due li").count()
     page.locator("summary", has_text="Export").click()
     page.get_by_role("link", name="Sheets to print").click()

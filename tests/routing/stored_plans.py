@@ -89,3 +89,20 @@ def store_plan(date=TUESDAY, stops=("Market", "Cemetery"), **fields):
             steps=steps_to(stop),
         )
     return plan
+
+
+def store_plan_with_runs(**fields):
+    """As `store_plan`, which makes those of the first release, with a stop across the street and a break."""
+    figures = {"runs_watched": 212, "runs_in_scope": 1900, "greedy_runs_watched": 150}
+    plan = store_plan(**figures | {"worth": 2018, "greedy_worth": 2000} | fields)
+    for route in plan.routes.all():
+        _walk, ride, visit, back = route.steps
+        ride["run"]["route_id"] = "L 13/b"
+        visit["expected"][0]["watched"] = True
+        across = {"id": "402", "name": "Across the street", "lat": 44.5102, "lon": 11.31}
+        due = {**_run("T12"), "time": parse_time("9:33"), "estimated": False, "watched": True}
+        visit["nearby"] = [{"stop": across, "expected": [due]}]
+        route.breaks = [{"stop": visit["stop"], **_span("9:49", "10:19")}]
+        back |= _span("10:19", "10:28")
+        route.save()
+    return plan

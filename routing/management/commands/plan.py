@@ -12,8 +12,9 @@ from agency.errors import InputError
 from routing.exports.plan_json import plan_document
 from routing.management.options import check_seconds
 from routing.management.planning import PlanningCommand
-from routing.models import Plan, Route
+from routing.models import Plan, PlanningSettings, Route
 from routing.plans.failures import failure_notices
+from routing.plans.notices import notices_of
 from routing.plans.planning import PlanOptions, Proposal, make_plan, preview
 
 MOST_DAYS = 366
@@ -50,7 +51,8 @@ class Command(PlanningCommand):
         else:
             plans = self._preview(date, days, plan_options, out)
         self.mention_stand_ins(options)
-        for notice in dict.fromkeys(notice for plan in plans for notice in plan.notices):
+        notices = [notice for plan in plans for notice in notices_of(plan)]
+        for notice in filter(None, dict.fromkeys([*notices, PlanningSettings.load().retired_warning()])):
             self.notice(notice)
 
     def _preview(self, first: datetime.date, days: int, options: PlanOptions, out: Path | None) -> list[Plan]:

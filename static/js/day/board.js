@@ -1,7 +1,7 @@
 // Ties the map to the timelines: what is pointed at or chosen in one shows in the other.
 
 import { addNetwork, createMap, fetchJson, fit, officeMarker, popup } from "../map.js";
-import { drawStep, isSmallScreen } from "./drawing.js";
+import { drawNearby, drawStep, isSmallScreen } from "./drawing.js";
 import { Pins } from "./pins.js";
 import { spread } from "./spread.js";
 
@@ -29,8 +29,9 @@ class Board {
     if (element.querySelector("#pins")) this.pins = new Pins(map, element.querySelector(".pin-tools"));
     for (const feature of features) {
       if (feature.properties.kind === "office") this.addOffice(feature);
-      else this.addStep(feature);
+      else if (feature.properties.kind !== "nearby") this.addStep(feature);
     }
+    for (const feature of features) if (feature.properties.kind === "nearby") this.addNearby(feature);
     for (const button of element.querySelectorAll("[data-pick]")) {
       button.addEventListener("click", () => this.pick(button.dataset.pick));
     }
@@ -51,15 +52,26 @@ class Board {
     this.office.bindPopup(popup(gettext("Office"), gettext("Every route ends here."))).addTo(this.map);
   }
 
+  rowOf({ properties }) {
+    const step = properties.kind === "break" ? `break-${properties.break}` : properties.step;
+    return this.element.querySelector(`[data-route="${properties.route}"] [data-step="${step}"]`);
+  }
+
+  addNearby(feature) {
+    const step = this.steps.get(this.rowOf(feature));
+    step.layers.unshift(drawNearby(feature, step.row).on("click", () => step.shape.openPopup()));
+  }
+
   addStep(feature) {
-    const timeline = this.element.querySelector(`[data-route="${feature.properties.route}"]`);
-    const row = timeline.querySelector(`[data-step="${feature.properties.step}"]`);
+    const row = this.rowOf(feature);
+    if (!row) return; // a break in a shift that has no steps
+    const timeline = row.closest(".timeline");
     const layers = drawStep(feature, row);
     const step = { timeline, row, layers, shape: layers.at(-1) };
     this.steps.set(row, step);
 
-    const { stop } = feature.properties;
-    const content = () => describe(step, stop === undefined ? null : this.pins?.buttons(stop));
+    const { kind, stop } = feature.properties;
+    const content = () => describe(step, kind === "visit" ? this.pins?.buttons(stop) : null);
     step.shape.bindPopup(content, { maxWidth: isSmallScreen() ? 220 : 300, autoPanPaddingTopLeft: [50, 6] });
     step.shape.on({
       mouseover: () => this.light(step, true),

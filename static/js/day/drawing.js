@@ -13,6 +13,7 @@ const PATHS = {
 export function drawStep({ geometry, properties }, row) {
   const colour = `colour-${row.closest(".timeline").dataset.colour}`;
   if (properties.kind === "visit") return [visitMarker(geometry, properties, row, colour)];
+  if (properties.kind === "break") return [breakMarker(geometry, row, colour)];
   const points = L.GeoJSON.coordsToLatLngs(geometry.coordinates);
   const style = PATHS[properties.kind];
   return [
@@ -32,5 +33,19 @@ function visitMarker(geometry, { minutes, stop_name: stop, controller }, row, co
     popupAnchor: [0, -size / 2],
   });
   const title = `${label} ${stop} (${controller})`;
+  return L.marker(L.GeoJSON.coordsToLatLng(geometry.coordinates), { icon, title, riseOnHover: true });
+}
+
+/** A small ring at a stop that is watched from a visit. It comes out from under the visit's marker on zooming in. */
+export function drawNearby({ geometry, properties }, row) {
+  const className = `nearby-marker colour-${row.closest(".timeline").dataset.colour}`;
+  const ring = L.circleMarker(L.GeoJSON.coordsToLatLng(geometry.coordinates), { className, radius: 6, weight: 3 });
+  return ring.bindTooltip(() => text(properties.stop_name), { direction: "top" });
+}
+
+function breakMarker(geometry, row, colour) {
+  const html = row.querySelector(".step-mark svg").cloneNode(true);
+  const icon = L.divIcon({ className: `break-marker ${colour}`, html, iconSize: [22, 22] });
+  const title = row.querySelector(".step-title").textContent;
   return L.marker(L.GeoJSON.coordsToLatLng(geometry.coordinates), { icon, title, riseOnHover: true });
 }

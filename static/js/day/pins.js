@@ -24,7 +24,7 @@ export class Pins {
       const state = pin.kind === "pin" ? gettext("Pinned") : gettext("Banned");
       const until = pin.until && interpolate(gettext("Until %(date)s"), { date: pin.until }, true);
       L.marker(pin.at, { icon, title: `${state}: ${pin.name}`, zIndexOffset: 500 })
-        .bindPopup(() => popup(pin.name, state, until, this.buttons(pin.id)))
+        .bindPopup(() => popup(pin.name, state, pin.timing || null, until, this.buttons(pin.id, pin)))
         .addTo(this.marks);
     }
   }
@@ -59,9 +59,8 @@ export class Pins {
   }
 
   /** What a planner can do to a stop, for its pop-up. Nothing for anyone else. */
-  buttons(stop) {
+  buttons(stop, pin = this.byStop.get(stop)) {
     if (!this.tools) return null;
-    const pin = this.byStop.get(stop);
     const row = text([], "span", "pin-buttons");
     const add = (label, url, fields) => {
       const button = Object.assign(text(label, "button", "button button-small"), { type: "button" });

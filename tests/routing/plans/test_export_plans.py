@@ -7,7 +7,7 @@ from icalendar import Calendar
 
 from agency.core.roles import Role
 from routing.models import Plan
-from tests.routing.stored_plans import link, open_site, store_plan
+from tests.routing.stored_plans import link, open_site, store_plan, store_plan_with_runs
 
 AWKWARD = '=1+1, "Côte"; <b>\r\nEND:VEVENT'
 
@@ -57,3 +57,29 @@ def test_a_controller_gets_no_totals_of_the_whole_plan(api, user_with):
     assert listed.keys() == {"id", "url", "geojson", "date", "version", "status", "created_at", "feed"}
     assert client.get(listed["url"]).json().keys() == {"id", "version", "status", "date", "office", "routes"}
     assert client.get(f"/api/v1/plans/{plan.pk}/visits/").status_code == 403
+
+
+def test_every_export_has_the_nearby_stops_and_the_break(api):
+    client, address = api(Role.MANAGER), f"/api/v1/plans/{store_plan_with_runs(stops=['Market']).pk}/"
+    document = client.get(address).json()
+    [route] = document["routes"]
+    assert (document["runs_watched"], round(document["scheduled_gain_over_greedy"], 3)) == (212, 0.009)
+    assert route["breaks"] == [{"stop": "id of Market", "start": "09:49:00", "end": "10:19:00"}]
+    assert route["steps"][1]["line"] == "L 13/b"
+    due = {"line": "L 13/a", "trip_id": "T12", "trip_start": "08:50:00", "time": "09:33:00"}
+    assert route["steps"][2]["nearby"] == [{"stop": "402", "expected": [due]}]
+
+    rows = list(csv.DictReader(io.StringIO(client.get(f"{address}csv/").content.decode("utf-8-sig"))))
+    assert [row["kind"] for row in rows] == ["walk", "ride", "visit", "break", "walk"]
+    assert [rows[2][name] for name in ("nearby_stop_ids", "runs_due_nearby", "runs_watched")] == ["402", "1", "2"]
+
+    features = {each["properties"]["kind"]: each for each in client.get(f"{address}geojson/").json()["features"]}
+    assert features["nearby"]["geometry"]["coordinates"] == [11.31, 44.5102]
+    assert (features["nearby"]["properties"]["step"], features["break"]["properties"]["minutes"]) == (2, 30)
+
+
+def test_a_plan_of_the_first_release_has_the_new_fields_empty(api):
+    document = api(Role.MANAGER).get(f"/api/v1/plans/{store_plan().pk}/").json()
+    route = document["routes"][0]
+    assert (document["runs_watched"], route["breaks"], route["steps"][2]["nearby"]) == (None, [], [])
+    assert route["steps"][1]["line"] == "L 13/a"

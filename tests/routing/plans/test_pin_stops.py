@@ -39,6 +39,9 @@ def test_a_stop_is_found_banned_for_days_and_pinned_for_one(signed_in):
         ({"pin": "nowhere"}, "Choose a stop"),
         ({"pin": STOP, "least_stay": 9999}, "480"),
         ({"pin": STOP, "last_date": "2020-01-01"}, "before the first"),
+        ({"pin": STOP, "time_to": "09:00"}, "the span starts"),
+        ({"ban": STOP, "time_from": "09:00"}, "takes no time"),
+        ({"pin": STOP, "weekdays": [5, 6], "last_date": FRIDAY}, "None of those weekdays"),
     ],
 )
 def test_a_mistake_is_named(signed_in, typed, cause):
@@ -55,3 +58,16 @@ def test_only_planners_pin_and_controllers_learn_nothing(signed_in, api):
     assert api(Role.CONTROLLER).get("/api/v1/pins/").status_code == 403
     api(Role.PLANNER).delete(f"/api/v1/pins/{made['id']}/")
     assert kinds(TUESDAY) == []
+
+
+def test_a_stop_may_be_pinned_at_two_times_and_banned_on_market_days(signed_in, api):
+    planner, week = signed_in(Role.PLANNER), {"last_date": TUESDAY + datetime.timedelta(days=6)}
+    page = planner.post(PINS, {"pin": STOP, "time_from": "07:00", "time_to": "09:00"} | week, follow=True).text
+    assert "07:00–09:00" in page
+    order = {"stop": STOP, "kind": "pin", "first_date": TUESDAY, "time_from": "22:30", "weekdays": [4, 1]} | week
+    assert api(Role.PLANNER).post("/api/v1/pins/", order, format="json").json()["weekdays"] == [1, 4]
+    planner.post(PINS, {"ban": STOP, "weekdays": [4]} | week)
+
+    assert [pin.timing for pin in pins_on(TUESDAY)] == ["07:00–09:00", "22:30, Tue, Fri"]
+    assert (kinds(TUESDAY + datetime.timedelta(days=1)), kinds(FRIDAY)) == (["pin"], ["ban"])
+    assert api(Role.PLANNER).post("/api/v1/pins/", order | {"kind": "ban"}, format="json").status_code == 400

@@ -1,5 +1,6 @@
 import datetime
 import html
+import re
 
 import pytest
 from django.db import connection
@@ -7,13 +8,15 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 from django.utils.html import strip_tags
 
+from agency.complaints import close
 from agency.core.roles import Role
-from agency.models import Job, WeeklyShift
+from agency.models import Job, Office, Stop, WeeklyShift
+from agency.models.complaints import Complaint
 from agency.network.importing import import_feed
 from routing.models import Plan
 from routing.tasks import request_plan
 from tests.feeds import TUESDAY, town
-from tests.routing.stored_plans import MONDAY_NOON, link, open_site, store_plan
+from tests.routing.stored_plans import MONDAY_NOON, link, open_site, store_plan, store_plan_with_runs
 
 DAY = "/day/2026-11-17/"
 
@@ -75,17 +78,57 @@ def test_a_stays_length_agrees_with_the_times_shown(planner):
     assert "09:19–09:49 · 30 min" in read(planner)
 
 
-def test_the_figures_compare_the_plan_with_greedy(planner):
-    store_plan(notices=["No office is set."])
+def test_the_page_leads_with_runs_lines_complaints_and_when_each_is_back(planner):
+    asked = {"kind": "complaint", "label": "Late", "place": "Market", "urgency": 1}
+    store_plan_with_runs(requests=[asked | {"id": 1, "reason": ""}, asked | {"id": 2, "reason": "no_time"}])
+    top, folded = read(planner).split("How good is this plan?")
+    for words in ["Runs watched 212 of 1,900", "Lines checked 1 of 4", "Complaints met 1 of 2", "A Controller 1 10:28"]:
+        assert words in top
+    for jargon in ["prize", "greedy", "ceiling"]:
+        assert (jargon in top.lower(), jargon in folded.lower()) == (False, True)
+
+
+def test_a_plan_of_the_first_release_claims_no_runs_watched(planner):
+    store_plan()
     page = read(planner)
-    for words in ["Services checked 164", "Lines checked 1 of 4", "+25.0%", "120 services and 1 line", "No office is"]:
+    assert "Runs due at the visits 164" in page
+    assert "watched" not in page
+    assert "164 due" in read(planner, "/plans/")
+
+
+def test_the_timeline_has_nearby_stops_and_breaks(planner):
+    store_plan_with_runs(stops=["Market"])
+    page = read(planner)
+    for words in [
+        "1 visit · 2 runs watched",
+        "Also watch Across the street (402)",
+        "3 runs due",
+        "At Across the street (402): 09:33 13 Harbour 09:49 Break until 10:19 Near Market 10:19 Walk to the office",
+    ]:
         assert words in page
 
 
-@pytest.mark.parametrize(("greedy", "words"), [(0, "greedy –"), (1250, "greedy 0.0%"), (2500, "greedy -50.0%")])
-def test_no_gain_is_claimed_where_there_is_none(planner, greedy, words):
-    store_plan(greedy_prize=greedy)
-    assert words in read(planner)
+def test_the_notice_about_the_office_goes_once_it_is_set(planner):
+    store_plan(notices=["No office is set, so the routes start and end at a central stop, Stop X."])
+    assert read(planner).count("No office is set") == 1
+    Office(lat=44.51, lon=11.3).save()
+    page = read(planner)
+    assert "No office is set" not in page
+    assert "These routes do not start at the office as it is now set" in page
+
+
+def test_a_complaint_left_out_names_the_shift_that_would_reach_it_until_it_is_closed(planner):
+    complaint = Complaint.objects.create(stop=Stop.objects.first())
+    asked = {"kind": "complaint", "id": complaint.pk, "label": "Late", "place": "Market", "urgency": 1}
+    store_plan(requests=[asked | {"reason": "outside_shifts", "span": [81_000, 81_000], "shift": [79_200, 88_200]}])
+    page = read(planner)
+    assert "Market, 22:30 Nobody works at the time of its run. A shift from 22:00 to 00:30 would reach it." in page
+    assert "1 complaint or pin is left out" in page
+    link = html.unescape(re.search(r'href="([^"]+)">Add that shift', planner.get(DAY).text)[1])
+    assert all(f'value="{value}"' in planner.get(link).text for value in ("2026-11-17", "22:00", "00:30"))
+
+    close(complaint, None, "Answered by phone")
+    assert "is left out" not in read(planner)
 
 
 def test_a_route_without_visits_says_so(planner):

@@ -35,25 +35,39 @@ def test_the_gap_is_rounded_up_so_that_the_claim_stays_true(page):
 
 
 def test_only_a_closed_gap_is_called_the_best_possible(page):
-    assert "On mean travel times The best possible" in words(page(prize=1250, bound=1250))
-    assert "On mean travel times The best possible" in words(page(prize=0, bound=0, scheduled_prize=0))
+    assert "on mean travel times The best possible outline" in words(page(prize=1250, bound=1250))
+    assert "on mean travel times The best possible outline" in words(page(prize=0, bound=0, scheduled_prize=0))
     unproved = words(page(bound=None))
-    assert "On mean travel times Not proved" in unproved
-    assert "of that ceiling" not in unproved
+    assert "on mean travel times Nothing is proved" in unproved
+    assert "best possible" not in unproved
 
 
-def test_what_remains_after_fitting_stands_beside_the_proof(page):
-    lost = words(page(prize=1250, bound=1260, scheduled_prize=1200))
-    assert "Within 4.8% of that ceiling Fitted to the timetable, it earns 1,200, which is 50 less" in lost
-    gained = words(page(prize=1250, bound=1260, scheduled_prize=1270))
-    assert "Above the ceiling Fitted to the timetable, it earns 1,270, which is 20 more" in gained
+def test_the_proof_says_that_it_does_not_cover_the_routes(page):
+    assert "Nothing is proved about them." in words(page(prize=1250, bound=1260))
+
+
+@pytest.mark.parametrize(
+    ("figures", "verdict"),
+    [
+        ({"worth": 2018, "greedy_worth": 2000}, "0.9% better than greedy"),
+        ({"worth": 1000, "greedy_worth": 2000}, "50.0% behind greedy"),
+        ({"scheduled_prize": 990}, "As good as greedy"),
+        ({"scheduled_prize": 1089}, "10.0% better than greedy"),
+    ],
+)
+def test_the_gain_over_greedy_is_that_on_real_departures(page, figures, verdict):
+    assert verdict in words(page(prize=1250, greedy_prize=1000, **figures))
+
+
+def test_no_gain_is_claimed_where_greedy_earns_nothing(page):
+    assert "than greedy" not in words(page(worth=10, greedy_worth=0))
 
 
 def test_a_drawn_plan_is_measured_by_its_own_prize(page):
     drawn = words(page(prize=1230, bound=1260, trace=TRACE))
     assert "Within 2.4% of the best possible" in drawn
-    assert "The best plan found earns 1,250." in drawn
-    assert "The best plan found" not in words(page(prize=1250, bound=1260, trace=TRACE))
+    assert "The best outline found earns 1,250." in drawn
+    assert "The best outline found" not in words(page(prize=1250, bound=1260, trace=TRACE))
 
 
 def test_each_stage_shows_its_time_and_gain(page):

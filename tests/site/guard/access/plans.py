@@ -1,3 +1,5 @@
+from agency.models import Stop
+from routing.models import PartedStops
 from tests.site.guard.rows import OFFICE, OWNER, PLANNERS, STAFF, Row, planners_edit
 
 PAGES = {
@@ -15,6 +17,8 @@ PAGES = {
     "pins": Row("plan", PLANNERS, post=PLANNERS, query=lambda site: {"q": "stop"}),
     "pin-remove": Row("pin", post=PLANNERS),
     "planning-settings": planners_edit(),
+    "parted-stops": Row(read=OFFICE, post=PLANNERS, query=lambda site: {"q": "stop"}),
+    "parted-stops-remove": Row("parted_stops", post=PLANNERS),
 }
 
 API = {
@@ -29,4 +33,11 @@ API = {
     "api-plan-job-detail": Row("job", OFFICE),
     "api-pin-list": planners_edit(),
     "api-pin-detail": Row("pin", OFFICE, delete=PLANNERS),
+    "api-parted-stops-list": planners_edit(),
+    "api-parted-stops-detail": Row("parted_stops", OFFICE, delete=PLANNERS),
 }
+
+
+def add_records(site):
+    first, second = Stop.objects.order_by("pk")[:2]
+    site.parted_stops = PartedStops.objects.create(first=first, second=second)

@@ -1,0 +1,33 @@
+"""A plan's complaints and pins as its page lists them, with what has become of those that it left out."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.urls import reverse
+
+from agency.lib.clock import DAY, format_time
+from agency.models.complaints import Complaint
+from routing.models import Pin, Plan
+from routing.models.steps import RequestInPlan
+
+
+def requests_shown(plan: Plan, pins: Sequence[Pin]) -> list[dict[str, Any]]:
+    """Those left out come first. One `is_waiting` until it is closed, removed or taken up by another plan."""
+    left_out = [asked["id"] for asked in plan.requests if asked["reason"] and asked["kind"] == "complaint"]
+    still_open = Complaint.objects.filter(pk__in=left_out, state=Complaint.State.OPEN).values_list("pk", flat=True)
+    waiting = {*(("complaint", pk) for pk in still_open), *(("pin", pin.pk) for pin in pins)}
+    return [
+        {
+            **asked,
+            "is_waiting": bool(asked["reason"]) and (asked["kind"], asked["id"]) in waiting,
+            "add_shift": _form_for_the_shift(plan, asked),
+        }
+        for asked in sorted(plan.requests, key=lambda asked: (not asked["reason"], -asked["urgency"]))
+    ]
+
+
+def _form_for_the_shift(plan: Plan, asked: RequestInPlan) -> str:
+    if not (shift := asked.get("shift")):
+        return ""
+    start, end = (format_time(seconds % DAY)[:5] for seconds in shift)
+    return reverse("one-off-shift-add", query={"date": plan.date.isoformat(), "start": start, "end": end})
