@@ -1,0 +1,70 @@
+"""The operator's record of the runs that it says it made. Rows are only ever added, so each has its time of arrival."""
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+
+class RecordImport(models.Model):
+    """Files that were imported together."""
+
+    name = models.TextField(_("name"))
+    received_at = models.DateTimeField(_("received at"), default=timezone.now)
+    imported_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
+    is_generated = models.BooleanField(_("generated demo"), default=False)
+    first_date = models.DateField(_("first date"))
+    last_date = models.DateField(_("last date"))
+    run_count = models.PositiveIntegerField(_("runs"))
+    time_count = models.PositiveIntegerField(_("passing times"))
+    warnings = models.JSONField(_("warnings"), default=list, blank=True)
+    withdrawn_at = models.DateTimeField(_("withdrawn at"), null=True, blank=True)  # it was loaded by mistake
+
+    class Meta:
+        ordering = ["-received_at", "-pk"]
+        verbose_name = _("operator's record")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("record_import", args=[self.pk])
+
+
+class RecordPart(models.Model):
+    """What one import, or a quarter of an hour of polling, says about one service day."""
+
+    class Source(models.TextChoices):
+        TRIPS = "trips", _("TIDES trips performed")
+        VISITS = "visits", _("TIDES stop visits")
+        MESSAGES = "messages", _("GTFS-Realtime files")
+        POLLED = "polled", _("Live feed")
+
+    date = models.DateField(_("date"), db_index=True)
+    source = models.CharField(_("source"), max_length=10, choices=Source)
+    record_import = models.ForeignKey(RecordImport, models.CASCADE, null=True, blank=True, related_name="parts")
+    received_at = models.DateTimeField(_("received at"), default=timezone.now)
+    digest = models.CharField(max_length=64)
+    data = models.BinaryField()  # contracts.tracking.claims.Claims. It is last, so that listing parts need not read it
+
+    class Meta:
+        ordering = ["received_at", "pk"]
+
+    def __str__(self) -> str:
+        return f"{self.date}: {self.source}"
+
+
+class LiveFeed(models.Model):
+    """Where polling stands, so that any worker can take the next turn. There is one row."""
+
+    turn = models.UUIDField(null=True, blank=True)  # names the one poll that may still write here
+    next_turn_at = models.DateTimeField(default=timezone.now)
+    started_at = models.DateTimeField(default=timezone.now)
+    heard_at = models.DateTimeField(null=True, blank=True)  # when a fresh message last came
+    stored_at = models.DateTimeField(default=timezone.now)  # when passing times last went into the record
+    fault = models.TextField(blank=True)  # of the last poll
+    state = models.BinaryField(default=b"", blank=True)  # the runs under way
+
+    def __str__(self) -> str:
+        return str(_("Live feed"))
