@@ -172,7 +172,7 @@ class ComplaintEventSerializer(serializers.Serializer[Any]):
 
 
 class ComplaintSightingSerializer(serializers.Serializer[Any]):
-    line = serializers.CharField(source="line.gtfs_id", allow_null=True)
+    line = serializers.SerializerMethodField()
     trip_id = serializers.CharField(source="due.trip_id", allow_null=True)
     due = serializers.SerializerMethodField(help_text=_("Null for a bus that was not on the list."))
     seen = serializers.SerializerMethodField(help_text=_("Null for a run that was not seen."))
@@ -183,6 +183,9 @@ class ComplaintSightingSerializer(serializers.Serializer[Any]):
     left_early = serializers.BooleanField(source="seen.left_early", default=False)
     turned_short = serializers.BooleanField(source="seen.turned_short", default=False)
     note = serializers.CharField(source="seen.note", default="")
+
+    def get_line(self, sighting: Sighting) -> str | None:
+        return ids_on(today()).id_of(sighting.line) if sighting.line else None
 
     def get_due(self, sighting: Sighting) -> str | None:
         return format_time(sighting.due.time) if sighting.due else None

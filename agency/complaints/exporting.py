@@ -7,6 +7,8 @@ from django.utils.translation import gettext as _
 
 from agency.models.complaints import Complaint, ComplaintQuerySet
 from agency.models.timing import days_in_words
+from agency.network.feeds import today
+from agency.network.identity import FeedIds, ids_on
 
 
 def table_of(complaints: ComplaintQuerySet, *, with_callers: bool) -> Iterator[list[object]]:
@@ -17,18 +19,19 @@ def table_of(complaints: ComplaintQuerySet, *, with_callers: bool) -> Iterator[l
         *[_("Status"), _("Verdict"), _("Outcome"), _("Merged into"), _("Replied")],
     ]
     yield [*titles, _("Caller"), _("Contact")] if with_callers else titles
+    ids = ids_on(today())
     for complaint in complaints.with_places().iterator():
-        row = _row(complaint)
+        row = _row(complaint, ids)
         yield [*row, complaint.caller_name, complaint.caller_contact] if with_callers else row
 
 
-def _row(complaint: Complaint) -> list[object]:
+def _row(complaint: Complaint, ids: FeedIds) -> list[object]:
     stop, line = complaint.stop, complaint.line
     return [
         complaint.pk,
         complaint.reference,
         timezone.localdate(complaint.logged_at),
-        stop.gtfs_id if stop else None,
+        ids.id_of(stop) if stop else None,
         stop.name if stop else None,
         line.name if line else None,
         complaint.title,

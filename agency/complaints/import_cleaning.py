@@ -36,7 +36,9 @@ def tidied(sheet: Sheet, keys: Iterable[str], closed: Sequence[bool]) -> Sheet:
     """With stays in minutes, and nothing in closed rows or in cells that only say that they are empty."""
 
     def emptied(key: str, row: int, cell: Cell) -> Cell:
-        return "" if closed[row] or (key != "note" and fold(text_of(cell)) in _NOTHING) else cell
+        if closed[row] or (key != "note" and fold(text_of(cell)) in _NOTHING):
+            return ""
+        return cell.replace("\N{NO-BREAK SPACE}", " ") if isinstance(cell, str) else cell
 
     for key in set(keys) - {"state"}:
         sheet = sheet.rewritten(key, partial(emptied, key))

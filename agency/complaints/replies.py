@@ -34,7 +34,8 @@ def draft_reply(complaint: Complaint, language: str, *, by_name: bool) -> Reply:
         name = complaint.caller_name if by_name else ""
         paragraphs = [_("Dear %(name)s,") % {"name": name} if name else _("Dear passenger,"), _thanks(complaint)]
         if main.state == Complaint.State.CLOSED:
-            run = chosen_run(complaint) or chosen_run(main)
+            is_same_occasion = (complaint.stop_id, complaint.happened_on) == (main.stop_id, main.happened_on)
+            run = chosen_run(complaint) or (chosen_run(main) if is_same_occasion else None)
             paragraphs += [" ".join(_of_run(run)) if run else "", " ".join(_of_visit(main)), _verdict(main)]
         else:
             paragraphs.append(_("We are looking into it, and will write again when we have an answer."))

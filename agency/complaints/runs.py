@@ -122,6 +122,7 @@ def _of_service_day(date: datetime.date, stop: Stop, line: Line | None, when: da
     around = day.calls_at(
         timetable.stop_index[ids.stop_id[stop.pk]], seconds - FARTHEST_RUN, seconds + FARTHEST_RUN + 1
     )
+    around = around[day.call_public[around]]
     line_of = {int(call): ids.line_pk[timetable.lines[day.run_line[day.call_run[call]]].id] for call in around}
     if not (calls := [call for call, pk in line_of.items() if line is None or pk == line.pk]):
         return []

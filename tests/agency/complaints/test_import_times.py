@@ -79,6 +79,11 @@ def test_the_command_reads_an_italian_list_once(tmp_path):
     assert run("--date-order=dmy")["known"] == 2
 
 
+def test_spaces_that_do_not_break_are_plain_spaces():
+    load("stop,note,time\nWest\xa0Gate,Late\xa0again,07:00\xa0-\xa009:00")
+    assert (Complaint.objects.get().note, Complaint.objects.get().timing) == ("Late again", "07:00–09:00")
+
+
 def test_a_row_that_the_first_release_imported_is_still_known():
     complain("W", source_key=source_key(source_key("W", None, "other", "again", None, None), 1))
     assert load("stop,note,time\nW,Again,07:45")[:2] == (0, 1)

@@ -1,6 +1,7 @@
 import datetime
 
 from agency.complaints import close, edit
+from agency.complaints.merging import merge
 from agency.complaints.replies import draft_reply
 from agency.complaints.runs import possible_runs, runs_of
 from agency.core.roles import Role
@@ -34,6 +35,9 @@ def test_the_report_settles_a_complaint_without_a_visit(staff, api):
     complaint = close(complaint, None, verdict="upheld")
     assert (complaint.place, complaint.timing) == ("Line 9 at Università", "08:00, Mon–Fri")
     assert "the bus due at 08:00 was cancelled" in draft_reply(complaint, "en-gb", by_name=False).text
+    same_day, other_day = on_monday("08:00", "A"), complain("A", happened_on=TUESDAY)
+    drafts = [draft_reply(merge(own, complaint, None), "en-gb", by_name=False) for own in (same_day, other_day)]
+    assert ["was cancelled" in draft.text for draft in drafts] == [True, False]
 
 
 def test_a_run_is_chosen_only_from_those_offered_and_is_forgotten_when_the_time_changes(api):
