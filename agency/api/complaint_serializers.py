@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -14,7 +15,7 @@ from agency.lib.clock import format_time
 from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_NOTE, Complaint
 from agency.network.feeds import today
-from agency.network.identity import ids_on, line_with_id, stop_with_id
+from agency.network.identity import FeedIds, ids_on, line_with_id, stop_with_id
 
 
 class PlaceField(serializers.SlugRelatedField[Any]):
@@ -30,10 +31,12 @@ class PlaceField(serializers.SlugRelatedField[Any]):
         gtfs_id = serializers.CharField(trim_whitespace=False).run_validation(data)
         return self._with_id(gtfs_id) or self.fail("does_not_exist", slug_name="gtfs_id", value=gtfs_id)
 
-    def to_representation(self, value: Line | Stop) -> str:
-        if "ids" not in self.context:
-            self.context["ids"] = ids_on(today())
-        return str(self.context["ids"].id_of(value))
+    def to_representation(self, value: Any) -> str:
+        return self._ids.id_of(value)
+
+    @cached_property
+    def _ids(self) -> FeedIds:
+        return ids_on(today())
 
 
 class ComplaintSerializer(TimedSerializer, serializers.ModelSerializer[Complaint]):
@@ -45,6 +48,9 @@ class ComplaintSerializer(TimedSerializer, serializers.ModelSerializer[Complaint
     place = serializers.CharField(read_only=True)
     retired = serializers.BooleanField(
         source="is_retired", read_only=True, help_text=_("The current feed no longer has its stop or its line.")
+    )
+    verdict = serializers.CharField(
+        read_only=True, help_text=_("upheld, not_upheld or undecided. Empty until it is closed with one.")
     )
     left_out_shift = serializers.SerializerMethodField(help_text=_("The start and end of a shift that would reach it."))
 
