@@ -11,10 +11,13 @@ from agency.jobs.queues import QUEUES, QUICK
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "stopcheck.settings")
 
 
-def _regularly(task: str, queue: str, *args: str) -> dict[str, Any]:
+_HOUSEKEEPING_SECONDS = 600  # beat's count starts again with each restart, so a longer interval might never end
+
+
+def _regularly(task: str, queue: str, *args: str, seconds: int = settings.SWEEP_SECONDS) -> dict[str, Any]:
     """At an interval, because crontab entries misfire when clocks change. Each task asks the database what is due."""
-    options = {"queue": queue, "expires": 2 * settings.SWEEP_SECONDS}
-    return {"task": task, "args": args, "schedule": settings.SWEEP_SECONDS, "options": options}
+    options = {"queue": queue, "expires": 2 * seconds}
+    return {"task": task, "args": args, "schedule": seconds, "options": options}
 
 
 app = Celery("stopcheck")
@@ -22,11 +25,13 @@ app.conf.update(
     beat_schedule={
         "tick": _regularly("routing.tasks.tick", QUICK),
         "sweep": _regularly("agency.jobs.sweep", QUICK),
+        "erase callers": _regularly("agency.complaints.tasks.erase_old_callers", QUICK, seconds=_HOUSEKEEPING_SECONDS),
         **{f"roll call of {queue}": _regularly("stopcheck.tasks.answer_roll_call", queue, queue) for queue in QUEUES},
     },
     beat_scheduler="celery.beat:Scheduler",  # keeps no file that a kill could corrupt
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
+    imports=["agency.complaints.tasks"],  # besides each app's own `tasks`
     result_expires=None,
     task_default_queue=QUICK,
     task_ignore_result=True,
