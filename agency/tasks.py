@@ -1,11 +1,14 @@
-"""Importing an uploaded feed in the background."""
+"""Importing an uploaded or fetched feed in the background."""
 
 import zipfile
 from typing import Any
 
+from celery import shared_task
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser
 from django.contrib.auth.models import AnonymousUser
 from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -17,7 +20,7 @@ from agency.jobs.runner import enqueue, job_task
 from agency.lib.progress import Progress
 from agency.models import Job
 from agency.network import home_uploads
-from agency.network.feeds import current_feed
+from agency.network.feeds import current_feed, today
 from agency.signals import feed_uploaded
 
 
@@ -35,6 +38,32 @@ def import_upload(job: Job, progress: Progress) -> dict[str, Any]:
     if feed != before:
         feed_uploaded.send(sender=type(feed))
     return {"feed": feed.pk, "unchanged": feed == before, "url": reverse("feeds", query={"import": job.pk})}
+
+
+@job_task(label=gettext_lazy("Fetching the feed"))
+def fetch(job: Job, progress: Progress) -> dict[str, Any]:
+    from agency.network.fetching import Outcome, fetch_feed
+
+    fetched = fetch_feed(progress, accepted=job.params.get("accepted", ""))
+    if fetched.outcome in (Outcome.FAILED, Outcome.HELD_BACK):
+        raise InputError(f"{fetched} {fetched.cause}")
+    if fetched.outcome == Outcome.IMPORTED and (feed := current_feed()):
+        feed_uploaded.send(sender=type(feed))
+        return {"feed": feed.pk, "url": reverse("feed-changes", args=[feed.pk])}
+    return {"url": reverse("feeds")}
+
+
+@shared_task
+def look_after_feeds() -> None:
+    """Runs every hour. The first time on each of the agency's days, it queues the fetch."""
+    from agency.network.importing import wait_for_other_imports
+    from agency.network.rows import retire_the_rest
+
+    with transaction.atomic():
+        wait_for_other_imports()
+        retire_the_rest()
+    if settings.FEED_URL:
+        enqueue(fetch, {}, key=f"fetch-feed:{today()}")
 
 
 def request_import(upload: UploadedFile, name: str, user: AbstractBaseUser | AnonymousUser) -> Job:

@@ -6,6 +6,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from agency.models import Line, Stop
+from agency.network.identity import line_with_id, stop_with_id
 from agency.network.search import search_lines, search_stops, stops_near
 
 _USUAL_RADIUS = 500
@@ -16,6 +17,25 @@ class IdFilter(filters.CharFilter):
 
     def __init__(self, field_name: str, **kwargs: Any) -> None:
         super().__init__(field_name, strip=False, **kwargs)
+
+
+class LineIdFilter(IdFilter):
+    """Matches the line that an id leads to. `field_name` is the relation to lines."""
+
+    def filter(self, qs: QuerySet[Any], value: str) -> QuerySet[Any]:
+        if not value:
+            return qs
+        return super().filter(qs, row.pk) if (row := self.with_id(value)) else qs.none()
+
+    def with_id(self, gtfs_id: str) -> Line | Stop | None:
+        return line_with_id(gtfs_id)
+
+
+class StopIdFilter(LineIdFilter):
+    """Matches the stop that an id leads to."""
+
+    def with_id(self, gtfs_id: str) -> Line | Stop | None:
+        return stop_with_id(gtfs_id)
 
 
 class PlaceField(forms.CharField):
@@ -38,7 +58,7 @@ class PlaceFilter(filters.CharFilter):
 class LineFilter(filters.FilterSet):
     search = filters.CharFilter(method="by_words", help_text=_("Words of the number, name or id."))
     operator = IdFilter("operator__gtfs_id", help_text=_("An operator's id."))
-    stop = IdFilter("stops__gtfs_id", distinct=True, help_text=_("The id of a stop that the line calls at."))
+    stop = StopIdFilter("stops", distinct=True, help_text=_("The id of a stop that the line calls at."))
 
     class Meta:
         model = Line
@@ -50,7 +70,7 @@ class LineFilter(filters.FilterSet):
 
 class StopFilter(filters.FilterSet):
     search = filters.CharFilter(method="by_words", help_text=_("Words of the name, code or id, or a line's number."))
-    line = IdFilter("lines__gtfs_id", distinct=True, help_text=_("The id of a line that calls at the stop."))
+    line = LineIdFilter("lines", distinct=True, help_text=_("The id of a line that calls at the stop."))
     near = PlaceFilter(method="by_place", help_text=_("`lat,lon`: only stops within `radius`, nearest first."))
     radius = filters.NumberFilter(method="with_near", min_value=0, help_text=_("In metres. The default is 500."))
 

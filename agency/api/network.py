@@ -6,11 +6,12 @@ from rest_framework import mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from agency.api.common import ByGtfsIdViewSet, FiniteField, GtfsUrlField, NetworkViewSet
+from agency.api.common import ByGtfsIdViewSet, FiniteField, GtfsUrlField, IdField, NetworkViewSet, ids_today
 from agency.api.filters import LineFilter, StopFilter
 from agency.gtfs.modes import mode_of
 from agency.models import Line, LineStop, Operator, Stop
 from agency.network.geojson import as_geojson
+from agency.network.identity import line_with_id, operator_with_id, stop_with_id
 from agency.network.operators import set_in_contract
 from agency.network.ridership import MOST_PASSENGERS, set_passengers
 from agency.network.search import with_lines
@@ -32,15 +33,16 @@ class OperatorSerializer(serializers.ModelSerializer[Operator]):
 
 
 class LineSerializer(serializers.ModelSerializer[Line]):
-    id = serializers.CharField(source="gtfs_id", read_only=True)
+    id = IdField(source="*")
     url = GtfsUrlField("api-line-detail")
     operator = serializers.CharField(source="operator.gtfs_id", read_only=True)
     mode = serializers.SerializerMethodField()
+    route_ids = serializers.SerializerMethodField(help_text=_("Its routes in the feed in force."))
 
     class Meta:
         model = Line
         read_only_fields = ["short_name", "long_name", "route_type", "colour", "km", "daily_runs", "retired"]
-        fields = ["id", "url", "operator", "mode", *read_only_fields, "passengers"]
+        fields = ["id", "url", "operator", "mode", *read_only_fields, "passengers", "route_ids"]
         extra_kwargs = {"passengers": {"max_value": MOST_PASSENGERS}}
 
     def update(self, instance: Line, validated_data: dict[str, Any]) -> Line:
@@ -51,9 +53,12 @@ class LineSerializer(serializers.ModelSerializer[Line]):
     def get_mode(self, line: Line) -> str:
         return mode_of(line.route_type)
 
+    def get_route_ids(self, line: Line) -> list[str]:
+        return [route for route, pk in ids_today(self.context).line_pk.items() if pk == line.pk]
+
 
 class CallSerializer(serializers.ModelSerializer[LineStop]):
-    line = serializers.CharField(source="line.gtfs_id")
+    line = IdField()
     direction = serializers.SerializerMethodField()
 
     class Meta:
@@ -65,7 +70,7 @@ class CallSerializer(serializers.ModelSerializer[LineStop]):
 
 
 class StopSerializer(serializers.ModelSerializer[Stop]):
-    id = serializers.CharField(source="gtfs_id", read_only=True)
+    id = IdField(source="*")
     url = GtfsUrlField("api-stop-detail")
     own_value = FiniteField(min_value=0, max_value=1000, allow_null=True, help_text=_("Null for the usual value."))
     lines = CallSerializer(source="line_stops", many=True, read_only=True)
@@ -90,6 +95,7 @@ class OperatorViewSet(
 
     queryset = Operator.objects.all()
     serializer_class = OperatorSerializer
+    with_id = staticmethod(operator_with_id)
     filterset_fields = ["in_contract", "retired"]
 
 
@@ -98,6 +104,7 @@ class LineViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.Updat
 
     queryset = Line.objects.select_related("operator").defer("geometry")
     serializer_class = LineSerializer
+    with_id = staticmethod(line_with_id)
     filterset_class = LineFilter
 
 
@@ -106,6 +113,7 @@ class StopViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, mixins.Updat
 
     queryset = with_lines(Stop.objects.all())
     serializer_class = StopSerializer
+    with_id = staticmethod(stop_with_id)
     filterset_class = StopFilter
 
 

@@ -13,6 +13,8 @@ from agency.api.sheets import SheetUploadSerializer
 from agency.core.roles import Role
 from agency.errors import InputError
 from agency.models import Line
+from agency.network.feeds import today
+from agency.network.identity import ids_on, lines_by_id
 from agency.network.ridership import MOST_PASSENGERS, import_ridership, set_passengers
 
 
@@ -29,6 +31,10 @@ class RidershipChangeSerializer(serializers.Serializer[Any]):
     unchanged = serializers.IntegerField()
 
 
+class RidershipImportSerializer(RidershipChangeSerializer):
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
 class RidershipViewSet(viewsets.ViewSet):
     """Passengers a year on each current line."""
 
@@ -36,23 +42,27 @@ class RidershipViewSet(viewsets.ViewSet):
 
     @extend_schema(responses=RidershipSerializer(many=True))
     def list(self, request: Request) -> Response:
-        return Response(RidershipSerializer(Line.objects.filter(retired=False).defer("geometry"), many=True).data)
+        ids, lines = ids_on(today()), Line.objects.filter(retired=False).defer("geometry")
+        rows = [{"gtfs_id": ids.id_of(line), "name": line.name, "passengers": line.passengers} for line in lines]
+        return Response(RidershipSerializer(rows, many=True).data)
 
     @extend_schema(request=RidershipSerializer(many=True), responses=RidershipChangeSerializer)
     def create(self, request: Request) -> Response:
         """Set the passengers of several lines: of all of them, or of none."""
         sent = RidershipSerializer(data=request.data, many=True)
         sent.is_valid(raise_exception=True)
-        keys = dict(Line.objects.values_list("gtfs_id", "pk"))
+        keys = lines_by_id()
         if unknown := [row["gtfs_id"] for row in sent.validated_data if row["gtfs_id"] not in keys]:
             raise InputError(_("No line has the id “%(id)s”.") % {"id": unknown[0]})
         passengers = {keys[row["gtfs_id"]]: row["passengers"] for row in sent.validated_data}
         changed = set_passengers(passengers, request.user)
         return Response({"changed": changed, "unchanged": len(passengers) - changed})
 
-    @extend_schema(request=SheetUploadSerializer, responses=RidershipChangeSerializer)
+    @extend_schema(request=SheetUploadSerializer, responses=RidershipImportSerializer)
     @action(["post"], detail=False, url_path="import", url_name="import", parser_classes=[MultiPartParser])
     def import_(self, request: Request) -> Response:
         """Take the figures of a spreadsheet: all of them, or none."""
-        imported = SheetUploadSerializer(data=request.data).load(partial(import_ridership, user=request.user))
+        imported = SheetUploadSerializer(data=request.data).load(
+            partial(import_ridership, user=request.user), "ridership"
+        )
         return Response(imported._asdict())

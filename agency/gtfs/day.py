@@ -54,16 +54,19 @@ class ServiceDay:
 
     call_approximate: Flags = field(default_factory=_not_given)  # the feed says so, with timepoint 0
     call_public: Flags = field(default_factory=_not_given)  # false at a depot, and at a stop served only when booked
+    call_sequence: Ints = field(default_factory=_not_given)  # the feed's stop_sequence, or -1 where that is unknown
     run_headway: Ints = field(default_factory=_not_given)  # from frequencies.txt, or else 0
     # Seconds after its start for which a run stands for its line's service: its headway, cut short at end_time.
     run_lasts: Ints = field(default_factory=_not_given)
 
     def __post_init__(self) -> None:
-        """A day that is built without the last four arrays has ordinary calls and timed runs."""
+        """A day that is built without the last five arrays has ordinary calls and timed runs."""
         if len(self.call_approximate) != len(self.call_run):
             object.__setattr__(self, "call_approximate", np.zeros(len(self.call_run), dtype=bool))
         if len(self.call_public) != len(self.call_run):
             object.__setattr__(self, "call_public", self.call_boards | self.call_alights)
+        if len(self.call_sequence) != len(self.call_run):
+            object.__setattr__(self, "call_sequence", np.full(len(self.call_run), -1, dtype=np.int32))
         for name in ("run_headway", "run_lasts"):
             if len(getattr(self, name)) != self.run_count:
                 object.__setattr__(self, name, np.zeros(self.run_count, dtype=np.int32))

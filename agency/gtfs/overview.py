@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from agency.gtfs.courses import Course, courses_by_line
 from agency.gtfs.timetable import Timetable
 
 SIMPLIFY_DEGREES = 0.00005  # about 5 m
-WEEKDAYS_COMPARED = 20
+WEEKS_COMPARED = 4
 
 
 class ListedStop(NamedTuple):
@@ -36,7 +37,7 @@ class LineOverview:
 def line_overviews(timetable: Timetable, today: datetime.date) -> list[LineOverview]:
     """One for each of the timetable's lines."""
     lines = timetable.lines
-    day = timetable.day(typical_weekday(timetable, today))
+    day = timetable.day(typical_weekday(timetable, max(today, timetable.valid_from or today)))
     runs = np.bincount(day.run_line, minlength=len(lines))
     calls = np.bincount(day.run_line[day.call_run], day.call_public, len(lines))
     positions = np.argsort(sorted(range(len(lines)), key=lambda line: _natural(lines[line].name)))
@@ -49,15 +50,19 @@ def line_overviews(timetable: Timetable, today: datetime.date) -> list[LineOverv
 
 
 def typical_weekday(timetable: Timetable, near: datetime.date) -> datetime.date:
-    """Of the weekdays with service nearest to a date, the one with the median number of runs: so not a holiday."""
+    """A typical day from Monday to Friday, or a typical one of any kind where nothing runs on those."""
+    return typical_day(timetable, near, range(5)) or typical_day(timetable, near, range(7)) or near
+
+
+def typical_day(timetable: Timetable, near: datetime.date, weekdays: Collection[int]) -> datetime.date | None:
+    """Of such days with service nearest to a date, the one with the median number of runs: so not a holiday."""
     calendar = timetable.calendar
     runs = calendar.daily_totals(
         np.bincount(timetable.trips.service[timetable.runs.trip], minlength=calendar.service_count)
     )
-    dates = timetable.service_dates()
-    weekdays = [date for date in dates if date.weekday() < 5] or dates
-    nearest = sorted(weekdays, key=lambda date: abs(date - near))[:WEEKDAYS_COMPARED]
-    return sorted(nearest, key=lambda date: runs[date.toordinal() - FIRST_DAY])[len(nearest) // 2]
+    dates = [date for date in timetable.service_dates() if date.weekday() in weekdays]
+    nearest = sorted(dates, key=lambda date: abs(date - near))[: WEEKS_COMPARED * len(weekdays)]
+    return sorted(nearest, key=lambda date: runs[date.toordinal() - FIRST_DAY])[len(nearest) // 2] if dates else None
 
 
 def _natural(name: str) -> list[tuple[int, str]]:

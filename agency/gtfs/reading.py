@@ -94,6 +94,7 @@ def _from_start(calls: Table, trips: Table) -> Calls:
         boards=calls["boards"],
         alights=calls["alights"],
         approximate=calls["timepoint"] == 0,
+        sequence=np.where(calls["stop_sequence"] < 2**31, calls["stop_sequence"], -1).astype(np.int32),
         public=calls["public"],
     )
 

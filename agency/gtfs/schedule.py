@@ -32,6 +32,7 @@ class Calls:
     boards: Flags
     alights: Flags
     approximate: Flags
+    sequence: Ints  # the feed's stop_sequence, or -1 where that was not kept
     public: Flags
 
 

@@ -83,6 +83,7 @@ def _complete_first_format(lists: dict[str, Any], arrays: dict[str, Any]) -> Non
     call_trip = spread(np.diff(arrays["trips.calls"]))[0]
     arrays["calls.public"] = (arrays["calls.boards"] | arrays["calls.alights"]) & ~on_demand[call_trip]
     arrays["calls.approximate"] = np.zeros(len(call_trip), dtype=bool)
+    arrays["calls.sequence"] = np.full(len(call_trip), -1, dtype=np.int32)
     # The periods were not kept. Of the gaps on either side of a run, the shorter one never spans a pause in service.
     before = np.where(same_as_previous(arrays["runs.trip"]), np.diff(arrays["runs.start"], prepend=0), np.inf)
     shorter = np.minimum(before, np.roll(before, -1))

@@ -147,6 +147,7 @@ class Timetable:
             call_alights=self.calls.alights[calls],
             call_approximate=self.calls.approximate[calls],
             call_public=self.calls.public[calls],
+            call_sequence=self.calls.sequence[calls],
             run_headway=self.runs.headway[runs],
             run_lasts=self.runs.lasts[runs],
         )

@@ -35,7 +35,7 @@ class _NotJoined(models.Manager[Any]):
 class Recognised(models.Model):
     """A line or a stop. One that was joined to another is hidden, and kept so that parting them loses nothing."""
 
-    page: ClassVar[str]
+    kind: ClassVar[str]  # the name of its page, and of the field that points at it
 
     gtfs_id = models.TextField(_("id"), db_index=True)
     id_reused = models.BooleanField(default=False, editable=False)  # a later feed gave the id to another
@@ -46,11 +46,11 @@ class Recognised(models.Model):
         abstract = True
 
     def get_absolute_url(self) -> str:
-        return reverse(self.page, args=[self.gtfs_id], query={"key": self.pk} if self.id_reused else None)
+        return reverse(self.kind, args=[self.gtfs_id], query={"key": self.pk} if self.id_reused else None)
 
 
 class Stop(Recognised):
-    page = "stop"
+    kind = "stop"
 
     code = models.TextField(_("code"), blank=True)
     name = models.TextField(_("name"))
@@ -78,7 +78,7 @@ class Stop(Recognised):
 
 
 class Line(Recognised):
-    page = "line"
+    kind = "line"
 
     operator = models.ForeignKey(Operator, models.CASCADE, related_name="lines", verbose_name=_("operator"))
     short_name = models.TextField(_("number"), blank=True)
@@ -142,6 +142,14 @@ class RouteId(models.Model):
 
     def __str__(self) -> str:
         return self.gtfs_id
+
+    @property
+    def known_as(self) -> tuple[str, str]:
+        """Its mode, and its number or name."""
+        from agency.gtfs.lines import public_name  # loads NumPy, which most commands never need
+        from agency.gtfs.modes import mode_of
+
+        return mode_of(self.route_type), public_name(self.short_name, self.long_name) or self.gtfs_id
 
 
 class StopId(models.Model):

@@ -5,17 +5,11 @@ from collections.abc import Callable, Collection
 from django.core.exceptions import ImproperlyConfigured
 
 from agency.lib.request_cache import cached_for_request
-from agency.models import Feed, Line
+from agency.models import Feed
 from agency.models.network import RouteId
 from agency.network.feeds import current_feed, feed_in_force, today
 
-_named_lines: Callable[[], Collection[str]] | None = None
 _covered_lines: Callable[[], Collection[int]] | None = None
-
-
-def read_named_lines_with(read: Callable[[], Collection[str]]) -> None:
-    global _named_lines
-    _named_lines = read
 
 
 def read_covered_lines_with(read: Callable[[], Collection[int]]) -> None:
@@ -26,9 +20,6 @@ def read_covered_lines_with(read: Callable[[], Collection[int]]) -> None:
 
 def covered_lines() -> set[int]:
     """The primary keys of the lines that the contract covers now."""
-    if _covered_lines is None and _named_lines is not None:
-        lines, named = Line.objects.filter(operator__in_contract=True), _named_lines()
-        return set((lines.filter(gtfs_id__in=named) if named else lines).values_list("pk", flat=True))
     if _covered_lines is None:
         raise ImproperlyConfigured("No app has said which lines the contract covers.")
     return set(_covered_lines())

@@ -13,6 +13,7 @@ def end_demo() -> None:
     if not demo_feeds.exists():
         return
     demo_ending.send(sender=Feed)
-    for model in (AuditEntry, Visit, Controller, Office, Line, Stop, Operator):
+    AuditEntry.objects.exclude(subject_type="auth.user").exclude(subject_type__startswith="stopcheck.").delete()
+    for model in (Visit, Controller, Office, Line, Stop, Operator):
         model._default_manager.all().delete()
     demo_feeds.delete()

@@ -3,8 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.urls import reverse
-
 from agency.models import Line, Stop
 
 _UNSEEN_DEGREES = 0.00002  # about two metres
@@ -34,9 +32,9 @@ def _simplified(points: list[list[float]]) -> list[list[float]]:
 
 
 def _about_line(line: Line) -> dict[str, str]:
-    url = reverse("line", args=[line.gtfs_id])
+    url = line.get_absolute_url()
     return {"id": line.gtfs_id, "name": line.name, "long_name": line.long_name, "colour": line.colour, "url": url}
 
 
 def _about_stop(stop: Stop) -> dict[str, str]:
-    return {"id": stop.gtfs_id, "name": stop.name, "code": stop.code, "url": reverse("stop", args=[stop.gtfs_id])}
+    return {"id": stop.gtfs_id, "name": stop.name, "code": stop.code, "url": stop.get_absolute_url()}

@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from django.db.models import QuerySet
+from django.db.models import Max, QuerySet
 
 from agency.lib.request_cache import cached_for_request
-from agency.models import Feed, Line, Stop
+from agency.models import Feed, Line, Operator, Stop
 from agency.models.network import RouteId, StopId
 from agency.network.feeds import current_feed, feed_in_force, today
 
@@ -53,12 +53,30 @@ def stop_with_id(gtfs_id: str, date: datetime.date | None = None) -> Stop | None
     return Stop.objects.filter(**{"pk": pk} if pk else {"gtfs_id": gtfs_id}).first()
 
 
+def lines_by_id() -> dict[str, int]:
+    """The primary key that `line_with_id` gives for each id that any feed has had."""
+    feed = feed_in_force(today())
+    uses = RouteId.objects.order_by("feed_id").values_list("feed_id", "gtfs_id", "line_id")
+    coming = [use for use in uses if feed and use[0] > feed.pk]
+    had = [use for use in uses if not feed or use[0] <= feed.pk]
+    return {gtfs_id: pk for _feed, gtfs_id, pk in [*reversed(coming), *had]}
+
+
+def operator_with_id(gtfs_id: str) -> Operator | None:
+    return Operator.objects.filter(gtfs_id=gtfs_id).order_by("retired", "-pk").first()
+
+
 def _holder(uses: QuerySet[RouteId] | QuerySet[StopId], column: str, date: datetime.date | None) -> int | None:
     by_feed: dict[int, int] = dict(uses.order_by("-feed_id").values_list("feed_id", column))
     if len(set(by_feed.values())) > 1 and (feed := feed_in_force(date or today())):
         # A feed that is not yet in force has not had the id, so it comes last.
         return next((pk for feed_pk, pk in by_feed.items() if feed_pk <= feed.pk), list(by_feed.values())[-1])
     return next(iter(by_feed.values()), None)
+
+
+def newest_routes(line: Line) -> QuerySet[RouteId]:
+    """Its routes in the newest feed that has it."""
+    return line.ids.filter(feed=line.ids.aggregate(last=Max("feed"))["last"]).order_by("pk")
 
 
 def lines_by_key(pks: Collection[int]) -> dict[int, Line]:

@@ -72,7 +72,8 @@ def match_routes(timetable: Timetable, operators: Mapping[str, int], stops: Mapp
     for route in routes:
         (key,) = route.keys
         if namesakes := [pk for pk in by_key[key] if not lines[pk].retired or lines[pk].kept_apart] or by_key[key]:
-            found.append(max(namesakes, key=lambda pk: (_closeness(route, known[pk]), pk)))
+            parted = [pk for pk in namesakes if lines[pk].kept_apart]
+            found.append(max(parted, key=lambda pk: _closeness(route, known[pk])) if parted else max(namesakes))
         else:
             found.append(key)
             whole = unknown.setdefault(key, _Outline(route.operator, {key}))

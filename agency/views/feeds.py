@@ -1,5 +1,6 @@
 import datetime
 
+from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.forms import BaseForm
@@ -12,9 +13,11 @@ from django.views.decorators.http import require_POST
 from agency.core.roles import OFFICE_STAFF, Role, allow
 from agency.errors import InputError
 from agency.forms.feeds import ContractForm, OverrideForm, UploadForm
+from agency.jobs.runner import enqueue
 from agency.models import Feed, FeedOverride, Job, Office, Operator
+from agency.models.feeds import FeedFetch
 from agency.network.feeds import current_feed, feed_in_force, today
-from agency.tasks import import_jobs, request_import
+from agency.tasks import fetch, import_jobs, request_import
 from agency.views.editing import planners_post
 
 PAGE_SIZE = 10
@@ -39,6 +42,16 @@ def feed_list(request: HttpRequest) -> HttpResponse:
         causes = [str(cause) for errors in form.errors.values() for cause in errors]
         return JsonResponse({"error": " ".join(causes)})
     return _page(request, upload_form=form)
+
+
+@require_POST
+@allow(Role.PLANNER)
+def fetch_now(request: HttpRequest) -> HttpResponse:
+    if not settings.FEED_URL:
+        messages.error(request, _("No address is set to fetch the feed from."))
+        return redirect("feeds")
+    accepted = [last.sha256 for last in FeedFetch.objects.all()[:1] if last.sha256 == request.POST.get("accepted")]
+    return redirect(enqueue(fetch, {"accepted": "".join(accepted)}, user=request.user))
 
 
 @require_POST
@@ -80,6 +93,8 @@ def _page(request: HttpRequest, **bound_forms: BaseForm) -> HttpResponse:
         "today": date,
         "runs_out": last_date if last_date and last_date < date + EXPIRY_NOTICE else None,
         "job": _import_to_tell_of(request, current),
+        "fetches": bool(settings.FEED_URL),
+        "fetch": FeedFetch.objects.first() if settings.FEED_URL else None,
         "has_office": Office.objects.exists(),
         "overrides": FeedOverride.objects.select_related("feed"),
         "operators": Operator.objects.filter(retired=False),

@@ -5,17 +5,21 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from agency.core.roles import OFFICE_STAFF, allow
+from agency.forms.feed_changes import JoinForm
 from agency.forms.network import LineSearchForm
 from agency.forms.ridership import RidershipForm
 from agency.gtfs.modes import MODES, mode_of
 from agency.models import Line, LineStop
+from agency.network.feeds import today
 from agency.network.geojson import as_geojson
+from agency.network.identity import ids_on, newest_routes
 from agency.network.ridership import set_passengers
 from agency.network.search import search_lines
+from agency.views.addresses import line_at
 from agency.views.editing import planners_post
 
 PAGE_SIZE = 50
@@ -43,17 +47,20 @@ def line_list(request: HttpRequest) -> HttpResponse:
 
 @allow(*OFFICE_STAFF)
 def line_detail(request: HttpRequest, gtfs_id: str) -> HttpResponse:
-    line = get_object_or_404(Line.objects.select_related("operator"), gtfs_id=gtfs_id)
+    line = line_at(request, gtfs_id)
     form = RidershipForm(planners_post(request), initial={"passengers": line.passengers})
     if form.is_valid():
         set_passengers({line.pk: form.cleaned_data["passengers"]}, request.user)
         messages.success(request, _("The ridership is saved. It counts from the next plan."))
-        return redirect("line", gtfs_id)
+        return redirect(line)
     calls = list(line.line_stops.select_related("stop"))
     stops = {call.stop_id: call.stop for call in calls}
     context = {
         "line": line,
         "form": form,
+        "id_today": ids_on(today()).id_of(line),
+        "routes": list(newest_routes(line)),
+        "join_form": JoinForm(line),
         "mode": MODES[mode_of(line.route_type)],
         "directions": _directions(calls),
         "stop_count": len(stops),

@@ -34,8 +34,10 @@ def ridership(request: HttpRequest) -> HttpResponse:
 @allow(Role.PLANNER)
 def ridership_import(request: HttpRequest) -> HttpResponse:
     form = SheetUploadForm(request.POST, request.FILES) if request.method == "POST" else SheetUploadForm()
-    if imported := form.load(partial(import_ridership, user=request.user)):
+    if imported := form.load(partial(import_ridership, user=request.user), kind="ridership"):
         _report(request, imported.changed)
+        for warning in imported.warnings:
+            messages.warning(request, warning)
         return redirect("ridership")
     return render(request, "network/ridership_import.html", {"form": form})
 

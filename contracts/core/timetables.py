@@ -14,14 +14,11 @@ if TYPE_CHECKING:
 class Timetables:
     def __init__(self) -> None:
         self._by_date: dict[datetime.date, Timetable | None] = {}
-        self._by_feed: dict[int, Timetable] = {}
 
     def __call__(self, date: datetime.date) -> "Timetable | None":
         if date not in self._by_date:
             feed = feed_in_force(date)
-            if feed and feed.pk not in self._by_feed:
-                self._by_feed[feed.pk] = timetable_of(feed)
-            self._by_date[date] = self._by_feed[feed.pk] if feed else None
+            self._by_date[date] = timetable_of(feed, date) if feed else None
         return self._by_date[date]
 
 
@@ -31,12 +28,13 @@ def feed_facts(first: datetime.date, last: datetime.date) -> list[Iterable[objec
     touching = {"first_date__lte": last, "last_date__gte": eve}
     feeds: list[tuple[object, ...]] = []
     is_covered = False
-    columns = ("pk", "sha256", "imported_at", "first_date", "last_date")
-    for pk, sha256, imported_at, begins, ends in Feed.objects.filter(**touching).reverse().values_list(*columns):
+    columns = ("pk", "sha256", "imported_at", "first_date", "last_date", "valid_from", "valid_to", "corrected_at")
+    rows = Feed.objects.filter(**touching).reverse().values_list(*columns)
+    for pk, sha256, imported_at, begins, ends, valid_from, valid_to, corrected_at in rows:
         # A feed that came later, in any zone, displaces none: importing it must not have old months compared again.
         if not is_covered or (imported_at.date() - last).days <= 1:
-            feeds.insert(0, (pk, sha256, imported_at))
-        is_covered |= begins <= eve and last <= ends
+            feeds.insert(0, (pk, sha256, imported_at, corrected_at) if corrected_at else (pk, sha256, imported_at))
+        is_covered |= max(begins, valid_from or begins) <= eve and last <= min(ends, valid_to or ends)
     return [
         feeds,
         list(FeedOverride.objects.filter(**touching).values_list("pk", "feed_id", "first_date", "last_date")),

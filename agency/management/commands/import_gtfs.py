@@ -19,6 +19,7 @@ class Command(StopcheckCommand):
         parser.add_argument("--json", action="store_true", help=_("print the counts, dates and warnings as JSON"))
 
     def run(self, **options: Any) -> None:
+        from agency.network.changes import in_force_from
         from agency.network.importing import import_feed
 
         previous = current_feed()
@@ -35,6 +36,8 @@ class Command(StopcheckCommand):
             self.notice(_("Warning: %(warning)s") % {"warning": warning})
         line = _("%(name)s: %(first_date)s to %(last_date)s. Stops: %(stops)d. Lines: %(lines)d. Trips: %(trips)d.")
         self.stdout.write(line % {"name": feed.name, **_summary(feed)})
+        if (starts := in_force_from(feed)) and starts > today():
+            self.notice(_("It comes into force on %(date)s.") % {"date": starts})
         if feed.last_date < today():
             self.notice(_("This feed has expired. Plans can be made only for the dates that it covers."))
 

@@ -66,7 +66,7 @@ def with_directory_byte(offset, value):
         (lambda data: data[: len(data) // 2], "city.zip is a damaged or incomplete zip"),
         (spoil_contents, "stops.txt in city.zip is damaged"),
         (with_directory_byte(8, 1), "city.zip is protected by a password"),
-        (with_directory_byte(10, 9), "agency.txt in city.zip is compressed in an unusual way"),
+        (with_directory_byte(10, 98), "agency.txt in city.zip is compressed in an unusual way"),
     ],
 )
 def test_a_zip_that_cannot_be_read_is_refused_by_its_given_name(tmp_path, spoil, message):

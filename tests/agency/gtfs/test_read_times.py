@@ -79,8 +79,8 @@ def test_a_loop_makes_two_calls_in_one_run():
     assert list(day.calls_at(0, parse_time("9:00"), parse_time("9:10"))) == [first]
 
 
-def test_only_type_1_forbids_boarding_and_alighting():
-    rules = [{"drop_off_type": 1}, {"pickup_type": 2, "drop_off_type": 3}, {"pickup_type": 1}]
+def test_type_1_forbids_boarding_and_alighting_but_signalling_the_driver_does_not():
+    rules = [{"drop_off_type": 1}, {"pickup_type": 3, "drop_off_type": 3}, {"pickup_type": 1}]
     feed = tiny()
     for row, rule in zip(feed.rows["stop_times.txt"], rules, strict=True):
         row.update(rule)

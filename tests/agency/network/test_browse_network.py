@@ -61,7 +61,7 @@ def test_what_a_new_feed_drops_is_listed_last_and_marked_retired(network, load, 
     assert listed(planner, "lines", show="retired") == ["2", "3", "4", "9"]
     assert listed(planner, "stops", show="running") == ["A", "B", "C"]
     assert len(planner.get("/lines/").context["retired"]["features"]) == 4
-    for route, gtfs_id in [("line", "2"), ("stop", "X")]:
+    for route, gtfs_id in [("line", "2"), ("stop", "N1")]:
         assert "Retired:" in planner.get(reverse(route, args=[gtfs_id])).text
 
 

@@ -147,10 +147,15 @@ def test_the_demo_is_refused_beside_real_data(load):
 
 
 def test_rows_are_written_in_bulk(load):
-    feed = tiny()
-    for number in range(300):
-        feed.stop(f"s{number}", number).trip(f"trip {number}", f"line {number % 50}", f"A 8:00, s{number} 8:05")
-    with CaptureQueriesContext(connection) as queries:
-        load(feed)
+    def queries_for(stops):
+        feed = tiny()
+        for number in range(stops):
+            feed.stop(f"s{number}", number).trip(f"trip {number}", f"line {number % 50}", f"A 8:00, s{number} 8:05")
+        with CaptureQueriesContext(connection) as queries:
+            load(feed)
+        return len(queries)
+
+    load(tiny())
+    few, many = queries_for(1), queries_for(300)
     assert Stop.objects.count() == 303
-    assert len(queries) < 40
+    assert many - few < 10  # SQLite takes 999 values at a time

@@ -7,6 +7,10 @@ PAGES = {
     "stop": planners_edit("stop"),
     "network-geojson": Row(read=STAFF),
     "feeds": planners_edit(),
+    "feed-changes": Row("feed", OFFICE),
+    "feed-match": form(PLANNERS, "feed"),
+    "feed-fetch": Row(post=PLANNERS),
+    "line-routes": Row("line", post=PLANNERS),
     "feed-override-add": Row(post=PLANNERS),
     "feed-override-remove": Row("override", post=PLANNERS),
     "contract-operators": Row(post=PLANNERS),
@@ -18,6 +22,7 @@ PAGES = {
 API = {
     "api-feed-list": planners_edit(),
     "api-feed-detail": Row("feed", OFFICE),
+    "api-feed-changes": Row("feed", OFFICE),
     "api-import-list": Row(read=OFFICE),
     "api-import-detail": Row("import_job", OFFICE),
     "api-operator-list": Row(read=OFFICE),
