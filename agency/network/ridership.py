@@ -22,7 +22,8 @@ MOST_PASSENGERS = 9_999_999_999
 _PASSENGERS = ["passengers", "passengers a year", "passengers per year", "annual passengers", "yearly passengers"]
 _PASSEGGERI = ["passeggeri", "passeggeri annui", "passeggeri anno", "passeggeri trasportati", "viaggiatori", "saliti"]
 _COLUMNS = LINE_COLUMNS | {
-    "passengers": [*_PASSENGERS, "ridership", "annual ridership", "boardings", "pax", *_PASSEGGERI]
+    "passengers": [*_PASSENGERS, "ridership", "annual ridership", "boardings", "pax", *_PASSEGGERI],
+    "name": ["name", "nome", "route long name", "percorso"],
 }
 _REQUIRED = [["line", "passengers"], ["line_number", "passengers"], ["line_id", "passengers"]]
 _TOTALS = {"total", "totals", "grandtotal", "sum", "alllines", "totale", "totali", "tuttelelinee"}
