@@ -74,7 +74,7 @@ class Sheet:
         for row, (text, is_needed) in enumerate(rows):
             if (text, is_needed) in found:
                 continue
-            meaning = (usual(text) if callable(usual) else usual.get(plain(text))) or own.get(plain(text))
+            meaning = own.get(plain(text)) or (usual(text) if callable(usual) else usual.get(plain(text)))
             if text and (meaning not in meanings or self._given(key, text, meanings)):
                 meaning = self.meaning(row, key, text, meanings, needed=is_needed)
             found[text, is_needed] = meaning if text else ""
@@ -129,6 +129,13 @@ class Sheet:
             return self
         cells = [change(row, cell) for row, cell in enumerate(self._columns[key])]
         return replace(self, _columns={**self._columns, key: cells})
+
+    def renamed(self, key: str, other: str) -> "Sheet":
+        """With a column to be read under another key as well."""
+        if not self.has(key):
+            return self
+        titles, columns = {**self._titles, other: self._titles[key]}, {**self._columns, other: self._columns[key]}
+        return replace(self, _titles=titles, _columns=columns)
 
     def without(self, missing: Container[str], *keys: str) -> "Sheet":
         """With the texts that stand for no value, such as NA, taken as empty: in these columns, or else in all."""

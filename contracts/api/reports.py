@@ -10,16 +10,17 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
+from rest_framework.settings import api_settings
 
+from agency.api.sheets import SheetUploadSerializer
 from agency.api.visits import ServiceTimeField
-from agency.errors import InputError
-from agency.spreadsheets import Ambiguous, Choices
-from agency.spreadsheets.reading import check_size
+from agency.spreadsheets import Choices
 from contracts.api.common import ManagersViewSet, MonthField
 from contracts.models.reports import Report, ReportPeriod, ReportRow
+from contracts.previews.effects import effects_of
 from contracts.reports import store
-from contracts.reports.preview import Preview, read_report
-from contracts.reports.summary import cancelled_runs, replacements, warnings_of
+from contracts.reports.preview import KIND, UNLISTED, Preview, read_report
+from contracts.reports.summary import cancelled_runs, causes_of, replacements, warnings_of
 
 
 class ReportPeriodSerializer(serializers.ModelSerializer[ReportPeriod]):
@@ -28,7 +29,7 @@ class ReportPeriodSerializer(serializers.ModelSerializer[ReportPeriod]):
 
     class Meta:
         model = ReportPeriod
-        fields = ["month", "operator", "in_force"]
+        fields = ["month", "operator", "in_force", "is_late"]
 
 
 class ReportSerializer(serializers.ModelSerializer[Report]):
@@ -39,17 +40,41 @@ class ReportSerializer(serializers.ModelSerializer[Report]):
         model = Report
         fields = [
             *("id", "name", "sha256", "status", "is_simulated", "uploaded_at", "accepted_at"),
-            *("first_date", "last_date", "periods"),
+            *("received", "withdrawn_at", "waiver", "first_date", "last_date", "periods"),
         ]
 
 
-class ReportUploadSerializer(serializers.Serializer[Any]):
-    file = serializers.FileField(help_text=_("A TIDES trips_performed table or a plain list, as CSV or xlsx."))
-    dry_run = serializers.BooleanField(default=False, help_text=_("Say what the file holds, and store nothing."))
+class ReportUploadSerializer(SheetUploadSerializer):
+    file = serializers.FileField(help_text=_("A TIDES trips_performed table or a plain list, as a spreadsheet."))
+    dry_run = serializers.BooleanField(default=False, help_text=_("Say what the file would change, and store nothing."))
     month = MonthField(required=False, help_text=_("Take only this month's rows."))
     operator = serializers.CharField(required=False, help_text=_("Take only the lines of this agency_id."))
-    date_order = serializers.RegexField("^(dmy|mdy)$", required=False, help_text=_("How to read 03/04/2026."))
-    sheet = serializers.CharField(required=False, help_text=_("The sheet to read, where several fit."))
+    received = serializers.DateField(required=False, help_text=_("The day on which it came, if not today."))
+    unlisted = serializers.ChoiceField(
+        UNLISTED, required=False, help_text=_("What the runs are that a table of trips performed leaves out.")
+    )
+    date_order = serializers.RegexField("^(dmy|mdy)$", required=False, help_text=_("How to read 03/04/2026."))  # type: ignore[assignment]
+
+    def read(self, data: bytes, name: str, choices: Choices) -> Preview:
+        given = self.validated_data
+        confined = {"month": given.get("month"), "operator_id": given.get("operator")}
+        return read_report(
+            data, name, choices, received=given.get("received"), unlisted=given.get("unlisted"), **confined
+        )
+
+
+class ReportWaiverSerializer(serializers.Serializer[Any]):
+    reason = serializers.CharField(max_length=2000)
+
+
+class ReportEffectSerializer(serializers.Serializer[Any]):
+    month = serializers.CharField()
+    currency = serializers.CharField()
+    total_before = serializers.CharField()
+    total_after = serializers.CharField()
+    hidden_before = serializers.CharField(help_text=_("The part of the total that is for hidden runs."))
+    hidden_after = serializers.CharField()
+    suspicions = serializers.IntegerField(help_text=_("Those waiting for review whose runs the file would report."))
 
 
 class ReportOutcomeSerializer(serializers.Serializer[Any]):
@@ -57,12 +82,16 @@ class ReportOutcomeSerializer(serializers.Serializer[Any]):
     cancelled = serializers.ListField(
         child=serializers.ListField(child=serializers.CharField()), help_text=_("Each run's date, trip id and start.")
     )
+    causes = serializers.ListField(child=serializers.CharField(), help_text=_("In the same order. Empty for none."))
+    left_out = serializers.IntegerField(help_text=_("Scheduled runs that a table of trips performed does not list."))
+    effects = ReportEffectSerializer(many=True, help_text=_("For a dry run: what it would change in money."))
     warnings = serializers.ListField(child=serializers.CharField())
     replaces = serializers.ListField(child=serializers.CharField())
 
 
 class ReportRowSerializer(serializers.ModelSerializer[ReportRow]):
     fit = serializers.CharField(help_text=_("`matched`, `unmatched`, `repeated` or `outside`."))
+    standing = serializers.CharField(help_text=_("`reported`, `late`, or empty where the row counts for nothing."))
     trip_start = ServiceTimeField(allow_null=True)
     line = serializers.CharField(source="line_id")
     twins = serializers.DictField(
@@ -73,7 +102,7 @@ class ReportRowSerializer(serializers.ModelSerializer[ReportRow]):
         model = ReportRow
         fields = [
             *("report", "number", "written", "fit", "remark"),
-            *("date", "line", "trip_id", "trip_start", "twins", "cause"),
+            *("date", "line", "trip_id", "trip_start", "twins", "cause", "standing"),
         ]
 
 
@@ -88,10 +117,12 @@ class ReportViewSet(mixins.RetrieveModelMixin, ManagersViewSet[Report]):
     @extend_schema(request=ReportUploadSerializer, responses=dict.fromkeys([200, 201], ReportOutcomeSerializer))
     def create(self, request: Request) -> Response:
         """Put a report in force for its months and operators. The answer is 200 if that changed nothing."""
-        given = self.given(ReportUploadSerializer)
-        preview = _read(given)
-        report = store.already_loaded(preview.report)
-        replaced = [] if report else replacements(preview.periods, preview.rows)
+        upload = ReportUploadSerializer(data=request.data)
+        preview = upload.load(upload.read, KIND, remember=False)  # accepting it remembers
+        given, report = upload.validated_data, store.already_loaded(preview.report)
+        replaced = [] if report else replacements(preview.report, preview.periods, preview.rows)
+        warnings = warnings_of(preview.report, preview.periods, preview.rows)
+        effects = effects_of(preview) if given["dry_run"] else []
         if report is None and preview.periods and not given["dry_run"]:
             with transaction.atomic():
                 report = store.keep(preview, request.user)
@@ -99,7 +130,10 @@ class ReportViewSet(mixins.RetrieveModelMixin, ManagersViewSet[Report]):
         outcome = {
             "report": report,
             "cancelled": cancelled_runs(preview.rows),
-            "warnings": warnings_of(preview.report, preview.periods, preview.rows),
+            "causes": causes_of(preview.rows),
+            "left_out": preview.report.left_out,
+            "warnings": warnings,
+            "effects": effects,
             "replaces": replaced,
         }
         code = status.HTTP_201_CREATED if report is preview.report else status.HTTP_200_OK
@@ -108,9 +142,16 @@ class ReportViewSet(mixins.RetrieveModelMixin, ManagersViewSet[Report]):
     @extend_schema(request=None, responses={204: None})
     @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
-        """Take a report back. The ones that it replaced come back into force."""
+        """Take a report back. While its month is open, the one that it replaced comes back into force."""
         store.withdraw(self.get_object(), request.user)
         return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=ReportWaiverSerializer, responses=ReportSerializer)
+    @action(detail=True, methods=["post"], parser_classes=api_settings.DEFAULT_PARSER_CLASSES)
+    def waive(self, request: Request, pk: str) -> Response:
+        """Let a report count although it came after its month closed. It replaces the one that stood then."""
+        store.waive_lateness(self.get_object(), self.given(ReportWaiverSerializer)["reason"], request.user)
+        return Response(ReportSerializer(self.get_object()).data)
 
 
 class ReportRowViewSet(ManagersViewSet[ReportRow]):
@@ -119,18 +160,6 @@ class ReportRowViewSet(ManagersViewSet[ReportRow]):
     queryset = ReportRow.objects.all()
     serializer_class = ReportRowSerializer
     filterset_fields = ["report", "fit", "date"]
-
-
-def _read(given: dict[str, Any]) -> Preview:
-    file, choices = given["file"], Choices(date_order=given.get("date_order"), sheet=given.get("sheet"))
-    check_size(file.size, file.name)
-    try:
-        return read_report(file.read(), file.name, choices, month=given.get("month"), operator_id=given.get("operator"))
-    except Ambiguous as question:
-        answers = ", ".join(f"{question.option}={value} ({label})" for value, label in question.alternatives)
-        raise InputError(
-            _("%(question)s Send one of: %(answers)s.") % {"question": question, "answers": answers}
-        ) from None
 
 
 def register(router: BaseRouter) -> None:

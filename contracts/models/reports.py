@@ -8,6 +8,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from agency.spreadsheets import Outline
+
 
 class Report(models.Model):
     class Status(models.TextChoices):
@@ -33,7 +35,9 @@ class Report(models.Model):
     last_date = models.DateField(_("last date"), null=True, blank=True)
     performed = models.PositiveIntegerField(_("rows of trips that ran"), default=0)
     left_out = models.PositiveIntegerField(_("scheduled runs that it does not list"), default=0)
-    reading = models.JSONField(default=dict, blank=True)  # how the file was read: its first rows, columns and words
+    reading = models.JSONField(
+        default=dict, blank=True
+    )  # what its preview showed: first rows, columns, words and money
     basis = models.CharField(max_length=64)  # a digest of the feeds and the lines that it was matched against
 
     class Meta:
@@ -50,6 +54,15 @@ class Report(models.Model):
     def is_in_force(self) -> bool:
         """For at least one of its months and operators."""
         return any(period.in_force for period in self.periods.all())
+
+    @property
+    def is_late(self) -> bool:
+        """For at least one of its months and operators."""
+        return any(period.is_late for period in self.periods.all())
+
+    @property
+    def outline(self) -> Outline:
+        return Outline.from_json(self.reading.get("outline", {}))
 
     def may_leave_out(self, date: datetime.date) -> bool:
         """Whether it came before that day was over, or lists the trips that ran on other days only."""
@@ -104,7 +117,7 @@ class ReportRow(models.Model):
 
     report = models.ForeignKey(Report, models.CASCADE, related_name="rows")
     period = models.ForeignKey(ReportPeriod, models.CASCADE, null=True, blank=True, related_name="rows")
-    number = models.PositiveIntegerField(_("line of the file"))
+    number = models.PositiveIntegerField(_("line of the file"))  # 0 for a run that a table of trips performed omits
     written = models.TextField(_("as written"))
     fit = models.CharField(max_length=10, choices=Fit)
     standing = models.CharField(max_length=10, choices=Standing, blank=True)  # empty where it counts for nothing

@@ -70,6 +70,14 @@ def closed_at(month: datetime.date) -> datetime.datetime | None:
     return min(moments, default=None)
 
 
+def would_be_late(report: Report, period: ReportPeriod) -> bool:
+    """Whether a report that is not yet accepted would come too late for one of its periods."""
+    closing = Closing.of(period.month)
+    rivals = Report.objects.filter(periods__month=period.month, periods__operator_id=period.operator_id)
+    standing = [other for other in rivals.order_by("accepted_at") if other != report and closing.stands(other)]
+    return report not in closing.in_time([*standing, report])
+
+
 def periods_touching(month: datetime.date) -> list[ReportPeriod]:
     """The month's periods, and those of its neighbours, whose night runs may lie in it. In the order of acceptance."""
     days = days_of(month)

@@ -1,22 +1,32 @@
 """What a report's file says, before anything is stored."""
 
+import dataclasses
 import datetime
 import hashlib
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
+from functools import cache
 
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
 from agency.models import Line, Operator
-from agency.network.feeds import current_feed
-from agency.spreadsheets import Choices
+from agency.network.feeds import current_feed, today
+from agency.network.identity import ids_on
+from agency.spreadsheets import Choices, Outline
 from contracts.checking.evidence import digest
-from contracts.checking.matching import Match, Period, match_report
-from contracts.checking.reading import read_rows
+from contracts.core.months import days_of
 from contracts.core.timetables import Timetables, feed_facts
-from contracts.models.contract import Contract
 from contracts.models.reports import Report, ReportPeriod, ReportRow
+from contracts.reports.rows.lookup import LinesOn
+from contracts.reports.rows.matching import Match, Period, match_report
+from contracts.reports.rows.reading import read_rows
+from contracts.terms import in_force
+
+KIND = "report"  # under which users' answers about columns and words are remembered
+UNLISTED = ("cancelled", "ran")  # what the runs that a table of trips performed leaves out may be
+
+_RULES = 2  # raise it with any change to how rows are read or matched, and every report is read again
+_ONE_DAY = datetime.timedelta(days=1)
 
 
 @dataclass(frozen=True)
@@ -30,45 +40,116 @@ class Preview:
 
 
 def read_report(
-    data: bytes, name: str, choices: Choices, *, month: datetime.date | None = None, operator_id: str | None = None
+    data: bytes,
+    name: str,
+    choices: Choices,
+    *,
+    month: datetime.date | None = None,
+    operator_id: str | None = None,
+    received: datetime.date | None = None,
+    unlisted: str | None = None,
 ) -> Preview:
-    """`month` and `operator_id` confine the report. A report of no cancellation at all needs its `month`."""
+    """`month` and `operator_id` confine the report. A report of no cancellation at all needs its `month`.
+
+    It was `received` today unless said otherwise. Runs that a table of trips performed leaves out are cancellations
+    only if `unlisted` is "cancelled".
+    """
     feed = current_feed()
     if feed is None:
         raise InputError(_("There is no feed yet. Import a GTFS feed first."))
-    covered = Contract.load().covered_line_ids()
-    operator_of = {line: of for line, of in Line.objects.values_list("gtfs_id", "operator__gtfs_id") if line in covered}
-    if operator_id is not None and operator_id not in operator_of.values():
+    if received and received > today():
+        raise InputError(_("A report cannot have been received on %(date)s, which is to come.") % {"date": received})
+    if operator_id is not None and not Operator.objects.filter(gtfs_id=operator_id, in_contract=True).exists():
         raise InputError(_("The contract has no operator with the id “%(id)s”.") % {"id": operator_id})
-    line_ids = {line for line, of in operator_of.items() if operator_id in (None, of)}
 
-    rows = read_rows(data, name, feed.timezone, choices)
-    matched = match_report(rows, Timetables(), line_ids, month)
+    outline, timetable_on, lines_on = choices.outline or Outline(), Timetables(), _covered_lines(operator_id)
+    terms = in_force.periods()
+    causes_on = lambda date: next(each.terms.causes for each in terms if each.holds_in(date))  # noqa: E731
+    table = read_rows(data, name, feed.timezone, dataclasses.replace(choices, outline=outline), causes_on)
+    matched = match_report(table, timetable_on, lines_on, month)
     spoken_for = matched.periods
-    if month and not rows:
-        spoken_for = {Period(month, operator_of[line]) for line in line_ids}
+    if month and not table.rows:
+        spoken_for = _periods_of(month, timetable_on, lines_on)
+    # Only the answers that bore on this file, so that it is read the same way again whatever is remembered by then.
+    answers = dataclasses.replace(choices, columns=outline.given_columns, words=outline.given_words).answers()
     report = Report(
         name=name,
         sha256=hashlib.sha256(data).hexdigest(),
-        choices={option: answer for option, answer in asdict(choices).items() if answer},
+        choices=answers | ({"unlisted": unlisted} if unlisted and matched.left_out else {}),
         month=month,
         operator_id=operator_id,
-        first_date=min((row.date for row in rows), default=None),
-        last_date=max((row.date for row in rows), default=None),
+        received=received or today(),
+        first_date=min((row.date for row in table.rows), default=None),
+        last_date=max((row.date for row in table.rows), default=None),
         performed=matched.performed,
+        left_out=len(matched.left_out),
+        reading={"outline": outline.as_json(), "strangers": matched.strangers},
     )
-    report.basis = basis_of(report, covered)
+    report.basis = basis_of(report)
     names = dict(Operator.objects.values_list("gtfs_id", "name"))
     periods = {
         period: ReportPeriod(operator_name=names.get(period.operator_id, period.operator_id), **period._asdict())
         for period in sorted(spoken_for)
     }
-    return Preview(report, data, list(periods.values()), [_row(match, periods) for match in matched.matches])
+    matches = matched.matches + (matched.left_out if unlisted == "cancelled" else [])
+    return Preview(report, data, list(periods.values()), [_row(match, periods) for match in matches])
 
 
-def basis_of(report: Report, covered: Iterable[str]) -> str:
-    feeds = feed_facts(report.first_date, report.last_date) if report.first_date and report.last_date else []
-    return digest([feeds, sorted(covered)])
+def read_again(report: Report, *, unlisted: str | None = None) -> Preview:
+    """A stored report by today's feeds and terms, with the answers that it was read by."""
+    return read_report(
+        bytes(report.file.data),
+        report.name,
+        choices_of(report),
+        month=report.month,
+        operator_id=report.operator_id,
+        received=min(report.received, today()),
+        unlisted=unlisted or report.choices.get("unlisted"),
+    )
+
+
+def choices_of(report: Report) -> Choices:
+    return Choices(**{name: answer for name, answer in report.choices.items() if name != "unlisted"})
+
+
+def basis_of(report: Report) -> str:
+    """A digest of the feeds, lines and causes that a report is matched against."""
+    if report.first_date is None or report.last_date is None:
+        return digest([_RULES])
+    first, last = report.first_date - _ONE_DAY, report.last_date
+    terms = [
+        [sorted(period.terms.covered_line_pks()), period.terms.named_causes]
+        for period in in_force.periods()
+        if (period.since or last) <= last and first <= (period.last_day or first)
+    ]
+    return digest([_RULES, feed_facts(report.first_date, last), terms])
+
+
+def _covered_lines(operator_id: str | None) -> LinesOn:
+    """The ids, in each date's own feed, of the lines that the terms of its month cover."""
+    of_operator = set(Line.objects.filter(operator__gtfs_id=operator_id).values_list("pk", flat=True))
+
+    @cache
+    def in_month(month: datetime.date) -> set[int]:
+        covered = in_force.terms_for(month).covered_line_pks()
+        return covered if operator_id is None else covered & of_operator
+
+    @cache
+    def on(date: datetime.date) -> set[str]:
+        return {route_id for route_id, pk in ids_on(date).line_pk.items() if pk in in_month(date.replace(day=1))}
+
+    return on
+
+
+def _periods_of(month: datetime.date, timetable_on: Timetables, lines_on: LinesOn) -> set[Period]:
+    """One for each operator that has a line of the contract in the month."""
+    return {
+        Period(month, line.operator_id)
+        for date in days_of(month)
+        if (timetable := timetable_on(date))
+        for line in timetable.lines
+        if line.id in lines_on(date)
+    }
 
 
 def _row(match: Match, periods: dict[Period, ReportPeriod]) -> ReportRow:
@@ -78,7 +159,7 @@ def _row(match: Match, periods: dict[Period, ReportPeriod]) -> ReportRow:
         written=str(match.row),
         fit=match.fit.value,
         remark=match.remark,
-        cause=match.row.cause,
+        cause=match.row.cause or "",
         date=match.row.date,
     )
     if run := match.run:

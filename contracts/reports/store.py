@@ -11,14 +11,13 @@ from django.utils.translation import gettext as _
 
 from agency.core.audit import Actor, audit
 from agency.errors import InputError
-from agency.spreadsheets import Choices
+from agency.models.sheets import SheetMapping
 from contracts.checking.runs import RunKey
 from contracts.core.locking import lock_fines
 from contracts.core.months import days_of
-from contracts.models.contract import Contract
 from contracts.models.reports import Report, ReportFile, ReportRow
-from contracts.reports.closing import settle
-from contracts.reports.preview import Preview, basis_of, read_report
+from contracts.reports.closing import closed_at, settle
+from contracts.reports.preview import KIND, Preview, basis_of, read_again
 
 _ONE_DAY = datetime.timedelta(days=1)
 _PREVIEWS_LAST = datetime.timedelta(days=7)
@@ -58,15 +57,40 @@ def accept(report: Report, user: Actor = None) -> None:
         raise InputError(_("%(name)s names no run of the contract, so it cannot be accepted.") % {"name": report.name})
     if already_loaded(report):
         raise InputError(_("The same file has been accepted already."))
-    report.status, report.accepted_at = Report.Status.ACCEPTED, timezone.now()
-    report.save(update_fields=["status", "accepted_at"])
+    if report.status == Report.Status.PREVIEW:
+        report.accepted_at = timezone.now()
+        SheetMapping.remember(KIND, report.outline)
+    elif not report.is_in_force:  # one that is, since its month closed before it was withdrawn, keeps its place
+        if any(map(closed_at, _months_of(report))):
+            raise InputError(_("Its month has closed, so it cannot be put back. Upload the file again."))
+        report.accepted_at = timezone.now()
+    report.status, report.withdrawn_at = Report.Status.ACCEPTED, None
+    report.save(update_fields=["status", "accepted_at", "withdrawn_at"])
     _settle(_months_of(report))
-    audit(user, "accepted", report, periods=[str(period) for period in report.periods.all()])
+    periods = list(report.periods.order_by("month", "pk"))
+    late = [str(period) for period in periods if period.is_late]
+    facts = {"periods": [str(period) for period in periods], "received": report.received.isoformat()}
+    audit(user, "accepted", report, **facts, **({"late": late} if late else {}))
+
+
+@transaction.atomic
+def waive_lateness(report: Report, reason: str, user: Actor = None) -> None:
+    """Let a report that came after its month closed replace the one that stood then, with all that this changes."""
+    lock_fines()
+    report.refresh_from_db()
+    if report.status != Report.Status.ACCEPTED or not report.is_late:
+        raise InputError(_("Only an accepted report that came after its month closed can be let through."))
+    if not reason.strip():
+        raise InputError(_("Say why this report counts although its month had closed."))
+    report.waiver = reason.strip()
+    report.save(update_fields=["waiver"])
+    _settle(_months_of(report))
+    audit(user, "waived", report, reason=report.waiver)
 
 
 @transaction.atomic
 def withdraw(report: Report, user: Actor = None) -> None:
-    """Discard a preview. An accepted report is kept, and the ones that it replaced come back into force."""
+    """Discard a preview. An accepted report is kept, and while its month is open the one before comes back."""
     lock_fines()
     report.refresh_from_db()
     if report.status == Report.Status.PREVIEW:
@@ -79,24 +103,25 @@ def withdraw(report: Report, user: Actor = None) -> None:
 
 
 def rematch(month: datetime.date) -> None:
-    """Match the month's reports again if a feed, or the contract's lines, have changed since they were read."""
-    covered, days = Contract.load().covered_line_ids(), days_of(month)
-    touching = Report.objects.filter(first_date__lte=days[-1] + datetime.timedelta(days=1), last_date__gte=days[0])
-    for report in touching.filter(status=Report.Status.ACCEPTED):
-        if report.basis == basis_of(report, covered):
+    """Match the month's reports again if a feed, or the contract's lines or causes, have changed since."""
+    days = days_of(month)
+    touching = Report.objects.filter(first_date__lte=days[-1] + _ONE_DAY, last_date__gte=days[0])
+    # A report that was withdrawn after its month closed still counts.
+    standing = Q(status=Report.Status.ACCEPTED) | Q(periods__in_force=True)
+    for report in touching.filter(standing).distinct():
+        if report.basis == basis_of(report):
             continue
-        data, choices = bytes(report.file.data), Choices(**report.choices)
         try:
-            preview = read_report(data, report.name, choices, month=report.month, operator_id=report.operator_id)
+            preview = read_again(report)
         except InputError:
-            continue  # its operator has left the contract, so its rows no longer count anyway
+            continue  # its operator has left the contract, or it now raises a question: it stays as it was read
         with transaction.atomic():
             lock_fines()
             months = _months_of(report)
             report.rows.all().delete()
             report.periods.all().delete()
             _store_matches(report, preview)
-            Report.objects.filter(pk=report.pk).update(basis=preview.report.basis)
+            Report.objects.filter(pk=report.pk).update(basis=preview.report.basis, left_out=preview.report.left_out)
             _settle(months | _months_of(report))
     with transaction.atomic():
         lock_fines()
@@ -165,7 +190,11 @@ def unmatched_rows(first: datetime.date, last: datetime.date) -> QuerySet[Report
 
 
 def _agree(one: Report, other: Report) -> bool:
-    """An answer that the file did not need, and so only one of them has, makes no other reading."""
+    """An option that the file did not need, and so only one of them has, makes no other reading."""
+    if any(one.choices.get(name) != other.choices.get(name) for name in ("columns", "words")):
+        return False
+    if (one.choices.get("unlisted") == "cancelled") != (other.choices.get("unlisted") == "cancelled"):
+        return False
     return all(other.choices.get(option, answer) == answer for option, answer in one.choices.items())
 
 

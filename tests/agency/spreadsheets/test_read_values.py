@@ -105,3 +105,43 @@ def test_a_bad_value_is_refused_with_its_file_line_and_column(key, reader, texts
         getattr(column(key, texts), reader)(key)
     assert str(refusal.value).startswith(f"list, line 3: {key} “{texts[1]}”: ")
     assert not isinstance(refusal.value, Ambiguous)
+
+
+def times_of(values, **choices):
+    """The column as a workbook's numbers and as a CSV file's texts, which must agree."""
+    workbook = read(xlsx([["trip", "time"], *(["t", value] for value in values)]), **choices).times("time")
+    assert column("time", values, **choices).times("time") == workbook
+    return workbook
+
+
+@pytest.mark.parametrize(
+    ("values", "times"),
+    [
+        ([8.05], "8:05"),
+        ([8.1, 14], "8:10 14:00"),
+        ([8.3, 0.25, 25.1], "8:30 0:25 25:10"),
+        ([830, 1430, 5], "8:30 14:30 0:05"),
+        ([1 / 3, 0.25, 1.0486111111], "8:00 6:00 25:10"),
+        ([46343.5], "12:00"),
+    ],
+)
+def test_a_column_of_numbers_holds_times(values, times):
+    assert times_of(values) == list(map(parse_time, times.split()))
+
+
+@pytest.mark.parametrize(
+    ("value", "labels"), [(0.25, {"clock": "00:25", "hours": "00:15", "day": "06:00"}), (8.75, {"hours": "08:45"})]
+)
+def test_a_number_that_is_not_plainly_on_the_clock_is_asked_about(value, labels):
+    data = xlsx([["trip", "time"], ["t", value]])
+    with pytest.raises(Ambiguous) as asked:
+        read(data).times("time")
+    assert {name: label[:5] for name, label in asked.value.alternatives} == labels
+    for name, time in labels.items():
+        assert read(data, time_format=name).times("time") == [parse_time(time)]
+
+
+@pytest.mark.parametrize("text", ["17 Nov 2026 08:05:00", "mar 17 novembre 2026 ore 8.05", "Nov 17, 2026 8:05 AM"])
+def test_a_date_in_words_may_have_its_time(text):
+    assert column("date", [text]).dates("date") == [DAY]
+    assert column("time", [text]).times("time") == [parse_time("8:05")]

@@ -1,16 +1,15 @@
 import datetime
-import io
-import json
 
 import pytest
-from django.core.management import CommandError, call_command
+from django.core.management import CommandError
 
 from agency.models import FeedOverride, Operator
 from contracts.core.months import days_of
 from contracts.findings.refresh import month_tallies
+from contracts.models.contract import Contract
 from contracts.models.reports import Report
-from contracts.reports.store import cancellations, withdraw
-from tests.contracts.street import NOVEMBER, report
+from contracts.reports.store import cancellations, rematch, withdraw
+from tests.contracts.street import NOVEMBER, report, two_operators
 from tests.feeds import TUESDAY, tiny
 
 DECEMBER = datetime.date(2026, 12, 1)
@@ -18,21 +17,8 @@ DECEMBER = datetime.date(2026, 12, 1)
 pytestmark = pytest.mark.usefixtures("network")
 
 
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    monkeypatch.setattr("agency.core.commands.migrate", lambda: None)
-
-    def run(text, *flags):
-        path, out = tmp_path / "report.csv", io.StringIO()
-        path.write_text(text)
-        call_command("import_report", path, "--json", *flags, stdout=out, stderr=io.StringIO())
-        return json.loads(out.getvalue())
-
-    return run
-
-
 def in_force(month=NOVEMBER):
-    return sorted(key.trip_id for key in cancellations(days_of(month), {"1", "7"}))
+    return sorted(key.trip_id for key in cancellations(days_of(month)))
 
 
 def test_the_command_lists_each_run_once_and_warns_of_the_rest(run):
@@ -100,3 +86,60 @@ def test_rows_follow_the_feed_in_force_on_their_date(load):
     FeedOverride.objects.create(feed=newer, first_date=TUESDAY, last_date=TUESDAY)
     assert month_tallies(2026, 11)["1"].reported == 2
     assert in_force() == ["night", "t1"]
+
+
+def test_a_row_just_after_the_months_end_leaves_the_next_month_alone():
+    report("2026-12-08,1-0-0810")
+    report("2026-11-17,1,8:00,0", "2026-12-01,1,00:30,0", header="date,line,departure_time,direction")
+    assert (in_force(), in_force(DECEMBER)) == (["1-0-0800", "night"], ["1-0-0810"])
+
+
+def test_the_command_names_the_flags_to_add_and_remembers_them(run):
+    november = "Tag,Fahrt,Stato\n2026-11-17,night,Weg\n2026-11-17,1-0-0800,Operated"
+    with pytest.raises(CommandError, match=r"(?s)“Tag”, “Fahrt”.*--column Tag=KEY"):
+        run(november)
+    columns = ["--column", "Tag=date", "--column", "Fahrt=trip"]
+    with pytest.raises(CommandError, match="--word status:Weg=MEANING"):
+        run(november, *columns)
+    run(november, *columns, "--word", "status:Weg=cancelled", "--dry-run")
+    with pytest.raises(CommandError):
+        run(november)
+    run(november, *columns, "--word", "status:Weg=cancelled")
+    assert run(november.replace("-11-", "-12-"))["cancelled"] == [["2026-12-17", "night", "24:30:00"]]
+
+
+def test_a_stored_report_keeps_its_reading_when_a_word_is_given_another_meaning(run, load):
+    text = "date,trip_id,status\n2026-11-17,night,Weg\n2026-11-17,1-0-0800,Operated"
+    run(text, "--word", "status:Weg=cancelled")
+    run(text.replace("-11-", "-12-"), "--word", "status:Weg=ran")
+    Report.objects.update(basis="of another feed")
+    rematch(NOVEMBER)
+    assert (in_force(), in_force(DECEMBER)) == (["night"], [])
+
+
+def test_causes_come_with_their_runs_and_an_unknown_one_only_warns(run):
+    answer = run("date,trip_id,Cancellation reason,Depot\n2026-11-18,night,Guasto,A\n2026-11-17,night,Aliens,B")
+    assert answer["causes"] == ["", "mechanical"]
+    assert all(any(word in warning for warning in answer["warnings"]) for word in ("Aliens", "Depot"))
+
+
+def test_runs_that_a_table_leaves_out_are_cancelled_only_if_the_user_says_so(run):
+    trips = [f"1-{way}-{hour:02d}{minute}0" for way in (0, 1) for hour in (8, 9) for minute in range(6)]
+    table = "service_date,trip_id_performed,trip_id_scheduled\n" + "".join(f"2026-11-17,p,{it}\n" for it in trips)
+    answer = run(table)
+    assert answer["cancelled"] == []
+    assert "leaves out 1 scheduled run." in answer["warnings"][0]
+    assert run(table, "--unlisted=cancelled")["cancelled"] == [["2026-11-17", "night", "24:30:00"]]
+    assert in_force() == ["night"]
+
+
+def test_the_contracts_line_is_followed_to_its_new_id(load):
+    contract = Contract.load()
+    contract.name_lines(["1"])
+    contract.save()
+    renumbered = two_operators()
+    for row in (*renumbered.rows["routes.txt"], *renumbered.rows["trips.txt"]):
+        row["route_id"] = {"1": "7", "7": "1"}[row["route_id"]]
+    FeedOverride.objects.create(feed=load(renumbered), first_date=TUESDAY, last_date=TUESDAY)
+    report("2026-11-17,night", "2026-11-17,coach", "2026-11-18,night", "2026-11-18,coach")
+    assert in_force() == ["night", "night"]

@@ -4,11 +4,14 @@ import pytest
 
 from agency.lib.clock import format_time
 from agency.spreadsheets import Ambiguous, Choices, SheetError, write_xlsx
-from contracts.checking.matching import Fit, match_report
-from contracts.checking.reading import read_rows
+from agency.spreadsheets.errors import UnknownColumns, UnknownWords
+from contracts.reports.rows.matching import Fit, match_report
+from contracts.reports.rows.months import months_spoken_for
+from contracts.reports.rows.reading import read_rows
 from tests.contracts.street import two_operators
 
 TIDES = "service_date,trip_id_scheduled,schedule_relationship,schedule_trip_start"
+CAUSES = {key: key for key in ("staff", "mechanical", "traffic", "strike", "other")} | {"snow": "Neve o ghiaccio"}
 BY_LINE = "date,line,departure_time,direction"
 
 
@@ -26,9 +29,11 @@ def match():
         feed.line("other-1", agency_id="rival", route_short_name="1").trip("x", "other-1", "A 8:00, B 8:09").read()
     )
 
-    def match(*lines, data=None):
-        rows = read_rows(data or "\n".join(lines).encode(), "report.csv", timetable.timezone, Choices())
-        return match_report(rows, lambda date: timetable if timetable.covers(date) else None, {"1", "S", "30", "40"})
+    def match(*lines, data=None, **choices):
+        data = data or "\n".join(lines).encode()
+        table = read_rows(data, "report.csv", timetable.timezone, Choices(**choices), lambda date: CAUSES)
+        timetable_on = lambda date: timetable if timetable.covers(date) else None  # noqa: E731
+        return match_report(table, timetable_on, lambda date: {"1", "S", "30", "40"})
 
     return match
 
@@ -80,7 +85,7 @@ def test_a_row_finds_its_run(match, header, row, run):
         (BY_LINE, "2026-11-17,1,08:10,", "any of 2 runs"),
         (BY_LINE, "2026-11-17,S,16:00,0", "any of 2 runs"),
         (BY_LINE, "2026-11-17,1,08:11,0", "No run of this line"),
-        (BY_LINE, "2026-11-17,1,08:10,Airport", "not in this direction"),
+        (BY_LINE, "2026-11-17,S,15:00,Stop A", "not in this direction"),
         (BY_LINE, "2026-11-17,40,14:00,", "No run of this line"),
         (BY_LINE, "2026-11-17,99,08:10,0", "no such line"),
     ],
@@ -124,10 +129,10 @@ def test_more_rows_than_twins_are_repeats(match):
 
 
 def test_doubts_about_a_matched_row_are_remarked_on(match):
-    report = match(f"{TIDES},cause", "2026-11-17,1-0-0800,Canceled,8:03,aliens", "2026-11-17,1-0-0800,Scheduled,8:03,")
+    report = match(f"{TIDES},cause", "2026-11-17,1-0-0800,Canceled,8:03,aliens")
     assert runs(report) == ["2026-11-17 1-0-0800 08:00:00"]
-    assert report.matches[0].row.cause == ""
-    assert all(doubt in report.matches[0].remark for doubt in ("starts this trip at 08:00", "this trip ran", "aliens"))
+    assert report.matches[0].row.cause is None
+    assert all(doubt in report.matches[0].remark for doubt in ("starts this trip at 08:00", "aliens"))
 
 
 def test_a_workbook_with_real_dates_and_times_reads_the_same(match):
@@ -151,3 +156,133 @@ def test_a_broken_file_is_refused(match, lines, message):
 def test_an_ambiguous_date_is_asked_about(match):
     with pytest.raises(Ambiguous):
         match("date,trip_id", "03/04/2026,night")
+
+
+def trips(report):
+    return [each.run.key.trip_id for each in report.matches if each.fit is Fit.MATCHED]
+
+
+def with_column(title, first, second):
+    return f"date,trip_id,{title}", f"2026-11-17,1-0-0800,{first}", f"2026-11-17,1-0-0820,{second}"
+
+
+@pytest.mark.parametrize(
+    ("title", "ran", "cancelled"),
+    [
+        ("status", "Operated", "Cancelled"),
+        ("Trip status", "Not cancelled", "Did not run"),
+        ("Stato", "Effettuata", "Non effettuata"),
+        ("Esito", "Regolare", "Corsa soppressa"),
+        ("Cancelled?", "no", "yes"),
+        ("Soppressa", "", "X"),
+        ("Operated", "TRUE", "FALSE"),
+        ("Effettuata", "Sì", "No"),
+    ],
+)
+def test_a_status_column_says_which_rows_are_cancellations(match, title, ran, cancelled):
+    assert trips(match(*with_column(title, ran, cancelled))) == ["1-0-0820"]
+
+
+@pytest.mark.parametrize(
+    ("title", "key", "word", "cancelled"),
+    [
+        ("status", "status", "Cancelled in part", "Cancelled"),
+        ("status", "status", "1", "Cancelled"),
+        ("status", "status", "", "Cancelled"),
+        ("cause", "status", "Operated", "Traffic"),
+    ],
+)
+def test_a_word_that_may_mean_either_is_asked_about(match, title, key, word, cancelled):
+    lines = with_column(title, word, cancelled)
+    with pytest.raises(UnknownWords, match=f"line 2: {title}"):
+        match(*lines)
+    assert trips(match(*lines, words={key: {word: "ran"}})) == ["1-0-0820"]
+
+
+def test_a_row_with_an_actual_departure_ran(match):
+    lines = with_column("Actual departure", "8:02", "")
+    assert trips(match(*lines, words={"actual_time": {"": "cancelled"}})) == ["1-0-0820"]
+
+
+@pytest.mark.parametrize(
+    ("title", "first", "second"),
+    [("Remarks", "operated", "no driver"), ("Fatta", "sì", "no"), ("Final status", "A", "B"), ("cancel_flag", 0, 1)],
+)
+def test_an_unknown_column_that_looks_like_a_status_is_asked_about(match, title, first, second):
+    lines = with_column(title, first, second)
+    with pytest.raises(UnknownColumns, match=f"“{title}” holds"):
+        match(*lines)
+    assert len(trips(match(*lines, columns={title: "ignore"}))) == 2
+
+
+@pytest.mark.parametrize("column", [("Cancelled by", "Depot", "Control"), ("Event", "Cancelled", ""), ("Shift", 0, 1)])
+def test_other_unknown_columns_leave_a_list_a_list(match, column):
+    assert len(trips(match(*with_column(*column)))) == 2
+
+
+def test_two_status_columns_must_agree(match):
+    with pytest.raises(SheetError, match="“status” says the opposite"):
+        match("date,trip_id,status,operated", "2026-11-17,night,Cancelled,yes")
+
+
+PERFORMED = "service_date,trip_id_performed,trip_id_scheduled,route_id,schedule_trip_start,trip_type"
+
+
+@pytest.mark.parametrize(
+    ("rows", "cancelled"),
+    [
+        (["a,1-0-0800,1,8:00,In service,Canceled", "b,1-0-0800,1,8:00,In service,Scheduled"], []),
+        (["a,1-0-0800,1,8:00,In service,Canceled", "b,1-0-0800,NA,NA,NA,Added"], []),
+        (["a,1-0-0800,1,8:00,In service,Canceled", "b,1-0-0800,1,8:00,Pullout,Scheduled"], ["1-0-0800"]),
+        (["a,1-0-0800,1,8:00,In service,Canceled", "b,1-0-0800,1,8:00,In service,Duplicated"], ["1-0-0800"]),
+        (["a,1-0-0800,1,8:00,Deadhead,Canceled"], []),
+        (["a,night,1,NA,In service,Scheduled", "b,NA,S,6:20,In service,Canceled"], []),
+        (["a,shuttle,S,6:20,,Canceled", "b,shuttle,S,6:40,,Scheduled"], ["shuttle"]),
+        (["a,NA,NaN,NA,NA,Added", "b,1-0-0800,NA,NA,NA,Canceled"], ["1-0-0800"]),
+    ],
+)
+def test_tides_cancels_only_a_scheduled_run_that_no_bus_made(match, rows, cancelled):
+    assert trips(match(f"{PERFORMED},schedule_relationship", *(f"2026-11-17,{row}" for row in rows))) == cancelled
+
+
+def test_a_table_of_trips_performed_is_no_list_of_cancellations(match):
+    report = match("service_date,trip_id_performed,route_id,schedule_trip_start", "2026-11-17,a,S,2026-11-17T06:20:00")
+    left_out = [(each.run.key.trip_id, each.run.key.start) for each in report.left_out]
+    assert (report.matches, report.performed) == ([], 1)
+    assert ("night", 88200) in left_out
+    assert ("shuttle", 22800) not in left_out
+
+
+def test_an_italian_list_is_read_as_it_is(match):
+    report = match(
+        "Corse soppresse;;;;",
+        "Giorno;Linea;Verso;Orario di partenza;Motivo",
+        "17/11/2026;1.0;Ritorno;24.30;Sciopero del personale",
+        "17 nov 2026;Linea 40;Andata;13;Neve o ghiaccio",
+        "Totale;2;;;",
+    )
+    assert (trips(report), [each.row.cause for each in report.matches]) == (["night", "forty"], ["strike", "snow"])
+
+
+@pytest.mark.parametrize(("written", "word"), [("Ritorno", "Ritorno"), ("2", "2"), ("Mare", "Mare (1)")])
+def test_a_direction_is_asked_about_once_where_the_time_leaves_a_choice(match, written, word):
+    lines = BY_LINE, f"2026-11-17,1,8:10,{written}", f"2026-11-17,1,8:20,{written}"
+    with pytest.raises(UnknownWords) as asked:
+        match(*lines)
+    assert [(key, text) for key, text, _meanings in asked.value.words] == [("direction", word)]
+    assert trips(match(*lines, words={"direction": {word: "1"}})) == ["1-1-0810", "1-1-0820"]
+
+
+@pytest.mark.parametrize(
+    ("starts", "months"),
+    [
+        (["11-17 8", "12-01 0"], [11, 11]),
+        (["11-30 8", "12-01 0"], [11, 11]),
+        (["11-30 24", "12-09 8"], [12, 12]),
+        (["11-17 8", "12-01 8"], [11, 12]),
+        (["12-01 0"], [12]),
+    ],
+)
+def test_night_runs_make_no_month_of_their_own(starts, months):
+    runs = [(datetime.date.fromisoformat(f"2026-{start[:5]}"), 3600 * int(start[6:])) for start in starts]
+    assert [months_spoken_for(runs)[date].month for date, _start in runs] == months

@@ -1,0 +1,1 @@
+"""A report's rows: what each says, and which run it means. This works without Django."""

@@ -1,0 +1,133 @@
+"""Which of a report's rows are cancellations. A mistake here would fine the operator for a bus that ran."""
+
+from collections.abc import Callable, Sequence
+
+from agency.lib.i18n import _
+from agency.lib.search_text import words_of
+from agency.spreadsheets import Sheet
+from agency.spreadsheets.errors import shortened
+from contracts.reports.rows.words import (
+    CANCELLED,
+    IN_SERVICE,
+    NOT_IN_SERVICE,
+    RAN,
+    is_yes,
+    relationship_of,
+    status_of,
+    trip_type_of,
+)
+
+_STATUS_TITLES = {"status", "stato", "esito", "outcome"}
+_FLAG_TITLES = ("cancel", "soppress", "annull", "operat", "perform", "effettuat", "eseguit", "miss", "flag")
+_FEW = 4  # different values: more than that are notes, not statuses
+
+
+def is_tides(sheet: Sheet) -> bool:
+    return any(sheet.has(key) for key in ("relationship", "scheduled_trip", "performed_trip"))
+
+
+def cancelled_rows(sheet: Sheet) -> list[bool]:
+    """In a plain list every row is a cancellation, unless some column says otherwise."""
+    keys = [key for key in _READERS if sheet.has(key) and (key == "relationship" or any(sheet.texts(key)))]
+    if keys:
+        statuses = _statuses(sheet, keys[0])
+        _refuse_contradictions(sheet, keys, statuses)
+        return [status == CANCELLED for status in statuses]
+    _ask_about_other_columns(sheet)
+    if sheet.has("performed_trip") or (is_tides(sheet) and sheet.has("actual_time")):
+        return [False] * len(sheet)
+    if any(departures := sheet.texts("actual_time")):
+        statuses = _with_blanks(sheet, "actual_time", [RAN if any(map(str.isdigit, it)) else "" for it in departures])
+        return [status == CANCELLED for status in statuses]
+    if sheet.has("scheduled_trip") and len(sheet):
+        raise sheet.error(0, "scheduled_trip", _("a TIDES table needs its schedule_relationship column."))
+    return _by_cause(sheet)
+
+
+def in_service_rows(sheet: Sheet, cancelled: Sequence[bool]) -> list[bool]:
+    """False for a run without passengers, such as one from the depot."""
+    meanings = {IN_SERVICE: _("It carries passengers"), NOT_IN_SERVICE: _("It runs empty")}
+    needed = {row for row, is_cancelled in enumerate(cancelled) if is_cancelled} if is_tides(sheet) else set()
+    return [kind != NOT_IN_SERVICE for kind in sheet.words("trip_type", meanings, trip_type_of, needed=needed)]
+
+
+def _meanings() -> dict[str, str]:
+    return {CANCELLED: _("The run was cancelled"), RAN: _("The bus ran")}
+
+
+def _flag(yes: str, no: str) -> Callable[[str], str | None]:
+    return lambda text: status_of(text) if (answer := is_yes(text)) is None else yes if answer else no
+
+
+_READERS = {
+    "relationship": relationship_of,
+    "status": status_of,
+    "cancelled": _flag(CANCELLED, RAN),
+    "operated": _flag(RAN, CANCELLED),
+}
+
+
+def _statuses(sheet: Sheet, key: str) -> list[str | None]:
+    statuses = sheet.words(key, _meanings(), _READERS[key], needed=True)
+    # TIDES leaves the status of an ordinary trip empty, and a column of ticks marks only the cancellations.
+    if key == "relationship" or (key == "cancelled" and RAN not in statuses):
+        return [status or RAN for status in statuses]
+    return _with_blanks(sheet, key, statuses)
+
+
+def _with_blanks(sheet: Sheet, key: str, statuses: list[str | None]) -> list[str | None]:
+    """An empty cell among filled ones may mean either."""
+    if "" not in statuses:
+        return statuses
+    meaning = sheet.meaning(statuses.index(""), key, "", _meanings(), needed=True)
+    sheet.insist()
+    return [status or meaning for status in statuses]
+
+
+def _refuse_contradictions(sheet: Sheet, keys: Sequence[str], statuses: Sequence[str | None]) -> None:
+    for key in keys[1:]:
+        texts = sheet.texts(key)
+        said = {text: _READERS[key](text) for text in set(texts)}
+        for row, text in enumerate(texts):
+            if said[text] not in (None, statuses[row]):
+                cause = _("the column “%(title)s” says the opposite. Correct the row, or leave one column unread.")
+                raise sheet.error(row, key, cause % {"title": sheet.title(keys[0])})
+
+
+def _by_cause(sheet: Sheet) -> list[bool]:
+    """Some lists keep "Operated" among their causes. "Late" there may as well be why a run was cancelled."""
+    causes = sheet.texts("cause")
+    doubtful = {text for text in set(causes) if status_of(text) == RAN}
+    as_status = sheet.renamed("cause", "status")
+    meanings = {
+        text: as_status.meaning(causes.index(text), "status", text, _meanings(), needed=True)
+        for text in sorted(doubtful)
+    }
+    sheet.insist()
+    return [meanings.get(text) != RAN for text in causes]
+
+
+def _ask_about_other_columns(sheet: Sheet) -> None:
+    is_list = not is_tides(sheet)
+    for title, values in sheet.others.items():
+        if value := _like_a_status(title, values, RAN if is_list else CANCELLED):
+            cause = _("the column “%(title)s” holds “%(value)s”, so it may say whether a bus ran. Say what it is.")
+            facts = {"title": shortened(title), "value": shortened(value)}
+            raise sheet.ask_about(title, ["status", "cancelled", "operated"], cause % facts)
+
+
+def _like_a_status(title: str, values: set[str], telling: str) -> str | None:
+    """The value that gives a column away. `telling` is the status that the rows would not have without it."""
+    words, ordered = words_of(title), sorted(values)
+    if told := [value for value in ordered if status_of(value) == telling]:
+        return told[0]
+    if all(status_of(value) for value in ordered):
+        return None
+    if _STATUS_TITLES.intersection(words):
+        return ordered[0]
+    is_flags = all(is_yes(value) is not None for value in ordered)
+    if is_flags and (any(word.startswith(_FLAG_TITLES) for word in words) or not all(map(str.isdigit, ordered))):
+        return ordered[0]
+    if telling == RAN and any(status_of(value) == CANCELLED for value in ordered) and len(ordered) <= _FEW:
+        return next(value for value in ordered if not status_of(value))
+    return None
