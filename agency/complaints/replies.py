@@ -108,6 +108,8 @@ def _of_visit(complaint: Complaint) -> Iterator[str]:
         return
     yield _("We went to see for ourselves.")
     sightings = [sighting for sighting in whole_visit if sighting.is_asked_about] or whole_visit
+    if not any(sighting.seen for sighting in sightings):
+        sightings = [*sightings, *(sighting for sighting in whole_visit if sighting.due is None)]
     if seen := sum(sighting.seen is not None for sighting in sightings):
         yield ngettext("We saw %(count)d bus.", "We saw %(count)d buses.", seen) % {"count": seen}
     # A bus that was not matched to a run may well be the one that seems to be missing.

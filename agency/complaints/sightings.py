@@ -21,6 +21,7 @@ class Unseen(models.TextChoices):
     AWAY = "away", _("Due while the controller was not there")
     EDGE = "edge", _("Due too near the start or the end to tell")
     UNCOUNTED = "uncounted", _("Not every bus was recorded")
+    UNMATCHED = "unmatched", _("Imported buses are not matched to runs")
     NOT_TICKED = "not_ticked", _("Not ticked")
 
 
@@ -56,7 +57,7 @@ def why_unseen(visit: Visit, trip_id: str, trip_start: int, time: int, *, any_bu
         return Unseen.EDGE
     if visit.count_incomplete or not (any_bus_seen or visit.no_bus_passed):
         return Unseen.UNCOUNTED
-    return Unseen.NOT_TICKED
+    return Unseen.UNMATCHED if visit.origin == Visit.Origin.SURVEY and any_bus_seen else Unseen.NOT_TICKED
 
 
 def sightings_of(complaint: Complaint) -> list[Sighting]:

@@ -4,11 +4,14 @@ import datetime
 
 import pytest
 
-from agency.complaints import edit, record_planning, to_plan
+from agency.complaints import close, edit, record_planning, to_plan
+from agency.complaints.replies import draft_reply
 from agency.complaints.sightings import sightings_of
 from agency.lib.clock import DAY, parse_time
 from agency.models import Line, Observation, Visit
 from agency.models.visits import NearbyStop
+from agency.sightings.importing import import_sightings
+from agency.spreadsheets import Choices
 from tests.agency.complaints.helpers import complain, last_event, planned_visit, report, state_of
 from tests.feeds import TUESDAY
 
@@ -149,3 +152,14 @@ def test_the_form_and_the_api_take_a_span_and_refuse_half_of_one(staff, api):
     staff.post("/complaints/add/", typed | {"time_from": "07:00"})
     client.post("/api/v1/complaints/", typed | {"time_from": "07:00"}, "json")
     assert [complaint.timing for complaint in to_plan(TUESDAY - datetime.timedelta(1))] == ["07:00–09:00, Mon, Fri"] * 2
+
+
+def test_imported_sightings_check_the_complaint_whose_run_they_watched(clock):
+    watched, later = (complain("A", "r9", time_from=at(time), weekdays=[1]) for time in ("09:00", "10:00"))
+    rows = f"date,stop_id,controller,arrived,left,time,line\n{TUESDAY},A,Surveyor,08:50,09:20,09:01,9"
+    clock("20:00")
+    import_sightings(rows.encode(), "sightings.csv", Choices())
+    assert (state_of(watched), state_of(later)) == ("checked", "open")
+    assert [row.unseen for row in sightings_of(watched)] == ["unmatched", None]
+    reply = draft_reply(close(watched, None), "en-gb", by_name=False).text
+    assert ("We saw 1 bus." in reply, "not seen" in reply) == (True, False)

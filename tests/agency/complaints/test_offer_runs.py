@@ -9,6 +9,7 @@ from agency.lib.clock import parse_time
 from agency.models import Observation, Stop
 from agency.network.importing import import_feed
 from agency.spreadsheets import Choices
+from contracts.records.importing import import_record
 from contracts.reports.preview import read_report
 from contracts.reports.store import accept, keep
 from tests.agency.complaints.helpers import complain, planned_visit, small_city
@@ -65,3 +66,26 @@ def test_the_form_lists_the_runs_with_what_a_controller_saw_of_them(staff):
     assert "A controller saw it at 09:03" in staff.get("/complaints/runs/", query).text
     assert "no run there" in staff.get("/complaints/runs/", query | {"happened_at": "22:30"}).text
     assert staff.get("/complaints/runs/", query | {"happened_on": "x"}).text.strip() == ""
+
+
+def test_the_record_says_when_each_run_passed_and_the_reply_quotes_it(staff, tmp_path):
+    complaint = on_monday("08:10", "A", "1")
+    trip_id = runs_of(complaint)[0].trip_id
+    path = tmp_path / "stop_visits.csv"
+    path.write_text(
+        "service_date,trip_id_performed,trip_stop_sequence,stop_id,vehicle_id,actual_departure_time\n"
+        f"{MONDAY},p1,1,W,4021,{MONDAY}T08:08:00+01:00\n{MONDAY},p1,2,A,4021,{MONDAY}T08:14:00+01:00\n"
+    )
+    trips = tmp_path / "trips_performed.csv"
+    trips.write_text(
+        "service_date,trip_id_performed,trip_id_scheduled,schedule_trip_start,vehicle_id,schedule_relationship\n"
+        f"{MONDAY},p1,{trip_id},{MONDAY}T08:00:00+01:00,4021,Scheduled\n"
+        f"{MONDAY},p2,{runs_of(complaint)[1].trip_id},{MONDAY}T08:10:00+01:00,,Canceled\n"
+    )
+    import_record([(path, path.name), (trips, trips.name)])
+    late, cancelled, absent, _ = runs_of(complaint)
+    assert [run.operator.record for run in (late, cancelled, absent)] == ["passed", "cancelled", "absent"]
+    assert (late.minutes_late, late.operator.vehicle) == (9, "4021")
+    assert "Passed at 08:14" in staff.post(f"/complaints/{complaint.pk}/run/", {"run": late.key}, follow=True).text
+    reply = draft_reply(close(complaint, None), "en-gb", by_name=False)
+    assert "the bus due at 08:05 passed about 9 minutes late" in reply.text
