@@ -12,7 +12,7 @@ def stored():
 
 
 def load(content):
-    return import_ridership(content.encode() if isinstance(content, str) else content, "pax.csv", Choices(), None)
+    return import_ridership(content.encode() if isinstance(content, str) else content, "pax.csv", Choices(), None)[:2]
 
 
 def test_a_file_sets_the_lines_that_it_names_and_twice_changes_nothing():
