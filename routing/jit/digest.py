@@ -8,7 +8,10 @@ ROUTING = Path(__file__).resolve().parents[1]
 
 _SOURCES = {
     "search": ["cdp/search/**/*.py"],
-    "journeys": ["journeys/**/*.py"],
+    "journeys": [
+        *(f"journeys/{name}.py" for name in ("compiled", "directions", "hops", "profiles")),
+        *(f"journeys/fitting/{name}.py" for name in ("annealing", "drafts", "moves", "timing")),
+    ],
     "bound": ["cdp/bound/kernels.py", "cdp/paths.py"],
 }
 

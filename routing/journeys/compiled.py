@@ -11,6 +11,7 @@ from routing.jit.digest import source_digest
 
 Ints = NDArray[np.int32]
 Minutes = NDArray[np.int16]
+Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Records = NDArray[np.void]

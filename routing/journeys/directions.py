@@ -18,11 +18,14 @@ class Effort(NamedTuple):
     walking_second: float
     later_arrival_second: float
     earlier_start_second: float
+    tight_change: float
 
 
-_SOONEST = Effort(ride=0.0, walking_second=0.0, later_arrival_second=1.0, earlier_start_second=0.0)
+_SOONEST = Effort(ride=0.0, walking_second=0.0, later_arrival_second=1.0, earlier_start_second=0.0, tight_change=0.0)
 # A ride has to save about four minutes on foot. A late start is worth having: the wait is spent counting.
-_SIMPLEST = Effort(ride=240.0, walking_second=0.8, later_arrival_second=0.25, earlier_start_second=0.2)
+_SIMPLEST = Effort(
+    ride=240.0, walking_second=0.8, later_arrival_second=0.25, earlier_start_second=0.2, tight_change=400.0
+)
 
 
 class _Choices(NamedTuple):
@@ -123,13 +126,20 @@ def _choose_backwards(
                 if paths.place[path] == target:
                     onward, rest = len(hops.rows), effort.later_arrival_second * (there - leave)
                 else:
-                    onward = first_boarding(hops, paths.place[path], there + hops.change_margin)
+                    ready = max(there + hops.change_margin, hops.rows[hop]["arrival"] + paths.least_change[path])
+                    onward = first_boarding(hops, paths.place[path], ready)
                     rest = choices.effort[onward]
+                    if hops.rows[hop]["lateness"] and rest < choices.run_effort[run]:
+                        fallback = first_boarding(hops, paths.place[path], ready + hops.rows[hop]["lateness"])
+                        rest += effort.tight_change
+                        if choices.effort[fallback] <= rest:
+                            onward, rest = fallback, choices.effort[fallback]
                 rest += effort.walking_second * paths.seconds[path]
                 if rest < choices.run_effort[run]:
                     choices.run_effort[run], choices.run_alight[run], choices.onward[hop] = rest, hop, onward
         if hops.rows[hop]["boards"]:
-            later, riding = hops.rows[hop]["next_boarding"], choices.run_effort[run] + effort.ride
+            later = hops.rows[hop]["next_boarding"]
+            riding = choices.run_effort[run] + effort.ride + hops.rows[hop]["lateness"] / 2
             choices.alight[hop] = choices.run_alight[run]
             if riding <= choices.effort[later]:
                 choices.effort[hop], choices.board[hop] = riding, hop

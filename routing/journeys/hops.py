@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from agency.gtfs.day import ServiceDay
-from routing.journeys.compiled import Ints, Records, inner, ints
+from agency.lib.clock import HOUR
+from routing.journeys.compiled import Flags, Ints, Records, inner, ints
 from routing.journeys.rules import TravelRules
 
 HOP = np.dtype(
@@ -16,6 +17,7 @@ HOP = np.dtype(
         ("departure", np.int32),
         ("arrival", np.int32),  # the time to count on: later than the timetable's for a run known only by its headway
         ("next_boarding", np.int32),  # the next hop that takes passengers at the same stop
+        ("lateness", np.int16),  # seconds by which the run may well be late. A change with less to spare is tight
         ("boards", np.bool_),
         ("alights", np.bool_),
     ],
@@ -34,9 +36,19 @@ class Hops(NamedTuple):
     boarding_margin: int
 
 
-def hops_between(day: ServiceDay, rules: TravelRules, start: int, end: int) -> Hops:
-    """The hops that leave at or after `start` and arrive by `end`."""
+def hops_between(
+    day: ServiceDay,
+    rules: TravelRules,
+    start: int,
+    end: int,
+    *,
+    run_lateness: Ints | None = None,
+    run_public: Flags | None = None,
+) -> Hops:
+    """The hops that leave at or after `start` and arrive by `end`. By default all runs are public and on time."""
     same_run = day.call_run[:-1] == day.call_run[1:]
+    if run_public is not None:
+        same_run &= run_public[day.call_run[:-1]]
     calls = np.flatnonzero(same_run & (day.call_departure[:-1] >= start) & (day.call_arrival[1:] <= end))
     calls = calls[np.argsort(day.call_departure[calls], kind="stable")]  # keeps zero-second hops in their run's order
     runs, origins, departures = day.call_run[calls], day.call_stop[calls], day.call_departure[calls]
@@ -49,6 +61,7 @@ def hops_between(day: ServiceDay, rules: TravelRules, start: int, end: int) -> H
     rows["call"], rows["run"], rows["target"] = calls, runs, day.call_stop[calls + 1]
     rows["departure"] = departures
     rows["arrival"] = day.call_arrival[calls + 1] + np.where(day.run_exact[runs], 0, rules.headway_margin_seconds)
+    rows["lateness"] = 0 if run_lateness is None else np.clip(run_lateness[runs], 0, HOUR)
     rows["boards"], rows["alights"] = day.call_boards[calls], day.call_alights[calls + 1]
     rows["next_boarding"] = len(calls)
     rows["next_boarding"][boardings[:-1][same_stop]] = boardings[1:][same_stop]

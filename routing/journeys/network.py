@@ -33,7 +33,10 @@ class Network:
     ) -> None:
         self.timetable, self.day, self.office, self.rules = timetable, day, office, rules
         xy = geo.project(np.append(timetable.stop_lat, office[0]), np.append(timetable.stop_lon, office[1]))
-        self.walking = Walking(xy, np.bincount(day.call_stop, minlength=day.stop_count), rules)
+        least_changes = {
+            (rule.from_stop, rule.to_stop): rule.seconds if rule.possible else TOO_FAR for rule in timetable.transfers
+        }
+        self.walking = Walking(xy, np.bincount(day.call_stop, minlength=day.stop_count), rules, least_changes)
 
     def place(self, stop: int | None) -> int:
         return self.walking.office if stop is None else int(stop)

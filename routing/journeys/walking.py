@@ -1,5 +1,6 @@
 """Walks between places. A place is a stop's index, and the office comes after the last stop."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -18,14 +19,17 @@ class Footpaths(NamedTuple):
     bounds: Ints
     place: Ints
     seconds: Ints
+    least_change: Ints  # the seconds that the feed asks for between two vehicles, or TOO_FAR if it forbids the change
 
 
 class Walking:
-    def __init__(self, xy: Floats, calls_at_stop: ArrayLike, rules: TravelRules) -> None:
+    def __init__(
+        self, xy: Floats, calls_at_stop: ArrayLike, rules: TravelRules, least_changes: Mapping[tuple[int, int], int]
+    ) -> None:
         self.office = len(xy) - 1
         self._xy, self._rules = xy, rules
         self._office_reach = self._reach_of_office(np.asarray(calls_at_stop))
-        self.footpaths = self._footpaths()
+        self.footpaths = self._footpaths(least_changes)
 
     def seconds(self, origins: ArrayLike, targets: ArrayLike) -> Ints:
         """The time on foot, however far. The arguments broadcast."""
@@ -50,7 +54,7 @@ class Walking:
         nearest = int(self.seconds(self.office, well_served).min())
         return usual if nearest <= usual else nearest + usual // 2
 
-    def _footpaths(self) -> Footpaths:
+    def _footpaths(self, least_changes: Mapping[tuple[int, int], int]) -> Footpaths:
         rules, places = self._rules, np.arange(self.office + 1)
         metres = rules.max_walk_seconds * rules.walk_speed / rules.detour
         first, second, _ = geo.pairs_within(self._xy[:-1], max(metres, 1e-9))
@@ -61,4 +65,8 @@ class Walking:
         order = np.lexsort((targets, origins))
         origins, targets = origins[order], targets[order]
         bounds = np.searchsorted(origins, np.arange(len(places) + 1))
-        return Footpaths(ints(bounds), ints(targets), self.seconds(origins, targets))
+        least_change = np.zeros(len(targets), np.int32)
+        for (origin, target), seconds in least_changes.items():
+            paths = slice(bounds[origin], bounds[origin + 1])
+            least_change[paths][targets[paths] == target] = seconds
+        return Footpaths(ints(bounds), ints(targets), self.seconds(origins, targets), least_change)

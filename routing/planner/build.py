@@ -1,10 +1,11 @@
 """Build a day's instance."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from agency.errors import InputError
 from agency.gtfs.day import ServiceDay
@@ -14,19 +15,25 @@ from agency.lib.i18n import _
 from agency.lib.progress import Progress, silent
 from routing import cdp
 from routing.journeys import Network
-from routing.planner.agenda import Agenda, make_agenda
-from routing.planner.inputs.day import DayInputs
-from routing.planner.instance.graph import incompatible_pairs, sparse_arcs
+from routing.journeys.fitting.goals import Exemption
+from routing.planner.inputs.day import DayInputs, Done
+from routing.planner.instance import runs
+from routing.planner.instance.graph import Table, incompatible_pairs, sparse_arcs
 from routing.planner.instance.prizes import ScoredLine, Stays, StopPrizes, price_stops, score_lines
-from routing.planner.instance.scope import LineService, headway_window, lines_in_scope
+from routing.planner.instance.scope import (
+    LineService,
+    contract_calls,
+    headway_window,
+    lines_in_scope,
+    nearest_the_usual_hours,
+    representative_stops,
+)
 from routing.planner.instance.travel_times import TravelTimes
-from routing.planner.obligations import Obligations, oblige
-from routing.planner.origins import with_starts
-from routing.planner.ways import Openings
+from routing.planner.sight import stops_within_sight
 
 
 class NothingToPlan(InputError):
-    """The day has no frequent line, or nobody to check one."""
+    """The day has no run to check, or nobody to check one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,69 +43,66 @@ class DayModel:
     inputs: DayInputs
     day: ServiceDay
     network: Network
-    node_stops: tuple[int, ...]  # node n is the timetable's stop node_stops[n - 1]; any later nodes are starts
+    node_stops: tuple[int, ...]  # node n is the timetable's stop node_stops[n - 1]
     lines: tuple[ScoredLine, ...]  # in the instance's order
-    prizes: tuple[StopPrizes, ...]  # in the nodes' order
+    prizes: tuple[StopPrizes, ...]  # in the nodes' order, without the term for runs
     office: tuple[float, float]
     notices: tuple[str, ...]
-    agenda: Agenda
-    obligations: Obligations
+    instance: cdp.Instance
+    call_counts: NDArray[np.bool_]  # whether a run of the contract can be watched at that call
+    nearby: dict[int, tuple[int, ...]]  # the other stops watched from a stop
+    exemption_needed: dict[int, int]  # by a visit to a stop, after the visits that the day has behind it
 
     @property
-    def instance(self) -> cdp.Instance:
-        return self.obligations.on_mean_times.instance
+    def runs_in_scope(self) -> int:
+        """The contract's runs of this service day."""
+        own = np.unique(self.day.call_run[self.call_counts])
+        return int((self.day.run_day[own] == 0).sum())
 
 
 def build_model(inputs: DayInputs, progress: Progress = silent, travel_times: TravelTimes | None = None) -> DayModel:
-    timetable = inputs.timetable
+    timetable, rules = inputs.timetable, inputs.rules
     progress(0, _("Finding the frequent lines"))
-    day = timetable.day(inputs.date, overnight=True, until=max([DAY, *(duty.end for duty in inputs.duties)]))
+    day = timetable.day(inputs.date, overnight=True, until=max([DAY, *(end for _start, end in inputs.windows)]))
     services = _services(inputs, day)
+    call_counts = contract_calls(timetable, day, rules, inputs.other_lines)
     lines_at = _lines_at_stops(inputs, services)
-    if not lines_at:
-        raise _no_frequent_line(inputs)
+    if not lines_at and not (rules.runs_weight and call_counts.any()):
+        raise _nothing_to_check(inputs)
+    office = inputs.office or _central_stop(inputs, day, services, call_counts)
+    lines_at = {stop: [] for stop in _other_stops(inputs, day, call_counts, office)} | lines_at
     node_stops = sorted(lines_at)
-    office, notices = _office(inputs, services, node_stops)
 
     xy = geo.project([office[0], *timetable.stop_lat[node_stops]], [office[1], *timetable.stop_lon[node_stops]])
     arcs = sparse_arcs(day, [service.line for service in services], node_stops, xy, inputs.travel)
-    pairs = incompatible_pairs(xy, arcs, [frozenset(lines_at[stop]) for stop in node_stops], inputs.rules)
-    stop_pairs = np.array([-1, *node_stops])[pairs]
-    network, openings = (
-        Network(timetable, day, office, inputs.travel),
-        Openings(inputs, day, services, office, stop_pairs),
-    )
-    if inputs.requests:
-        progress(0, _("Fitting in the complaints and pins"))
-    agenda = make_agenda(inputs, network, openings)
-    if not agenda.errands and not any(service.frequent for service in services):
-        raise _no_frequent_line(inputs)
+    pairs = incompatible_pairs(xy, arcs, [frozenset(lines_at[stop]) for stop in node_stops], rules)
+    network = Network(timetable, day, office, inputs.travel)
+    travel = _travel(inputs, network, node_stops, travel_times or TravelTimes(), progress)
 
     lines = score_lines(inputs, day, services)
-    origins = [shift.origin for shift in inputs.shifts]
-    starts = list(map(network.place, origins)) if set(origins) != {None} else []
-    legs = (travel_times or TravelTimes()).between(network, [*node_stops, *starts], inputs.windows, progress)
-    travel, from_starts = np.vsplit(legs[:, : len(node_stops) + 1], [len(node_stops) + 1])
-    prizes = price_stops(
-        inputs, node_stops, [[lines[at] for at in lines_at[stop]] for stop in node_stops], pairs, travel
-    )
-    stays = _stays(node_stops, prizes, agenda, openings.closed)
-    on_the_agenda = np.isin(stop_pairs, [errand[0].stop for errand in agenda.errands]).all(axis=1)
+    nearby = stops_within_sight(timetable, day, rules, inputs.parted_stops, call_counts)
+    a_minute = runs.worth_a_minute(inputs, day, call_counts, nearby, node_stops)
+    scored_at = [[lines[at] for at in lines_at[stop]] for stop in node_stops]
+    prizes = price_stops(inputs, node_stops, scored_at, pairs, travel, runs.runs_given_up(inputs, a_minute))
+    stays = [runs.stays_with_runs(inputs, own, rate) for own, rate in zip(prizes, a_minute.tolist(), strict=True)]
+    needed = _exemptions_needed(inputs, np.array([-1, *node_stops])[pairs])
+    closed = {*needed, *(timetable.stop_index.get(stop) for stop in inputs.banned_stops)}
     instance = cdp.Instance(
         name=inputs.date.isoformat(),
         office=office,
         lines=[_line(inputs, line) for line in lines],
-        stops=[_stop(inputs, stop, lines_at[stop], stays[stop]) for stop in node_stops],
+        stops=[
+            _stop(inputs, stop, lines_at[stop], () if stop in closed else own)
+            for stop, own in zip(node_stops, stays, strict=True)
+        ],
         shifts=tuple(max(0, duty.end - duty.start) // MINUTE for duty in inputs.duties),
         arcs=arcs,
         travel=travel,
-        incompatible=pairs[~on_the_agenda],
+        incompatible=pairs,
     )
-    if starts:
-        places = [office if at is None else (timetable.stops[at].lat, timetable.stops[at].lon) for at in origins]
-        instance = with_starts(instance, from_starts, places)
-    obligations = oblige(instance, node_stops, agenda)
-    return DayModel(inputs, day, network, tuple(node_stops), tuple(lines), prizes, office, notices, agenda, obligations)
+    return DayModel(
+        inputs, day, network, tuple(node_stops), tuple(lines), prizes, office, (), instance, call_counts, nearby, needed
+    )
 
 
 def _services(inputs: DayInputs, day: ServiceDay) -> list[LineService]:
@@ -108,14 +112,20 @@ def _services(inputs: DayInputs, day: ServiceDay) -> list[LineService]:
     if not (day.run_day == 0).any():
         facts = {"date": inputs.date, "first": timetable.first_date, "last": timetable.last_date}
         raise NothingToPlan(_("The feed has no service on %(date)s. It covers %(first)s to %(last)s.") % facts)
-    window = headway_window(rules, [*inputs.windows, *(inputs.done.shifts if inputs.done else ())])
+    hours = [nearest_the_usual_hours(rules, duty) for duty in inputs.duties]
+    window = headway_window(rules, [*hours, *(inputs.done.shifts if inputs.done else ())])
     asked = {request.line for request in inputs.requests if request.stop is None and request.line is not None}
     return lines_in_scope(timetable, day, rules, window, other_lines=inputs.other_lines, required=asked)
 
 
-def _no_frequent_line(inputs: DayInputs) -> NothingToPlan:
+def _nothing_to_check(inputs: DayInputs) -> NothingToPlan:
     timetable, rules = inputs.timetable, inputs.rules
     facts = {"date": inputs.date, "first": timetable.first_date, "last": timetable.last_date}
+    if rules.runs_weight:
+        return NothingToPlan(
+            _("No line of the contract (modes: %(modes)s) runs on %(date)s. The feed covers %(first)s to %(last)s.")
+            % {**facts, "modes": ", ".join(rules.modes)}
+        )
     return NothingToPlan(
         _(
             "There is no frequent line on %(date)s: none of the contract's lines (modes: %(modes)s) runs every "
@@ -136,16 +146,42 @@ def _lines_at_stops(inputs: DayInputs, services: Sequence[LineService]) -> dict[
     return dict(lines_at)
 
 
-def _stays(
-    node_stops: Sequence[int], prizes: Sequence[StopPrizes], agenda: Agenda, closed: Collection[int]
-) -> dict[int, Stays]:
-    """A closed stop offers no stay. A requested stay longer than the usual ones earns what the longest of them does."""
-    usual = {stop: own.stays for stop, own in zip(node_stops, prizes, strict=True)}
-    stays = {stop: () if stop in closed else own for stop, own in usual.items()}
-    for errand in agenda.errands:
-        own = usual[errand[0].stop]
-        stays[errand[0].stop] = tuple(sorted(({way.minutes: max(own)[1] for way in errand} | dict(own)).items()))
-    return stays
+def _other_stops(
+    inputs: DayInputs, day: ServiceDay, call_counts: NDArray[np.bool_], office: tuple[float, float]
+) -> set[int]:
+    """Stops from which to watch every line, frequent or not, and any line that is asked for at a time."""
+    timetable = inputs.timetable
+    asked = [own.line for own in inputs.requests if own.stop is None and own.line in timetable.line_index]
+    calls = (
+        np.isin(day.run_line[day.call_run], [timetable.line_index[line] for line in asked if line]) & day.call_public
+    )
+    if inputs.rules.runs_weight:
+        calls |= call_counts
+    xy = geo.project(np.append(timetable.stop_lat, office[0]), np.append(timetable.stop_lon, office[1]))
+    return representative_stops(timetable, day, calls, np.hypot(*(xy - xy[-1]).T))
+
+
+def _travel(
+    inputs: DayInputs, network: Network, node_stops: Sequence[int], travel_times: TravelTimes, progress: Progress
+) -> NDArray[np.int32]:
+    """Mean journey times. When controllers are in the street, a first leg is from whichever of them is nearest."""
+    origins = [shift.origin for shift in inputs.shifts]
+    if set(origins) == {None}:
+        return travel_times.between(network, node_stops, inputs.windows, progress)
+    nodes = len(node_stops) + 1
+    legs = travel_times.between(network, [*node_stops, *map(network.place, origins)], inputs.windows, progress)
+    travel = legs[:nodes, :nodes].copy()
+    travel[0, 1:] = legs[nodes:, 1:nodes].min(axis=0)
+    return travel
+
+
+def _exemptions_needed(inputs: DayInputs, incompatible_stops: Table) -> dict[int, int]:
+    """A stop that was visited or skipped is closed, and so are the neighbours of a visited one, but for requests."""
+    index, done = inputs.timetable.stop_index, inputs.done or Done()
+    visited = [index[stop] for stop in done.stops if stop in index]
+    neighbours = incompatible_stops[np.isin(incompatible_stops[:, ::-1], visited)]
+    spent = [index[stop] for stop in done.stops | done.skipped if stop in index]
+    return dict.fromkeys(neighbours.tolist(), Exemption.REQUESTED) | dict.fromkeys(spent, Exemption.TIMED)
 
 
 def _line(inputs: DayInputs, line: ScoredLine) -> cdp.Line:
@@ -159,25 +195,19 @@ def _stop(inputs: DayInputs, stop: int, positions: Sequence[int], stays: Stays) 
     return cdp.Stop(record.id, tuple(positions), stays, record.lat, record.lon)
 
 
-def _office(
-    inputs: DayInputs, services: Sequence[LineService], node_stops: Sequence[int]
-) -> tuple[tuple[float, float], tuple[str, ...]]:
-    """Where the routes start, and what to say if a stop stands in."""
-    if inputs.office is not None:
-        return inputs.office, ()
-    central = inputs.timetable.stops[_central_stop(inputs, services) if services else node_stops[0]]
-    notice = _("No office is set, so the routes start and end at a central stop, %(stop)s.") % {"stop": central.name}
-    return (central.lat, central.lon), (notice,)
-
-
-def _central_stop(inputs: DayInputs, services: Sequence[LineService]) -> int:
-    """Of the busiest tenth of the stops, the one nearest to all the buses."""
+def _central_stop(
+    inputs: DayInputs, day: ServiceDay, services: Sequence[LineService], call_counts: NDArray[np.bool_]
+) -> tuple[float, float]:
+    """It stands in for the office. Of the busiest tenth of the stops, it is the one nearest to all the buses."""
     timetable = inputs.timetable
     buses = np.zeros(len(timetable.stops))
     for service in services:
         buses[service.stops] += service.runs_an_hour
+    if not services:
+        buses += np.bincount(day.call_stop[call_counts] if call_counts.any() else day.call_stop, minlength=len(buses))
     served = np.flatnonzero(buses)
     xy = geo.project(timetable.stop_lat[served], timetable.stop_lon[served])
     busiest = np.argsort(-buses[served], kind="stable")[: len(served) // 10 + 1]
     remoteness = [np.hypot(*(xy - xy[candidate]).T) @ buses[served] for candidate in busiest]
-    return int(served[busiest[np.argmin(remoteness)]])
+    central = timetable.stops[served[busiest[np.argmin(remoteness)]]]
+    return central.lat, central.lon

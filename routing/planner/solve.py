@@ -1,24 +1,25 @@
-"""From a day's instance to routes on the timetable, beside the greedy baseline."""
+"""From a day's instance to routes on real departures, beside the greedy baseline."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 
 from agency.errors import InputError
 from agency.lib.i18n import _
 from agency.lib.progress import Progress, part, silent
 from routing import cdp
 from routing.journeys import Itinerary, Stay
-from routing.planner import baseline, randomise
+from routing.journeys.fitting.parameters import Parameters
+from routing.journeys.fitting.search import Search
 from routing.planner.build import DayModel
+from routing.planner.goals import goals_of
 from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.history import History
-from routing.planner.inputs.requests import LeftOut, Reason, Request
-from routing.planner.obligations import Demands, requests_met
-from routing.planner.origins import fit
+from routing.planner.inputs.requests import LeftOut, Request
+from routing.planner.instance.runs import run_keys
+from routing.planner.left_out import explain_left_out
+from routing.planner.randomise import seed_for
 
-SHARE_TO_KEEP = 0.97
-"""Of the solution's prize, on real departures."""
+_QUICK_SECONDS = 0.1
+_REPLAN_SECONDS = 3  # a controller is waiting in the street
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,31 +29,27 @@ class DayPlan:
     result: cdp.Result
     itinerary: Itinerary
     greedy: cdp.Solution
-    greedy_itinerary: Itinerary
+    greedy_itinerary: Itinerary  # with the plan's starts, and its visits for requests
     failed_parts: tuple[str, ...] = ()  # of any step, gathered with `cdp.Failures`. Planners are told of each
+    left_out: dict[Request, LeftOut] = field(default_factory=dict)
 
     def requests_met(self) -> dict[Request, Stay]:
-        return _met(self.model, self.itinerary)
+        return {self.model.inputs.requests[index]: stay for stay in self.itinerary.stays for index in stay.requests}
 
     @property
     def duties(self) -> tuple[Duty, ...]:
         """As they are worked: each start is settled."""
-        return self.model.inputs.duties
-
-    @property
-    def left_out(self) -> dict[Request, LeftOut]:
-        met, reasons = self.requests_met(), self.model.agenda.left_out
-        return {own: LeftOut(reasons.get(own, Reason.NO_TIME)) for own in self.model.inputs.requests if own not in met}
+        return tuple(
+            replace(duty, start=shift.start, end=shift.end, latest_start=None)
+            for duty, shift in zip(self.model.inputs.duties, self.itinerary.shifts, strict=True)
+        )
 
     def history_after(self) -> History:
         """The history for the next day, if this plan is followed."""
-        instance = self.model.instance
-        visits = [
-            (instance.stops[own[0] - 1].id, [instance.lines[at].id for at in cdp.lines_checked(instance, [[own]])])
-            for route in self.itinerary.solution.routes
-            for own in route
-        ]
-        return self.model.inputs.history.with_visits(self.model.inputs.date, visits)
+        inputs, stays, timetable = self.model.inputs, self.itinerary.stays, self.model.inputs.timetable
+        visits = [(timetable.stops[stay.stop].id, [timetable.lines[line].id for line in stay.lines]) for stay in stays]
+        runs = run_keys(timetable, self.model.day, [run for stay in stays for run in stay.watched])
+        return inputs.history.with_visits(inputs.date, visits).with_runs(inputs.date, runs)
 
 
 def plan_day(
@@ -64,106 +61,67 @@ def plan_day(
     quick: bool = False,
     progress: Progress = silent,
 ) -> DayPlan:
+    """`seconds` limits the solver, and sets the work of the search on real departures. A `quick` plan has no bound."""
     if quick:
-        method, seconds = "search", min(seconds, 0.1)
-    instance, shifts, must_see = model.instance, model.inputs.shifts, model.obligations.on_mean_times.must_see
-    result = _solve(model, method, seconds, seed, part(progress, 0, 0.7))
-    if faults := cdp.faults(instance, result.solution):
-        raise RuntimeError(f"the solver's routes are not valid: {'; '.join(faults)}")
+        method, seconds = "greedy" if method == "greedy" else "search", min(seconds, _QUICK_SECONDS)
+    elif model.inputs.done:
+        seconds = min(seconds, _REPLAN_SECONDS)
+    failures = cdp.Failures()
+    result = _solve(model.instance, method, seconds, seed, failures, part(progress, 0, 0.6))
+    progress(0.6, _("Comparing with the greedy routes"))
+    greedy = result.solution
+    if method != "greedy":
+        greedy = cdp.solve(model.instance, method="greedy", seconds=seconds, seed=seed).solution
+    parameters = Parameters.quick() if quick else Parameters.for_seconds(seconds)
+    return on_real_departures(model, result, greedy, seed, parameters, failures, part(progress, 0.65, 1))
 
-    progress(0.7, _("Comparing with the greedy routes"))
-    greedy = _solve(model, "greedy", seconds, seed, silent).solution
-    trimmed = _fit(model, model.obligations.on_mean_times, greedy, improve=False)
-    trimmed = _unless_costly(model, trimmed, greedy, partial(_greedy_from_the_agenda, model, greedy))
 
-    progress(0.75, _("Drawing among the best plans"))
-    drawn = randomise.draw(
-        instance,
-        result.solution,
-        rules=model.inputs.rules,
-        seed=seed,
-        seconds=seconds,
-        method=method,
-        floor=greedy.prize,
+def on_real_departures(
+    model: DayModel,
+    result: cdp.Result,
+    greedy: cdp.Solution,
+    seed: int,
+    parameters: Parameters,
+    failures: cdp.Failures,
+    progress: Progress = silent,
+) -> DayPlan:
+    """The last step of planning, which goes on from the solver's routes."""
+    inputs, goals, routes = model.inputs, goals_of(model, seed), result.solution.routes
+    search = Search(
+        model.network,
+        goals,
+        inputs.shifts,
+        [routes, greedy.routes],
+        seed=seed_for(seed, "search"),
+        parameters=parameters,
+        progress=part(progress, 0, 0.3),
     )
-    itinerary = drawn.fit(
-        model.network, model.node_stops, shifts, must_see=must_see, progress=part(progress, 0.8, 0.95)
-    )
-    anew = partial(_from_the_agenda, model, seed, part(progress, 0.95, 1))
-    itinerary = _unless_costly(model, itinerary, drawn.solution, anew)
-    if not any(itinerary.solution.routes) and not model.inputs.done:
+    draft = search.trimmed(routes)
+    with failures.tolerate("fitting"):
+        draft = search.improved(routes, draft, part(progress, 0.3, 0.9))
+    itinerary = search.itinerary(draft)
+    if not itinerary.stays and not inputs.done:
         raise InputError(
             _("No visit fits a shift, with the journeys from and to the office. Check the office and the shifts.")
         )
-    failures = cdp.Failures([*result.failed_parts, *drawn.failed_parts])
-    return DayPlan(model, seed, replace(result, solution=drawn.solution), itinerary, greedy, trimmed, failures.parts)
+    baseline = search.itinerary(search.with_requirements_of(search.trimmed(greedy.routes, like=draft), draft))
+    met = {index for stay in itinerary.stays for index in stay.requests}
+    unmet = {request: goals.requirements[index] for index, request in enumerate(inputs.requests) if index not in met}
+    left_out = explain_left_out(model, goals, unmet)
+    return DayPlan(model, seed, result, itinerary, greedy, baseline, failures.parts, left_out)
 
 
-def _solve(model: DayModel, method: str, seconds: float, seed: int, progress: Progress) -> cdp.Result:
-    """A method may fail to meet tight requirements. The agenda's own routes meet them, so go on from those."""
-    if method == "greedy" and model.instance.required_stops and not model.agenda.errands:
-        return cdp.Result(baseline.from_the_street(model.instance, seconds, seed), stages=(), trace=())
-    try:
-        return cdp.solve(model.instance, method=method, seconds=seconds, seed=seed, progress=progress)
-    except cdp.Infeasible:
-        solution = model.obligations.backup
-    if method != "greedy":
-        from routing.cdp.search import search
-
-        solution = search(model.instance, seconds=seconds / 2, seed=seed, start=solution)
-    return cdp.Result(solution, stages=(), trace=())
-
-
-def _unless_costly(
-    model: DayModel, fitted: Itinerary, solution: cdp.Solution, other: Callable[[], Itinerary]
-) -> Itinerary:
-    """Mean times know nothing of waiting for a rare run. Where that costs a request or much prize, try other routes."""
-    if not _keeps_the_agenda(model, fitted):
-        return other()
-    if model.agenda.errands and fitted.solution.prize < SHARE_TO_KEEP * solution.prize:
-        return max(fitted, other(), key=lambda itinerary: itinerary.solution.prize)
-    return fitted
-
-
-def _greedy_from_the_agenda(model: DayModel, greedy: cdp.Solution) -> Itinerary:
-    return _fit(model, model.obligations.fixed, baseline.around_the_agenda(model, greedy), improve=False)
-
-
-def _from_the_agenda(model: DayModel, seed: int, progress: Progress) -> Itinerary:
-    """Improve the agenda's own rounds, which keep every request. A line's check may move to a better stop."""
-    whole, rounds = model.obligations.whole, model.obligations.rounds
-    if _keeps_the_agenda(model, _fit(model, whole, rounds, improve=False)):
-        itinerary = _fit(model, whole, rounds, seed=seed, progress=progress)
-        if _keeps_the_agenda(model, itinerary):
-            return itinerary
-    return _fit(model, model.obligations.fixed, rounds, seed=seed, progress=progress)
-
-
-def _fit(
-    model: DayModel,
-    demands: Demands,
-    solution: cdp.Solution,
-    *,
-    improve: bool = True,
-    seed: int = 0,
-    progress: Progress = silent,
-) -> Itinerary:
-    return fit(
-        model.network,
-        demands.instance,
-        solution,
-        model.node_stops,
-        model.inputs.shifts,
-        seed=seed,
-        improve=improve,
-        must_see=demands.must_see,
-        progress=progress,
-    )
-
-
-def _keeps_the_agenda(model: DayModel, itinerary: Itinerary) -> bool:
-    return {way.request for errand in model.agenda.errands for way in errand} <= _met(model, itinerary).keys()
-
-
-def _met(model: DayModel, itinerary: Itinerary) -> dict[Request, Stay]:
-    return requests_met(model.inputs.requests, model.network, model.instance, itinerary)
+def _solve(
+    instance: cdp.Instance, method: str, seconds: float, seed: int, failures: cdp.Failures, progress: Progress
+) -> cdp.Result:
+    """If the solver fails, the search on real departures starts from empty routes."""
+    result = cdp.Result(cdp.solution_of(instance, [()] * len(instance.shifts)), stages=(), trace=())
+    with failures.tolerate("solve", unless=(InputError,)):
+        found = cdp.solve(instance, method=method, seconds=seconds, seed=seed, progress=progress)
+        if faults := cdp.faults(instance, found.solution):
+            raise RuntimeError(f"the solver's routes are not valid: {'; '.join(faults)}")
+        result = found
+    failures.add(*result.failed_parts)
+    if method == "auto" and result.solution.bound is None:
+        failures.add("bound")
+    return result

@@ -16,6 +16,7 @@ class Duty:
     origin: str | None = None  # the stop from which a controller in the street goes on
     whole_start: int | None = None  # when the shift began, if this is what is left of it
     had_break: bool = False
+    break_minutes: int | None = None  # in place of what the rules give. 0 is no break
 
     @property
     def window(self) -> int:

@@ -1,5 +1,6 @@
 """The thresholds and weights that turn a timetable into an instance."""
 
+import warnings
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
@@ -48,7 +49,7 @@ class Rules:
     remoteness_weight: float = 1
     line_neglect_weight: float = 1
 
-    surprise_percent: float = 2
+    surprise_percent: float | None = None  # retired
 
     spreading: Spreading = Spreading.SHARED_LINE
     spreading_metres: int = 1000
@@ -67,6 +68,18 @@ class Rules:
     reserve_minutes: int = 10  # between a last journey by bus and the end of the shift
     lateness_weight: float = 1  # scales the price on rides, tight changes and rare last buses
 
+    def __post_init__(self) -> None:
+        if self.surprise_percent is not None:
+            message = "Rules.surprise_percent is ignored: runs_noise has taken its place."
+            warnings.warn(message, DeprecationWarning, stacklevel=3)
+
+    @property
+    def stays_on_offer(self) -> tuple[int, ...]:
+        """A stay longer than the usual ones checks no more lines, so only runs make it worth having."""
+        if self.runs_weight and self.longest_stay > max(self.stays):
+            return (*self.stays, self.longest_stay)
+        return self.stays
+
     def plain(self) -> "Rules":
-        """With the paper's discount alone: no wider discount, no neglect bonus and no draw."""
-        return replace(self, wider_discount=False, neglect_weight=0, line_neglect_weight=0, surprise_percent=0)
+        """With the paper's discount alone: no wider discount and no neglect bonus."""
+        return replace(self, wider_discount=False, neglect_weight=0, line_neglect_weight=0)

@@ -75,8 +75,12 @@ def price_stops(
     lines_at: Sequence[Sequence[ScoredLine]],
     incompatible: Table,
     travel: NDArray[np.integer],
+    runs_given_up: float = 0,
 ) -> tuple[StopPrizes, ...]:
-    """The prizes of node 1, 2 and so on. Each is a stop of the timetable, with the lines that count there."""
+    """The prizes of node 1, 2 and so on. Each is a stop of the timetable, with the lines that count there.
+
+    The neglect bonus has to outweigh the `runs_given_up` for it, as well as a usual visit's prize.
+    """
     rules, history = inputs.rules, inputs.history
     ids = [inputs.timetable.stops[stop].id for stop in stops]
     worths = [_stay_worths(inputs, stop, lines) for stop, lines in zip(stops, lines_at, strict=True)]
@@ -85,7 +89,8 @@ def price_stops(
     counting = rules.objective is Objective.COUNTING
     watched = np.array([any(line.service.frequent for line in lines) for lines in lines_at], dtype=bool)
     neglect = coverage.area_neglect(inputs, areas, since_covered, watched, travel)
-    bonuses = neglect * (0 if counting else rules.neglect_weight * _usual_visit(worths, lines_at))
+    usual_visit = _usual_visit(worths, lines_at) + runs_given_up / PRIZE_SCALE
+    bonuses = neglect * (0 if counting else rules.neglect_weight * usual_visit)
 
     def price(position: int) -> StopPrizes:
         covered, visited = since_covered[position], days_since(history.stops.get(ids[position]), inputs.date)

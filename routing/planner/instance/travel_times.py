@@ -35,7 +35,7 @@ class TravelTimes:
 def _fingerprint(network: Network) -> bytes:
     day, timetable = network.day, network.timetable
     calls = (day.call_run, day.call_stop, day.call_arrival, day.call_departure, day.call_boards, day.call_alights)
-    digest = hashlib.sha256()
+    digest = hashlib.sha256(repr(timetable.transfers).encode())
     for array in (timetable.stop_lat, timetable.stop_lon, *calls):
         digest.update(array.tobytes())
     return digest.digest()

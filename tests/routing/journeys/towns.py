@@ -8,6 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from agency.gtfs.day import ServiceDay
+from agency.gtfs.records import TransferRecord
 from routing.journeys import Network, Ride, Stay, TravelRules, Walk
 
 METRES_A_DEGREE = 111_319.49
@@ -44,13 +45,14 @@ def every(minutes, line, stops, *, hop=5, first="8:00", last="16:00"):
 
 
 class Town:
-    def __init__(self, stops, runs, office=0, rules=RULES):
+    def __init__(self, stops, runs, office=0, rules=RULES, transfers=()):
         self.names, self.runs = list(stops), runs
         self.lines = sorted({run.line for run in runs})
         timetable = SimpleNamespace(
             stop_lat=np.zeros(len(stops)),
             stop_lon=np.array(list(stops.values())) / METRES_A_DEGREE,
             line_index={line: index for index, line in enumerate(self.lines)},
+            transfers=[TransferRecord(self.stop(one), self.stop(other), *rule) for one, other, *rule in transfers],
         )
         self.day = self._day()
         self.network = Network(timetable, self.day, (0.0, office / METRES_A_DEGREE), rules)

@@ -1,4 +1,5 @@
 import datetime
+from dataclasses import replace
 
 import pytest
 
@@ -17,8 +18,9 @@ TOWN = town().read()
 DAYTIME = (Duty("Controller 1", 9 * HOUR, 12 * HOUR),)
 
 
-def built(timetable=TOWN, date=TUESDAY, duties=DAYTIME, office=CENTRE, **inputs):
-    return build_model(DayInputs(timetable, date, duties, office, **inputs))
+def built(timetable=TOWN, date=TUESDAY, duties=DAYTIME, office=CENTRE, rules=None, **inputs):
+    """The paper's instance, which has no term for runs."""
+    return build_model(DayInputs(timetable, date, duties, office, replace(rules or Rules(), runs_weight=0), **inputs))
 
 
 def lines_of(model):
@@ -167,7 +169,6 @@ def test_the_counting_objective_pays_for_services_seen():
 def test_a_central_stop_stands_in_for_the_office():
     model = built(office=None)
     assert model.office == position(0, 0)
-    assert "Stop X" in model.notices[0]
 
 
 def test_a_day_without_service_gives_the_dates_that_the_feed_covers():

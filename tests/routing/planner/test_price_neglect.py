@@ -12,6 +12,7 @@ from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.history import History
 from routing.planner.inputs.rules import Objective, Rules
 from routing.planner.instance.travel_times import TravelTimes
+from routing.planner.solve import plan_day
 from tests.feeds import CENTRE, TUESDAY, Feed, town
 
 TOWN = town().read()
@@ -24,7 +25,8 @@ def built(*visits, timetable=TOWN, rules=None):
     history = History()
     for days, stop, lines in sorted(visits, reverse=True):
         history = history.with_visits(TUESDAY - datetime.timedelta(days=days), [(stop, lines)])
-    return build_model(DayInputs(timetable, TUESDAY, SHIFT, CENTRE, rules or Rules(), history=history))
+    without_runs = replace(rules or Rules(), runs_weight=0)
+    return build_model(DayInputs(timetable, TUESDAY, SHIFT, CENTRE, without_runs, history=history))
 
 
 def node(model, stop_id):
@@ -122,18 +124,16 @@ def test_the_undiscounted_prize_is_what_the_routes_would_earn_with_no_history():
 def stops_left_out(rules):
     inputs, travel_times, covered = DayInputs(TOWN, TUESDAY, SHIFT, CENTRE, rules), TravelTimes(), set()
     for _day in range(rules.neglect_days):
-        instance = build_model(inputs, travel_times=travel_times).instance
-        (route,) = cdp.solve(instance, method="search", seconds=0.05).solution.routes
-        checked = {at: cdp.lines_checked(instance, [[(at, minutes)]]) for at, minutes in route}
-        covered |= {near for at in checked if checked[at] for near in (at, *instance.conflicts[at])}
-        visits = [(instance.stops[at - 1].id, [instance.lines[line].id for line in checked[at]]) for at in checked]
-        history = inputs.history.with_visits(inputs.date, visits)
-        inputs = replace(inputs, date=inputs.date + datetime.timedelta(days=1), history=history)
-    return len(instance.stops) - len(covered)
+        plan = plan_day(build_model(inputs, travel_times=travel_times), seconds=0.02, seed=1, quick=True)
+        instance, checks = plan.model.instance, [stay.node for stay in plan.itinerary.stays if stay.lines]
+        covered |= {near for at in checks for near in (at, *instance.conflicts[at])}
+        inputs = replace(inputs, date=inputs.date + datetime.timedelta(days=1), history=plan.history_after())
+    return sum(bool(stop.lines) for stop in instance.stops) - len(covered)
 
 
-def test_the_town_is_covered_within_the_target_period_which_the_papers_rule_does_not_do():
-    rules = Rules(neglect_days=10)
+@pytest.mark.parametrize("runs_weight", [0, 300])
+def test_the_town_is_covered_within_the_target_period_which_the_papers_rule_does_not_do(runs_weight):
+    rules = Rules(neglect_days=10, runs_weight=runs_weight)
     assert stops_left_out(rules) == 0
     assert stops_left_out(rules.plain()) > 0
 

@@ -1,0 +1,60 @@
+"""What the search on real departures is to earn on a day."""
+
+import numpy as np
+
+from agency.lib.clock import HOUR, MINUTE
+from routing.journeys.compiled import Ints, ints
+from routing.journeys.fitting.goals import Goals
+from routing.journeys.fitting.tables import TIE_BREAK
+from routing.planner.build import DayModel
+from routing.planner.instance.runs import run_worth, stays_without_runs
+from routing.planner.randomise import seed_for
+from routing.planner.requests import requirement_of
+
+_USUAL_LATENESS = 6 * MINUTE  # that one bus in ten exceeds, until delays have been learnt
+_PEAK = 5 / 3  # how far above the most calls an hour a single visit may be
+# Route types that carry only some passengers: tourist trains, special needs, mobility, sightseeing and school buses.
+_NOT_FOR_EVERYONE = (107, 707, 708, 709, 710, 712)
+
+
+def goals_of(model: DayModel, seed: int) -> Goals:
+    inputs, day, rules, timetable = model.inputs, model.day, model.inputs.rules, model.inputs.timetable
+    worth = run_worth(inputs, day, model.call_counts, seed_for(seed, "runs"))
+    stays = [
+        () if timetable.stops[stop].id in inputs.banned_stops else stays_without_runs(inputs, prizes)
+        for stop, prizes in zip(model.node_stops, model.prizes, strict=True)
+    ]
+    closed = model.exemption_needed
+    is_public = np.array([line.route_type not in _NOT_FOR_EVERYONE for line in timetable.lines], bool)
+    return Goals(
+        instance=model.instance,
+        node_stops=model.node_stops,
+        stay_prizes=[
+            tuple((minutes, 0) for minutes, _prize in own) if stop in closed else own
+            for stop, own in zip(model.node_stops, stays, strict=True)
+        ],
+        longest_stay=max(rules.stays_on_offer),
+        run_worth=worth if rules.runs_weight else np.maximum(worth, TIE_BREAK),
+        call_counts=model.call_counts,
+        tolerance=inputs.tolerance,
+        stays_need_a_line=True,
+        nearby=model.nearby,
+        most_calls_an_hour=_PEAK * rules.sight_calls_an_hour,
+        requirements=[requirement_of(model, request) for request in inputs.requests],
+        exemption_needed=closed,
+        reserve=rules.reserve_minutes,
+        run_lateness=_run_lateness(model) if rules.lateness_weight else None,
+        lateness_weight=rules.lateness_weight,
+        run_public=is_public[day.run_line],
+    )
+
+
+def _run_lateness(model: DayModel) -> Ints:
+    """By its line and the hour in which it starts. Where nothing is known of those, the network's median stands in."""
+    day, delays, index = model.day, model.inputs.delays, model.inputs.timetable.line_index
+    usual = float(np.median(list(delays.values()))) if delays else _USUAL_LATENESS
+    lateness = np.full((len(model.inputs.timetable.lines), 24), usual)
+    for (line, hour), seconds in delays.items():
+        if line in index:
+            lateness[index[line], hour % 24] = seconds
+    return ints(lateness[day.run_line, day.run_start // HOUR % 24])
