@@ -29,6 +29,7 @@ class Report(models.Model):
     accepted_at = models.DateTimeField(_("accepted at"), null=True, blank=True)
     withdrawn_at = models.DateTimeField(_("withdrawn at"), null=True, blank=True)
     received = models.DateField(_("received on"), default=timezone.localdate)
+    fined_months = models.JSONField(default=list, blank=True)  # its months that had a hidden fine when it was accepted
     waiver = models.TextField(_("reason"), blank=True)  # why a manager let it count, though its month had closed
 
     first_date = models.DateField(_("first date"), null=True, blank=True)

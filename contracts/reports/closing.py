@@ -15,6 +15,7 @@ from django.utils import timezone
 from agency.network.feeds import local_now
 from contracts.core.months import days_of
 from contracts.core.sent import sent_at
+from contracts.models.findings import Finding
 from contracts.models.reports import Report, ReportPeriod, ReportRow
 from contracts.terms.in_force import terms_for
 
@@ -23,12 +24,13 @@ from contracts.terms.in_force import terms_for
 class Closing:
     """The two things that can close a month."""
 
+    month: datetime.date
     sent_at: datetime.datetime | None  # when its first notice or statement went out
     deadline: datetime.date | None  # the last day for its report
 
     @classmethod
     def of(cls, month: datetime.date) -> "Closing":
-        return cls(sent_at(month), terms_for(month).reporting_deadline(month))
+        return cls(month, sent_at(month), terms_for(month).reporting_deadline(month))
 
     @property
     def deadline_ends(self) -> datetime.datetime | None:
@@ -47,15 +49,28 @@ class Closing:
         """By the clock, not by the date received: a report that the findings did not rest on cannot be dated back."""
         return self.sent_at is None or (report.accepted_at or timezone.now()) <= self.sent_at
 
+    def meets_deadline(self, report: Report) -> bool:
+        """By the date received, unless it was dated back when the month already had hidden fines to erase."""
+        if (ends := self.deadline_ends) is None or (report.accepted_at or timezone.now()) <= ends:
+            return True
+        fined = report.fined_months if report.accepted_at else fined_months([self.month])
+        return report.received <= ends.date() and self.month.isoformat() not in fined
+
     def in_time(self, reports: Sequence[Report], *, first_counts: bool = True) -> list[Report]:
         """Of one operator's reports for a month, in the order of acceptance, those that count.
 
         The deadline closes only a month that has a report, so the first one counts even when it is overdue.
         """
         early = [report for report in reports if self.is_before_sending(report)]
-        punctual = [report for report in early if self.deadline is None or report.received <= self.deadline]
+        punctual = [report for report in early if self.meets_deadline(report)]
         counted = punctual or (early[:1] if first_counts else [])
         return [report for report in reports if report in counted or report.waiver]
+
+
+def fined_months(months: Iterable[datetime.date]) -> list[str]:
+    """Those that have a confirmed finding, as ISO dates."""
+    confirmed = Finding.objects.filter(month__in=list(months), state=Finding.State.CONFIRMED)
+    return sorted(month.isoformat() for month in confirmed.order_by().values_list("month", flat=True).distinct())
 
 
 def closed_at(month: datetime.date) -> datetime.datetime | None:
@@ -96,7 +111,7 @@ def sort_out(month: datetime.date, periods: Iterable[ReportPeriod]) -> tuple[lis
     counted, late = [], []
     has_report = any(spoken_for == month for spoken_for, _operator in rivals)
     for (spoken_for, _operator), group in rivals.items():
-        rules = closing if has_report else Closing(closing.sent_at, None)
+        rules = closing if has_report else Closing(month, closing.sent_at, None)
         in_time = rules.in_time([period.report for period in group], first_counts=spoken_for == month)
         counted += [period for period in group if period.report in in_time][-1:]
         late += [period for period in group if period.report not in in_time]

@@ -104,6 +104,8 @@ def about_closing(report: Report, periods: Iterable[ReportPeriod]) -> list[str]:
                 "time are added, but those that the controllers caught stay hidden. Runs that it drops, and causes "
                 "that it changes, stay as they were reported."
             )
+            if report.received < closed.date():
+                sentence += " " + _("Its earlier date of receipt changes that only if a manager gives a reason.")
         elif is_preview and closing.deadline and report.received <= closing.deadline:
             sentence = _(
                 "%(month)s closed on %(closed)s. This report counts only because it is said to have been received on "
