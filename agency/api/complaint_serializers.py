@@ -1,9 +1,9 @@
-from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from agency.api.common import IdField, id_today
 from agency.api.timing import TimedSerializer
 from agency.complaints import edit
 from agency.complaints.callers import CALLER_FIELDS, may_see_callers
@@ -14,8 +14,7 @@ from agency.core.languages import LANGUAGE_CHOICES
 from agency.lib.clock import format_time
 from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_NOTE, Complaint
-from agency.network.feeds import today
-from agency.network.identity import FeedIds, ids_on, line_with_id, stop_with_id
+from agency.network.identity import ids_on, line_with_id, stop_with_id
 
 
 class PlaceField(serializers.SlugRelatedField[Any]):
@@ -32,11 +31,7 @@ class PlaceField(serializers.SlugRelatedField[Any]):
         return self._with_id(gtfs_id) or self.fail("does_not_exist", slug_name="gtfs_id", value=gtfs_id)
 
     def to_representation(self, value: Any) -> str:
-        return self._ids.id_of(value)
-
-    @cached_property
-    def _ids(self) -> FeedIds:
-        return ids_on(today())
+        return id_today(value, self.context)
 
 
 class ComplaintSerializer(TimedSerializer, serializers.ModelSerializer[Complaint]):
@@ -178,7 +173,7 @@ class ComplaintEventSerializer(serializers.Serializer[Any]):
 
 
 class ComplaintSightingSerializer(serializers.Serializer[Any]):
-    line = serializers.SerializerMethodField()
+    line = IdField(allow_null=True)
     trip_id = serializers.CharField(source="due.trip_id", allow_null=True)
     due = serializers.SerializerMethodField(help_text=_("Null for a bus that was not on the list."))
     seen = serializers.SerializerMethodField(help_text=_("Null for a run that was not seen."))
@@ -189,9 +184,6 @@ class ComplaintSightingSerializer(serializers.Serializer[Any]):
     left_early = serializers.BooleanField(source="seen.left_early", default=False)
     turned_short = serializers.BooleanField(source="seen.turned_short", default=False)
     note = serializers.CharField(source="seen.note", default="")
-
-    def get_line(self, sighting: Sighting) -> str | None:
-        return ids_on(today()).id_of(sighting.line) if sighting.line else None
 
     def get_due(self, sighting: Sighting) -> str | None:
         return format_time(sighting.due.time) if sighting.due else None

@@ -30,7 +30,7 @@ from agency.api.complaint_serializers import (
     RunChoiceSerializer,
     WrittenComplaintSerializer,
 )
-from agency.api.filters import IdFilter
+from agency.api.filters import LineIdFilter, StopIdFilter
 from agency.api.ridership import RidershipViewSet
 from agency.api.sheets import SheetUploadSerializer
 from agency.complaints.actions import HANDLERS, choose_run
@@ -45,14 +45,13 @@ from agency.complaints.sightings import sightings_of
 from agency.core.languages import current_language
 from agency.core.roles import OFFICE_STAFF, Role
 from agency.models.complaints import Complaint, ComplaintQuerySet
-from agency.network.identity import line_with_id, stop_with_id
 
 
 class ComplaintFilter(filters.FilterSet):
     search = filters.CharFilter(method="by_words", help_text=_("Words of the place, the note or the reference."))
     state = filters.MultipleChoiceFilter(choices=Complaint.State.choices, distinct=False)
-    stop = IdFilter("stop", method="at_place", help_text=_("A stop's id."))
-    line = IdFilter("line", method="at_place", help_text=_("A line's id."))
+    stop = StopIdFilter("stop", help_text=_("A stop's id."))
+    line = LineIdFilter("line", help_text=_("A line's id."))
     due_by = filters.DateFilter("due_date", "lte")
 
     class Meta:
@@ -61,10 +60,6 @@ class ComplaintFilter(filters.FilterSet):
 
     def by_words(self, found: ComplaintQuerySet, name: str, text: str) -> ComplaintQuerySet:
         return search_complaints(found, text, by_caller=bool(self.request and may_see_callers(self.request.user)))
-
-    def at_place(self, found: ComplaintQuerySet, name: str, gtfs_id: str) -> ComplaintQuerySet:
-        place = stop_with_id(gtfs_id) if name == "stop" else line_with_id(gtfs_id)
-        return found.filter(**{name: place}) if place else found.none()
 
 
 class ComplaintViewSet(

@@ -32,12 +32,6 @@ _ENGLISH = {
     "phone": ["phone", "telephone", "phone number"],
 }
 _ITALIAN = {
-    "stop_id": ["id fermata"],
-    "stop_code": ["codice fermata", "numero fermata"],
-    "stop": ["fermata", "nome fermata"],
-    "line_id": ["id linea"],
-    "line_number": ["numero linea"],
-    "line": ["linea"],
     "towards": ["direzione", "verso", "destinazione"],
     "category": ["categoria", "tipo", "tipologia", "motivo", "oggetto"],
     "note": ["nota", "descrizione", "dettagli", "reclamo", "segnalazione"],
