@@ -59,7 +59,7 @@ _REQUEST = _object(
 )
 
 SCHEDULED_GAIN = "The share by which the plan beats the greedy routes, both on real departures."
-FAILED_PARTS = "The parts of planning that failed, such as draw or bound. The routes are valid without them."
+FAILED_PARTS = "The parts of planning that failed, such as solve or bound. The routes are valid without them."
 
 PLAN_FILE = _object(
     {

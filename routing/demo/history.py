@@ -11,13 +11,11 @@ from django.utils.translation import gettext as _
 from agency.lib.clock import MINUTE
 from agency.lib.progress import Progress, silent
 from agency.models import Feed, Visit
-from routing import cdp
-from routing.journeys import Itinerary, fit
 from routing.models import Plan, PlanningSettings
-from routing.planner.build import DayModel, NothingToPlan, build_model
+from routing.planner.build import NothingToPlan, build_model
 from routing.planner.instance.travel_times import TravelTimes
-from routing.planner.randomise import day_seed, draw_starts
-from routing.planner.solve import DayPlan
+from routing.planner.randomise import day_seed
+from routing.planner.solve import DayPlan, plan_day
 from routing.plans.load_inputs import gather_inputs
 from routing.plans.load_shifts import duties_on
 from routing.plans.planning import Proposal, proposal_of, store
@@ -65,17 +63,9 @@ def _is_demo(feed: Feed) -> bool:
 
 
 def _quick_plan(feed: Feed, date: datetime.date, travel_times: TravelTimes) -> DayPlan:
-    """A moment's search, cut down to fit the timetable."""
-    seed = day_seed(0, date)
-    inputs = gather_inputs(date, feed, PlanningSettings.load(), draw_starts(duties_on(date), seed))
+    inputs = gather_inputs(date, feed, PlanningSettings.load(), duties_on(date))
     model = build_model(inputs, travel_times=travel_times)
-    result = cdp.solve(model.instance, method="search", seconds=_SEARCH_SECONDS, seed=seed)
-    greedy = cdp.solve(model.instance, method="greedy", seconds=_SEARCH_SECONDS, seed=seed).solution
-    return DayPlan(model, seed, result, _trimmed(model, result.solution), greedy, _trimmed(model, greedy))
-
-
-def _trimmed(model: DayModel, solution: cdp.Solution) -> Itinerary:
-    return fit(model.network, model.instance, solution, model.node_stops, model.inputs.shifts, improve=False)
+    return plan_day(model, seconds=_SEARCH_SECONDS, seed=day_seed(0, date), quick=True)
 
 
 def _store(original: Proposal, date: datetime.date, *, is_past: bool) -> None:

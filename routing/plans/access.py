@@ -26,5 +26,5 @@ def visible_plans(user: Viewer) -> PlanQuerySet:
 
 def visible_routes(user: Viewer, plan: Plan) -> list[Route]:
     if sees_every_route(user):
-        return list(plan.routes.all())
+        return list(plan.routes.select_related("controller"))
     return list(plan.routes.filter(plan__in=visible_plans(user), controller__user=user.pk))

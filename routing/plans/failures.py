@@ -11,10 +11,14 @@ from routing.models import Plan
 _NO_DRAW = _("The random choice of places failed, so the operator may be able to predict where controllers go.")
 _NO_PROOF = _("Working out the ceiling failed, so less is proved about how close this plan is to the best possible.")
 _LESS_SEARCH = _("A search for better routes failed, so this plan may check less than it could.")
+_NO_OUTLINE = _("No outline of the routes was found, so this plan may check less than it could, and nothing is proved.")
+_NO_FITTING = _("The search on real departures failed, so this plan may watch fewer runs and meet fewer complaints.")
 _OTHER = _("A step of planning failed, so this plan may be less good than usual.")
 
 _EFFECTS = {
-    "draw": _NO_DRAW,
+    "solve": _NO_OUTLINE,
+    "fitting": _NO_FITTING,
+    "draw": _NO_DRAW,  # in the plans of earlier releases
     "knapsack": _NO_PROOF,
     "bound": _NO_PROOF,
     "branch": _NO_PROOF,
@@ -31,7 +35,7 @@ def failure_notices(parts: Iterable[str]) -> list[str]:
 
 
 def proof_failed(plan: Plan) -> bool:
-    return any(_EFFECTS.get(part) is _NO_PROOF for part in plan.failed_parts)
+    return any(_EFFECTS.get(part) in (_NO_PROOF, _NO_OUTLINE) for part in plan.failed_parts)
 
 
 def plans_with_failures(now: datetime.datetime) -> QuerySet[Plan]:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from django.utils.translation import gettext as _
+from numpy.typing import NDArray
 
 from agency.errors import InputError
 from agency.lib.clock import DAY
@@ -15,18 +16,21 @@ from agency.lib.progress import Progress, silent
 from agency.network.feeds import timetable_of
 from routing import cdp, journeys
 from routing.models import Plan, StoredInstance
-from routing.planner.origins import travel_with_starts
 
 MOST_STOPS_KEPT_WHOLE = 1500  # their journey times take about 2 MB
 
 
-def packed(instance: cdp.Instance, windows: Sequence[tuple[int, int]], starts: int = 0) -> StoredInstance:
-    """`windows` are the hours over which journey times were averaged. Its last `starts` nodes are starts."""
+def packed(instance: cdp.Instance, windows: Sequence[tuple[int, int]]) -> StoredInstance:
+    """`windows` are the hours over which journey times were averaged."""
     if len(instance.stops) <= MOST_STOPS_KEPT_WHOLE or not windows:
         return StoredInstance(data=instance.to_bytes())
-    recipe = {"version": 1, "windows": list(windows), "checksum": _checksum(instance)}
-    if starts:
-        recipe["starts"] = instance.times[-starts:, :-starts].tolist()
+    # In a replan, the legs that leave node 0 are those from where the controllers stand.
+    recipe = {
+        "version": 2,
+        "windows": list(windows),
+        "first_legs": instance.times[0].tolist(),
+        "checksum": _checksum(instance),
+    }
     return StoredInstance(data=replace(instance, travel=None).to_bytes(), journey_times=recipe)
 
 
@@ -47,14 +51,26 @@ def stored_instance(date: datetime.date, progress: Progress = silent) -> cdp.Ins
 
 
 def _with_journey_times(instance: cdp.Instance, plan: Plan, recipe: dict[str, Any], progress: Progress) -> cdp.Instance:
-    timetable, windows, starts = timetable_of(plan.feed), recipe["windows"], recipe.get("starts", [])
+    timetable = timetable_of(plan.feed, plan.date if recipe["version"] > 1 else None)
+    windows, starts = recipe["windows"], recipe.get("starts", [])
     day = timetable.day(plan.date, overnight=True, until=max([DAY, *(end for _start, end in windows)]))
     names = {field.name for field in fields(journeys.TravelRules)}
     rules = journeys.TravelRules(**{name: value for name, value in plan.settings.items() if name in names})
     network = journeys.Network(timetable, day, (plan.office_lat, plan.office_lon), rules)
     stops = [timetable.stop_index[stop.id] for stop in instance.stops[: len(instance.stops) - len(starts)]]
     travel = network.mean_minutes(stops, windows, progress)
-    return replace(instance, travel=travel_with_starts(travel, np.array(starts)) if starts else travel)
+    if "first_legs" in recipe:
+        travel = np.vstack([recipe["first_legs"], travel[1:]]).astype(travel.dtype)
+    return replace(instance, travel=_with_starts(travel, np.array(starts)) if starts else travel)
+
+
+def _with_starts(travel: NDArray[np.integer], legs: NDArray[np.integer]) -> NDArray[np.integer]:
+    """A replan of version 1 has a last node for each controller, which only the office leads to."""
+    nodes = len(travel)
+    wider = np.full((nodes + len(legs),) * 2, cdp.UNREACHABLE, np.int32)
+    wider[1:nodes, :nodes], wider[nodes:, :nodes], wider[0, nodes:] = travel[1:], legs, 0
+    np.fill_diagonal(wider, 0)
+    return wider
 
 
 def _checksum(instance: cdp.Instance) -> int:

@@ -22,10 +22,11 @@ Key = TypeVar("Key")
 def history_before(date: datetime.date, ids: FeedIds | None = None) -> History:
     """Visits that were made, and published ones that nobody has reported on. Years of them take no longer.
 
-    It leaves out the runs, which are slower to read. The `ids` are by default those of the feed in force on `date`.
+    It leaves out the runs, which are slower to read, and waits for a bus, which check neither a stop nor a line.
+    The `ids` are by default those of the feed in force on `date`.
     """
     ids = ids or ids_on(date)
-    visits = Visit.objects.filter(date__lt=date).history().order_by()
+    visits = Visit.objects.filter(date__lt=date).exclude(origin=Visit.Origin.WAIT).history().order_by()
     checks = visits.filter(Exists(Visit.lines.through.objects.filter(visit=OuterRef("pk"))))
     by_stop = list(Stop.objects.order_by().values_list("pk", _last_at_stop(visits), _last_at_stop(checks)))
     return History(

@@ -25,7 +25,6 @@ from routing.plans.pins import pins_on
 from routing.plans.tolerance import tolerance_on
 
 _NOT_IN_THE_FEED = "\0"  # the id of no stop and no line
-_ONE_IN_FIVE = 0.66  # how far the 80th percentile of a bell curve lies from its median towards its 90th
 
 
 @dataclass(frozen=True)
@@ -100,13 +99,8 @@ def _parted_stops(ids: FeedIds) -> frozenset[tuple[str, str]]:
 
 
 def _delays(ids: FeedIds) -> dict[tuple[str, int], float]:
-    """The service day's hours go on past 24, where the clock's begin again."""
-    return {
-        (ids.line_id[line], service_hour): delay.median + _ONE_IN_FIVE * (delay.late - delay.median)
-        for (line, hour), delay in (learnt_delays() or {}).items()
-        if line in ids.line_id
-        for service_hour in (hour, hour + 24)
-    }
+    delays = learnt_delays() or {}
+    return {(ids.line_id[line], hour): delay.late for (line, hour), delay in delays.items() if line in ids.line_id}
 
 
 def _pinned(pin: Pin, ids: FeedIds) -> Request:

@@ -50,7 +50,10 @@ def duties_on(date: datetime.date) -> tuple[Duty, ...]:
                 leaves = seconds(absence.from_time, absence.from_time < last.end <= last.start)
             end, window = min(end, leaves), min(window, leaves - end)
         latest_start = start + window if window > 0 else None
-        return Duty(shift.controller.name, start, end, shift.controller_id, latest_start)
+        break_minutes = shift.break_minutes
+        if break_minutes and end - start < 2 * break_minutes * MINUTE:  # an absence has cut the shift short
+            break_minutes = 0
+        return Duty(shift.controller.name, start, end, shift.controller_id, latest_start, break_minutes=break_minutes)
 
     duties = sorted(map(duty_of, chain(*shifts.values())), key=attrgetter("controller", "start"))
     return tuple(duty for duty in duties if duty.start < duty.end)

@@ -184,7 +184,7 @@ def store(
     only_if_current: bool = False,
 ) -> Plan:
     """Keep a plan as its day's newest version. Unless `publish` says, the settings say whether it is a draft."""
-    plan, instance = proposal.plan, packed(proposal.instance, proposal.windows, proposal.starts)
+    plan, instance = proposal.plan, packed(proposal.instance, proposal.windows)
     with transaction.atomic():
         publishing.lock_plans()
         if job:
@@ -223,7 +223,7 @@ def _solve(
     seconds = settings.solve_seconds if options.seconds is None else options.seconds
     seed = secrets.randbits(63) if options.seed is None else options.seed
     method = options.method or settings.method
-    inputs = gather_inputs(date, feed, settings, randomise.draw_starts(so_far.duties_by(ids), seed), history, orders)
+    inputs = gather_inputs(date, feed, settings, so_far.duties_by(ids), history, orders)
     inputs = replace(inputs, done=so_far.done(date, ids))
     warm_up.finish(progress)
     model = build_model(inputs, part(progress, 0, 0.25), travel_times)

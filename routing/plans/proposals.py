@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 
 import numpy as np
-from django.utils.translation import gettext as _
 
 from agency.lib.clock import MINUTE
 from agency.models import Feed, Visit
@@ -12,13 +11,13 @@ from agency.network.identity import ids_of
 from routing import cdp
 from routing.journeys import Itinerary
 from routing.models import Plan, Route
-from routing.models.steps import RequestInPlan, Step, VisitStep
+from routing.models.steps import Break, RequestInPlan, RunKey, Step, VisitStep, run_key, runs_watched
 from routing.planner.explain import undiscounted_prize
 from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.requests import Reason, Request
-from routing.planner.solve import SHARE_TO_KEEP, DayPlan
+from routing.planner.solve import DayPlan
+from routing.plans import serialise
 from routing.plans.replanning import DaySoFar
-from routing.plans.serialise import describe_lines, describe_request, describe_routes, runs_of
 
 
 @dataclass(frozen=True)
@@ -29,17 +28,19 @@ class Proposal:
     routes: Sequence[Route]
     instance: cdp.Instance
     windows: Sequence[tuple[int, int]] = ()  # the hours over which its journey times were averaged
-    starts: int = 0  # how many of the instance's last nodes are start nodes
 
 
 def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) -> Proposal:
     model, solution, itinerary = planned.model, planned.result.solution, planned.itinerary
     so_far = so_far or DaySoFar.not_begun(model.inputs.duties)
-    met, greedy = planned.requests_met(), planned.greedy_itinerary
-    lines = describe_lines(model, itinerary.solution)
+    left_out, greedy = planned.left_out, planned.greedy_itinerary
+    lines = serialise.describe_lines(model, itinerary)
 
     def services(of: Itinerary) -> int:
-        return len(_runs_so_far(so_far) | runs_of(model, of))
+        return len(_runs_so_far(so_far) | serialise.runs_due_in(model, of))
+
+    def watched(of: Itinerary) -> int:
+        return len(runs_watched(so_far.kept()) | serialise.runs_watched_in(model, of))
 
     plan = Plan(
         date=model.inputs.date,
@@ -52,10 +53,11 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
         stages=[asdict(stage) for stage in planned.result.stages],
         trace=[list(moment) for moment in planned.result.trace],
         lines=lines,
-        notices=list(model.notices[model.inputs.office is None :]),
+        infrequent_lines=serialise.describe_infrequent_lines(model, itinerary),
+        notices=list(model.notices),
         failed_parts=list(planned.failed_parts),
         requests=[
-            _outcome(request, "" if request in met else model.agenda.left_out.get(request, Reason.NO_TIME))
+            _outcome(request, why.reason, why.shift) if (why := left_out.get(request)) else _outcome(request, "")
             for request in model.inputs.requests
         ],
         prize=solution.prize,
@@ -66,16 +68,19 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
         services_in_scope=sum(line.service.runs for line in model.lines if line.service.frequent),
         lines_checked=sum(line["checked"] for line in lines),
         lines_in_scope=len(lines),
+        runs_watched=watched(itinerary),
+        runs_in_scope=model.runs_in_scope,
+        worth=itinerary.value,
         greedy_prize=planned.greedy.prize,
         greedy_scheduled_prize=greedy.solution.prize,
         greedy_services_checked=services(greedy),
-        greedy_lines_checked=sum(line["checked"] for line in describe_lines(model, greedy.solution)),
+        greedy_lines_checked=sum(line["checked"] for line in serialise.describe_lines(model, greedy)),
+        greedy_runs_watched=watched(greedy),
+        greedy_worth=greedy.value,
     )
-    if model.agenda.errands and plan.scheduled_prize < SHARE_TO_KEEP * plan.prize:
-        plan.notices.append(_("Timing the visits to the runs that complaints and pins ask for costs this plan prize."))
-    new = zip(model.inputs.duties, describe_routes(model, itinerary, met), strict=True)
-    starts = len(model.instance.stops) - len(model.node_stops)
-    return Proposal(plan, _routes(so_far, new), model.instance, model.inputs.windows, starts)
+    steps, breaks = serialise.describe_routes(model, itinerary), serialise.describe_breaks(model, itinerary)
+    routes = _routes(so_far, zip(planned.duties, steps, breaks, strict=True))
+    return Proposal(plan, routes, model.instance, model.inputs.windows)
 
 
 def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Request]) -> Proposal:
@@ -83,6 +88,7 @@ def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Reque
     checked = done.lines if (done := so_far.done(published.date, ids_of(published.feed))) else frozenset()
     lines = [{**line, "checked": line["id"] in checked} for line in published.lines]
     services, line_count = len(_runs_so_far(so_far)), sum(line["checked"] for line in lines)
+    watched = None if published.runs_watched is None else len(runs_watched(so_far.kept()))
     nothing = cdp.Instance(str(published.date), lines=(), stops=(), shifts=(), travel=np.zeros((1, 1), np.int32))
     plan = Plan(
         date=published.date,
@@ -92,6 +98,7 @@ def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Reque
         office_lon=published.office_lon,
         solution=cdp.solution_of(nothing, ()).to_json(),
         lines=lines,
+        infrequent_lines=[{**line, "checked": line["id"] in checked} for line in published.infrequent_lines],
         requests=[_outcome(request, Reason.NO_TIME) for request in requests],
         prize=0,
         scheduled_prize=0,
@@ -99,6 +106,9 @@ def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Reque
         services_in_scope=published.services_in_scope,
         lines_checked=line_count,
         lines_in_scope=len(lines),
+        runs_watched=watched,
+        runs_in_scope=published.runs_in_scope,
+        greedy_runs_watched=watched,
         greedy_prize=0,
         greedy_scheduled_prize=0,
         greedy_services_checked=services,
@@ -152,7 +162,7 @@ def _serves(step: VisitStep | None, request: Request) -> bool:
 
 def _outcome(request: Request, reason: str, shift: tuple[int, int] | None = None) -> RequestInPlan:
     return {
-        **describe_request(request),
+        **serialise.describe_request(request),
         "place": request.place,
         "urgency": request.urgency,
         "reason": str(reason),
@@ -161,15 +171,15 @@ def _outcome(request: Request, reason: str, shift: tuple[int, int] | None = None
     }
 
 
-def _runs_so_far(so_far: DaySoFar) -> set[tuple[str, int, int]]:
-    return {(run["trip_id"], run["trip_start"], run["day"]) for step in so_far.kept() for run in step["expected"]}
+def _runs_so_far(so_far: DaySoFar) -> set[RunKey]:
+    return {run_key(run) for step in so_far.kept() for run in step["expected"]}
 
 
-def _routes(so_far: DaySoFar, new: Iterable[tuple[Duty, list[Step]]]) -> list[Route]:
-    """`new` has the steps of each route that goes on, and its shift as drawn."""
+def _routes(so_far: DaySoFar, new: Iterable[tuple[Duty, list[Step], list[Break]]]) -> list[Route]:
+    """`new` has the shift as drawn, the steps and the breaks of each route that goes on."""
     routes, following = [], iter(new)
     for position, route in enumerate(so_far.routes):
-        drawn, steps = next(following) if route.rest else (route.shift, [])
+        drawn, steps, breaks = next(following) if route.rest else (route.shift, [], [])
         shift = route.shift if route.steps else drawn
         routes.append(
             Route(
@@ -179,7 +189,7 @@ def _routes(so_far: DaySoFar, new: Iterable[tuple[Duty, list[Step]]]) -> list[Ro
                 shift_start=shift.start,
                 shift_end=shift.end,
                 steps=[*route.steps, *steps],
-                breaks=list(route.breaks),
+                breaks=[*route.breaks, *breaks],
             )
         )
     return routes

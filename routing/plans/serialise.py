@@ -1,27 +1,31 @@
 """Put a planned day into the form that is stored."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable
+
+import numpy as np
 
 from agency.lib.i18n import _
-from routing import cdp, journeys
+from routing import journeys
 from routing.models import steps
 from routing.planner.build import DayModel
 from routing.planner.explain import explain
 from routing.planner.inputs.requests import Request
 
-Met = Mapping[Request, journeys.Stay]
 
-
-def describe_routes(model: DayModel, itinerary: journeys.Itinerary, met: Met) -> list[list[steps.Step]]:
+def describe_routes(model: DayModel, itinerary: journeys.Itinerary) -> list[list[steps.Step]]:
     """A line's prize goes to the day's first visit that checks it."""
-    visits, paid = {}, set[int]()
-    for stay in sorted(_stays(itinerary), key=lambda stay: stay.start):
-        first_checked = cdp.lines_checked(model.instance, [[(stay.node, stay.minutes)]]) - paid
-        paid |= first_checked
-        visits[stay] = _visit(model, stay, sum(model.instance.lines[line].prize for line in first_checked), met)
+    unpaid = {line.service.line: own.prize for line, own in zip(model.lines, model.instance.lines, strict=True)}
+    visits = {stay: _visit(model, stay, sum(unpaid.pop(line, 0) for line in stay.lines)) for stay in itinerary.stays}
     return [
         [visits[step] if isinstance(step, journeys.Stay) else _move(model, step) for step in route]
         for route in itinerary.routes
+    ]
+
+
+def describe_breaks(model: DayModel, itinerary: journeys.Itinerary) -> list[list[steps.Break]]:
+    return [
+        [{"stop": _place(model, rest.stop), "start": int(rest.start), "end": int(rest.end)} for rest in breaks]
+        for breaks in itinerary.breaks
     ]
 
 
@@ -29,15 +33,17 @@ def describe_request(request: Request) -> steps.RequestLabel:
     return {"kind": request.kind, "id": request.id, "label": request.label}
 
 
-def runs_of(model: DayModel, itinerary: journeys.Itinerary) -> set[tuple[str, int, int]]:
-    """The distinct runs due during the visits, each as its trip, start and day."""
-    runs = (_run(model, int(model.day.call_run[call])) for stay in _stays(itinerary) for call in stay.calls)
-    return {(run["trip_id"], run["trip_start"], run["day"]) for run in runs}
+def runs_due_in(model: DayModel, itinerary: journeys.Itinerary) -> set[steps.RunKey]:
+    """The distinct runs due at the visits' own stops."""
+    return _keys(model, (int(model.day.call_run[call]) for stay in itinerary.stays for call in stay.calls))
 
 
-def describe_lines(model: DayModel, solution: cdp.Solution) -> list[steps.LineInPlan]:
-    checked = cdp.lines_checked(model.instance, solution.routes)
-    done = model.inputs.done.lines if model.inputs.done else frozenset()
+def runs_watched_in(model: DayModel, itinerary: journeys.Itinerary) -> set[steps.RunKey]:
+    return _keys(model, (run for stay in itinerary.stays for run in stay.watched))
+
+
+def describe_lines(model: DayModel, itinerary: journeys.Itinerary) -> list[steps.LineInPlan]:
+    checked = _lines_checked(model, itinerary)
     return [
         {
             **_label(model, line.service.line),
@@ -47,15 +53,30 @@ def describe_lines(model: DayModel, solution: cdp.Solution) -> list[steps.LineIn
             "estimated": line.estimated,
             "score": round(line.score, 2),
             "prize": line.prize,
-            "checked": position in checked or model.instance.lines[position].id in done,
+            "checked": line.service.line in checked,
         }
-        for position, line in enumerate(model.lines)
+        for line in model.lines
         if line.service.frequent
     ]
 
 
-def _stays(itinerary: journeys.Itinerary) -> list[journeys.Stay]:
-    return [step for route in itinerary.routes for step in route if isinstance(step, journeys.Stay)]
+def describe_infrequent_lines(model: DayModel, itinerary: journeys.Itinerary) -> list[steps.InfrequentLine]:
+    day, checked = model.day, _lines_checked(model, itinerary)
+    runs = day.call_run[model.call_counts]
+    frequent = {line.service.line for line in model.lines if line.service.frequent}
+    lines = np.unique(day.run_line[runs]).tolist()
+    return [{**_label(model, line), "checked": line in checked} for line in lines if line not in frequent]
+
+
+def _lines_checked(model: DayModel, itinerary: journeys.Itinerary) -> set[int]:
+    """By their place in the timetable, with those that the day had checked before a replan."""
+    index, done = model.inputs.timetable.line_index, model.inputs.done
+    before = (index[line] for line in (done.lines if done else ()) if line in index)
+    return {*before, *(line for stay in itinerary.stays for line in stay.lines)}
+
+
+def _keys(model: DayModel, runs: Iterable[int]) -> set[steps.RunKey]:
+    return {steps.run_key(_run(model, run)) for run in set(runs)}
 
 
 def _move(model: DayModel, step: journeys.Walk | journeys.Ride) -> steps.Step:
@@ -80,30 +101,38 @@ def _move(model: DayModel, step: journeys.Walk | journeys.Ride) -> steps.Step:
     }
 
 
-def _visit(model: DayModel, stay: journeys.Stay, line_prize: int, met: Met) -> steps.VisitStep:
-    day, stop = model.day, model.instance.stops[stay.node - 1]
-    due = day.run_line[day.call_run[list(stay.calls)]].tolist()
-    # An infrequent line has no run in most stays, however long.
-    services = [own for at in stop.lines if (own := model.lines[at].service).frequent or own.line in due]
+def _visit(model: DayModel, stay: journeys.Stay, line_prize: int) -> steps.VisitStep:
+    own_runs = (_run(model, run) for run in stay.own_runs)
     return {
         "kind": "visit",
         "start": int(stay.start),
         "end": int(stay.end),
         "stop": _place(model, stay.stop),
         "minutes": int(stay.minutes),
-        "prize": dict(stop.stays)[stay.minutes],
-        "lines": [_label(model, service.line) for service in services if service.check_minutes <= stay.minutes],
-        "expected": [
-            {
-                **_run(model, int(day.call_run[call])),
-                "time": int(day.call_departure[call]),
-                "estimated": bool(day.call_estimated[call]),
-            }
-            for call in stay.calls
+        "prize": int(stay.prize),
+        "lines": [_label(model, line) for line in stay.lines],
+        "expected": _due(model, stay.calls, stay.watched),
+        "nearby": [
+            {"stop": _place(model, other.stop), "expected": _due(model, other.calls, stay.watched)}
+            for other in stay.nearby
         ],
+        "own_runs": [(run["trip_id"], run["trip_start"]) for run in own_runs],
         "why": {**explain(model, stay.node, stay.minutes), "line_prize": line_prize},
-        "requests": [describe_request(request) for request, own in met.items() if own == stay],
+        "requests": [describe_request(model.inputs.requests[position]) for position in stay.requests],
     }
+
+
+def _due(model: DayModel, calls: Iterable[int], watched: Collection[int]) -> list[steps.DueRun]:
+    day = model.day
+    return [
+        {
+            **_run(model, int(day.call_run[call])),
+            "time": int(day.call_departure[call]),
+            "estimated": bool(day.call_estimated[call]),
+            "watched": int(day.call_run[call]) in watched,
+        }
+        for call in calls
+    ]
 
 
 def _place(model: DayModel, stop: int | None) -> steps.Place:
@@ -124,6 +153,7 @@ def _run(model: DayModel, run: int) -> steps.Run:
     last_stop = timetable.stops[day.call_stop[day.run_calls[run + 1] - 1]]
     return {
         "line": _label(model, int(day.run_line[run])),
+        "route_id": timetable.route_id(trip),
         "trip_id": timetable.trip_ids[trip],
         "trip_start": int(day.run_start[run]),
         "day": int(day.run_day[run]),

@@ -27,6 +27,8 @@ class Command(PlanningCommand):
                 _feed, model = model_for(date, self.duties(options), progress=progress)
             instance = model.instance
             self.mention_stand_ins(options)
+            if model.inputs.office is None:
+                self.notice(_("No office is set, so a central stop stands in for it."))
             for notice in model.notices:
                 self.notice(notice)
         out.parent.mkdir(parents=True, exist_ok=True)

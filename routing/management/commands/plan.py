@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from agency.errors import InputError
+from agency.templatetags.ui import hhmm
 from routing.exports.plan_json import plan_document
 from routing.management.options import check_seconds
 from routing.management.planning import PlanningCommand
@@ -75,14 +76,13 @@ class Command(PlanningCommand):
             text = json.dumps(plan_document(plan, routes), indent=1, ensure_ascii=False)
             Path(out, f"{plan.date}.json").write_text(text + "\n", encoding="utf-8")
         self.stdout.write(
-            _("%(date)s: %(visits)s visits, %(services)s services, %(lines)s of %(all)s lines, prize %(prize)s")
+            _("%(date)s: %(visits)s visits, %(runs)s runs watched, %(lines)s of %(all)s lines checked")
             % {
                 "date": plan.date,
                 "visits": sum(len(route.visits) for route in routes),
-                "services": plan.services_checked,
-                "lines": plan.lines_checked,
-                "all": plan.lines_in_scope,
-                "prize": plan.scheduled_prize,
+                "runs": plan.runs_watched,
+                "lines": plan.all_lines_checked,
+                "all": plan.all_lines,
             }
         )
         for notice in failure_notices(plan.failed_parts):
@@ -90,3 +90,7 @@ class Command(PlanningCommand):
         if left_out := sum(bool(asked["reason"]) for asked in plan.requests):
             words = {"date": plan.date, "count": left_out, "all": len(plan.requests)}
             self.notice(_("%(date)s leaves out %(count)s of %(all)s complaints and pins.") % words)
+        for asked in plan.requests:
+            if shift := asked.get("shift"):
+                words = {"date": plan.date, "place": asked["place"], "start": hhmm(shift[0]), "end": hhmm(shift[1])}
+                self.notice(_("%(date)s: a shift from %(start)s to %(end)s would reach %(place)s.") % words)

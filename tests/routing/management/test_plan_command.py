@@ -125,7 +125,7 @@ def test_the_independent_checkers_accept_a_real_city(db, datasets, tmp_path, cit
     plan("--shifts", "180,360", "--seed", 1, "--out", tmp_path, date=date)
     verdict = checker(datasets, "check_plan.py", feed, tmp_path / f"{date}.json")
     assert verdict.returncode == 0, verdict.stdout
-    assert Plan.objects.get().scheduled_prize >= 0.97 * Plan.objects.get().prize
+    assert Plan.objects.get().runs_watched > Plan.objects.get().greedy_runs_watched
 
     instance, solution = tmp_path / "instance.json", tmp_path / "solution.json"
     call_command("export_instance", "--date", date, "--out", instance)

@@ -6,16 +6,9 @@ from django.utils import timezone
 
 from agency.models import Office, WeeklyShift
 from agency.network.importing import import_feed
-from routing.journeys import annealing
 from routing.models import PlanningSettings
 from routing.plans.load_shifts import start_roster
 from tests.feeds import CENTRE, TUESDAY, town
-
-
-@pytest.fixture(autouse=True)
-def brief_fitting(monkeypatch):
-    """These tests are about what a plan keeps, not about how good it is."""
-    monkeypatch.setattr(annealing, "_MOVES_A_STOP", 50)
 
 
 @pytest.fixture

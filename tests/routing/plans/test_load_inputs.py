@@ -7,7 +7,7 @@ import pytest
 
 from agency.core.roles import Role
 from agency.lib.clock import HOUR, MINUTE
-from agency.models import AuditEntry, Line, Stop, Visit
+from agency.models import AuditEntry, Line, Stop, Visit, WeeklyShift
 from agency.models.complaints import Complaint
 from agency.models.visits import NearbyStop
 from agency.network.delays import Delay, store_delays
@@ -89,9 +89,11 @@ def test_a_stop_that_the_feed_lacks_is_not_taken_for_the_one_that_has_its_id():
     assert given.requests[0].stop not in [None, *given.timetable.stop_index]
 
 
-def test_learnt_delays_reach_the_planner():
+def test_learnt_delays_and_a_shifts_own_break_reach_the_planner():
     store_delays(MONDAY.replace(day=1), {(Line.objects.get(gtfs_id="1").pk, 0): Delay(-30, 100, 400)})
-    assert inputs().delays == pytest.approx({("1", 0): 298, ("1", 24): 298})
+    WeeklyShift.objects.filter(controller__name="Controller 2").update(break_minutes=20)
+    assert inputs().delays == {("1", 0): 400}
+    assert [duty.break_minutes for duty in inputs().duties] == [None, 20]
 
 
 def test_a_planner_parts_two_stops_on_the_page_and_joins_them_again(signed_in):

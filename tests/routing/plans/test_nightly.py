@@ -15,6 +15,7 @@ from routing.models import Plan, PlanningSettings
 from routing.plans.dates import next_plan_date, why_not_tomorrow
 from routing.plans.planning import PlanOptions, make_plan
 from routing.tasks import request_plan, tick
+from tests import feeds
 from tests.feeds import TUESDAY, town
 
 ROME = ZoneInfo("Europe/Rome")
@@ -97,7 +98,13 @@ def test_a_stray_service_does_not_hide_that_a_feed_has_ended(db, tmp_path):
     feed.service("stray", today() - datetime.timedelta(days=9), today() + datetime.timedelta(days=30))
     import_feed(feed.trip("stray", "1", "X 8:00, E1 8:05", service_id="stray").write(tmp_path))
     assert next_plan_date() == datetime.date(2016, 7, 29)
-    assert "no frequent line in the coming week" in why_not_tomorrow()
+    assert "next to no runs of the contract in the coming week" in why_not_tomorrow()
+
+
+def test_a_town_with_hourly_buses_is_planned_tomorrow(db, tmp_path):
+    feed = feeds.Feed(first=today(), last=today() + datetime.timedelta(days=30)).stop("A").stop("B", 900, 0)
+    import_feed(feed.frequent("1", "A B", every=60).write(tmp_path))
+    assert (next_plan_date(), why_not_tomorrow()) == (today() + datetime.timedelta(days=1), "")
 
 
 def test_a_night_that_crashes_is_tried_three_times(at):

@@ -221,5 +221,5 @@ def test_a_large_instance_of_a_replan_comes_back_whole(at, monkeypatch):
     monkeypatch.setattr(instances, "MOST_STOPS_KEPT_WHOLE", 5)
     at(format_time(route_of(plan_now(), 1).visits[0]["start"]))
     second = plan_now()
-    assert second.stored_instance.journey_times["starts"]
+    assert second.stored_instance.journey_times["first_legs"]
     assert not cdp.faults(stored_instance(TUESDAY), cdp.Solution.from_json(second.solution))

@@ -18,6 +18,8 @@ from tests.routing.plans.days import assert_whole, plan_now, visits_of
 from tests.routing.stored_plans import link, store_plan
 
 NO_DRAW = "the operator may be able to predict"
+NO_SEARCH = "The search on real departures failed"
+SEARCH = "routing.journeys.fitting.search.Search.improved"
 NO_PROOF = "Working out the ceiling failed"
 DAY = datetime.timedelta(days=1)
 
@@ -35,7 +37,7 @@ def alerts():
 @pytest.mark.parametrize(
     ("method", "function", "part", "words"),
     [
-        ("search", "routing.planner.randomise._luck", "draw", NO_DRAW),
+        ("search", SEARCH, "fitting", NO_SEARCH),
         ("auto", "routing.cdp.auto.pack", "knapsack", NO_PROOF),
     ],
 )
@@ -69,10 +71,10 @@ def test_a_failed_part_is_on_the_page_in_the_api_and_in_an_alert(
 
 def test_the_plan_command_tells_of_a_failed_part(monkeypatch, tmp_path, capsys):
     PlanningSettings.objects.update(method="search")
-    monkeypatch.setattr("routing.planner.randomise._luck", broken)
+    monkeypatch.setattr(SEARCH, broken)
     call_command("plan", f"--date={TUESDAY}", "--days=1", "--seconds=0.05", f"--out={tmp_path}")
-    assert NO_DRAW in " ".join(capsys.readouterr().err.split())
-    assert json.loads((tmp_path / f"{TUESDAY}.json").read_text())["failed_parts"] == ["draw"]
+    assert NO_SEARCH in " ".join(capsys.readouterr().err.split())
+    assert json.loads((tmp_path / f"{TUESDAY}.json").read_text())["failed_parts"] == ["fitting"]
 
 
 def test_a_failed_proof_is_not_blamed_on_the_settings(signed_in):
