@@ -10,9 +10,10 @@ class AgencyConfig(AppConfig):
 
     def ready(self) -> None:
         from agency import receivers, signals
-        from agency.network import home_uploads
+        from agency.network import home_uploads, joining
 
         translate_with(gettext)
         signals.demo_started.connect(receivers.add_demo_complaints)
         signals.demo_ending.connect(receivers.delete_demo_complaints)
         post_migrate.connect(home_uploads.move_to_database, sender=self)
+        post_migrate.connect(joining.join_namesakes, sender=self)
