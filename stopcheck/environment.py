@@ -1,6 +1,7 @@
 """Settings read from the environment, where a wrong value gets a message that names it."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -36,7 +37,16 @@ def number(name: str, default: int) -> int:
 
 def address(name: str, *schemes: str) -> str:
     """A server's URL. The message never repeats it, since it may hold a password."""
-    value = text(name)
+    return _checked_address(name, text(name), schemes)
+
+
+def addresses(name: str, *schemes: str) -> list[str]:
+    """Several URLs, parted by spaces or by the comma before each. A URL may hold commas of its own."""
+    values = re.split(r"\s*,\s*(?=\w+://)|\s+", text(name))
+    return [_checked_address(name, value, schemes) for value in values if value]
+
+
+def _checked_address(name: str, value: str, schemes: tuple[str, ...]) -> str:
     try:
         parts = urlsplit(value)
         scheme, _port = parts.scheme, parts.port

@@ -191,6 +191,10 @@ SPECTACULAR_SETTINGS = {
 # The operator's data
 
 FEED_URL = env.address("STOPCHECK_FEED_URL", "https", "http")
+REALTIME_URLS = env.addresses("STOPCHECK_REALTIME_URL", "https", "http")
+REALTIME_KEY = env.text("STOPCHECK_REALTIME_KEY")
+REALTIME_KEY_NAME = env.text("STOPCHECK_REALTIME_KEY_NAME") or "Authorization"
+REALTIME_SECONDS = env.number("STOPCHECK_REALTIME_SECONDS", 30)
 
 # Background jobs
 

@@ -33,6 +33,7 @@ KINDS = {
     "agency.operator": Kind(_("Operator")),
     "agency.line": Kind(_("Line")),
     "agency.complaintsettings": Kind(_("Settings for complaints")),
+    "contracts.recordimport": Kind(_("Operator's record")),
     "contracts.notice": Kind(_("Notice")),
     "contracts.rejectedexcuse": Kind(_("Rejected excuse")),
     "routing.partedstops": Kind(_("Parted stops")),
