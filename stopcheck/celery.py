@@ -25,13 +25,15 @@ app.conf.update(
     beat_schedule={
         "tick": _regularly("routing.tasks.tick", QUICK),
         "sweep": _regularly("agency.jobs.sweep", QUICK),
+        "guides": _regularly("routing.street.tasks.make_guides", QUICK),
+        "feeds": _regularly("agency.tasks.look_after_feeds", QUICK, seconds=_HOUSEKEEPING_SECONDS),
         "erase callers": _regularly("agency.complaints.tasks.erase_old_callers", QUICK, seconds=_HOUSEKEEPING_SECONDS),
         **{f"roll call of {queue}": _regularly("stopcheck.tasks.answer_roll_call", queue, queue) for queue in QUEUES},
     },
     beat_scheduler="celery.beat:Scheduler",  # keeps no file that a kill could corrupt
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
-    imports=["agency.complaints.tasks"],  # besides each app's own `tasks`
+    imports=["agency.complaints.tasks", "routing.street.tasks"],  # besides each app's own `tasks`
     result_expires=None,
     task_default_queue=QUICK,
     task_ignore_result=True,

@@ -57,6 +57,9 @@ class Tap(models.Model):
         BUS = "bus", _("Saw a bus")
         AMEND = "amend", _("Changed a bus's details")
         UNDO = "undo", _("Undid a tap")
+        MISSED = "missed", _("Missed their bus")
+        NO_SHOW = "no_show", _("Their bus did not come")
+        HERE = "here", _("Said where they are")
 
     key = models.UUIDField(default=uuid.uuid4, unique=True)  # a bus's observation takes the same key
     format = models.PositiveSmallIntegerField(default=1)  # of `values`
@@ -64,7 +67,7 @@ class Tap(models.Model):
     kind = models.CharField(max_length=10, choices=Kind, blank=True)
     at = models.DateTimeField(default=timezone.now)  # by the server's clock
     target = models.UUIDField(null=True, blank=True)  # the key of what it amends or undoes
-    values = models.JSONField(default=dict, blank=True)  # by the names of an observation's fields, and "reason"
+    values = models.JSONField(default=dict, blank=True)  # mostly by the names of the fields that they set
     on_paper = models.BooleanField(default=False)
 
     # A tap that cannot be used is kept too, for the office to look at.

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
@@ -77,6 +79,17 @@ class Visit(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("visit", args=[self.pk])
+
+    def runs_listed(self) -> list[tuple[Stop | None, dict[str, Any]]]:
+        """The runs to tick, in order of time, each with its nearby stop, or with None at the visit's own.
+
+        A run that calls at two of the stops is one bus, so it is listed at the first only.
+        """
+        listed: list[tuple[Stop | None, dict[str, Any]]] = [(None, run) for run in self.expected]
+        for place in self.nearby.all():
+            known = {(run["trip_id"], run["trip_start"]) for _stop, run in listed}
+            listed += [(place.stop, run) for run in place.expected if (run["trip_id"], run["trip_start"]) not in known]
+        return sorted(listed, key=lambda pair: pair[1]["time"])
 
     @property
     def seconds_stayed(self) -> int | None:

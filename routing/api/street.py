@@ -14,12 +14,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
 
-from agency.api.filters import IdFilter
-from agency.api.visits import ServiceTimeField
+from agency.api.filters import LineIdFilter, StopIdFilter
+from agency.api.visits import DatedIdField, ServiceTimeField
 from agency.core.roles import Role, has_role
 from agency.models import Controller, Observation
 from routing.street.access import REPORTERS, controller_for
-from routing.street.day import StreetDay, street_day
+from routing.street.day import StreetDay, is_off_today, street_day
 from routing.street.replay import DETAILS
 from routing.street.taps import TapSerializer, receive
 
@@ -27,6 +27,9 @@ from routing.street.taps import TapSerializer, receive
 class WhoseSerializer(serializers.Serializer[Any]):
     controller = serializers.IntegerField(
         required=False, min_value=1, max_value=2**63 - 1, help_text=_("For planners: whose route to show.")
+    )
+    guide = serializers.CharField(
+        required=False, max_length=100, help_text=_("The `guide_key` of a guide that you hold, which is then left out.")
     )
 
 
@@ -40,13 +43,17 @@ class StreetSerializer(serializers.Serializer[Any]):
     user = serializers.IntegerField()
     controller = NamedSerializer(allow_null=True)
     controllers = NamedSerializer(many=True, help_text=_("Those whom a planner may choose."))
+    off_today = serializers.SerializerMethodField(help_text=_("The controller has no shift today."))
     day = serializers.SerializerMethodField(help_text=_("Its times are seconds of the service day."))
 
     def get_now(self, state: dict[str, Any]) -> int:
         return round(timezone.now().timestamp() * 1000)
 
+    def get_off_today(self, state: dict[str, Any]) -> bool:
+        return bool(state["controller"]) and is_off_today(state["controller"])
+
     def get_day(self, state: dict[str, Any]) -> StreetDay | None:
-        return street_day(state["controller"]) if state["controller"] else None
+        return street_day(state["controller"], state["guide"]) if state["controller"] else None
 
 
 @extend_schema_field(TapSerializer)
@@ -86,6 +93,7 @@ class StreetViewSet(viewsets.ViewSet):
         whose.is_valid(raise_exception=True)
         state: Any = {
             "user": request.user.pk,
+            "guide": whose.validated_data.get("guide", ""),
             "controller": controller_for(request.user, whose.validated_data.get("controller")),
             "controllers": Controller.objects.filter(active=True) if has_role(request.user, Role.PLANNER) else [],
         }
@@ -103,8 +111,11 @@ class StreetViewSet(viewsets.ViewSet):
 
 class ObservationSerializer(serializers.ModelSerializer[Observation]):
     date = serializers.DateField(source="visit.date")
-    stop = serializers.CharField(source="visit.stop.gtfs_id")
-    line = serializers.CharField(source="line.gtfs_id", allow_null=True)
+    stop = DatedIdField("visit.date", source="visit.stop", help_text=_("The stop of its visit."))
+    nearby_stop = DatedIdField(
+        "visit.date", source="stop", allow_null=True, help_text=_("The stop at which it called, if that is another.")
+    )
+    line = DatedIdField("visit.date", allow_null=True)
     time = ServiceTimeField(help_text=_("A service-day time, which may pass 24:00:00."))
     trip_start = ServiceTimeField(allow_null=True)
     cleanliness = serializers.IntegerField(allow_null=True, help_text=_("From 1, very poor, to 5, very good."))
@@ -114,15 +125,15 @@ class ObservationSerializer(serializers.ModelSerializer[Observation]):
         model = Observation
         fields = [
             *("key", "visit", "date", "stop", "time", "time_estimated", "line", "direction", "trip_id", "trip_start"),
-            *(*DETAILS, "undone", "recorded_at"),
+            *(*DETAILS, "undone", "recorded_at", "nearby_stop"),
         ]
 
 
 class ObservationFilter(filters.FilterSet):
     date_from = filters.DateFilter("visit__date", "gte")
     date_to = filters.DateFilter("visit__date", "lte")
-    stop = IdFilter("visit__stop__gtfs_id", help_text=_("A stop's id."))
-    line = IdFilter("line__gtfs_id", help_text=_("A line's id."))
+    stop = StopIdFilter("visit__stop", help_text=_("A stop's id."))
+    line = LineIdFilter("line", help_text=_("A line's id."))
 
     class Meta:
         model = Observation
@@ -132,7 +143,9 @@ class ObservationFilter(filters.FilterSet):
 class ObservationViewSet(viewsets.ReadOnlyModelViewSet[Observation]):
     """The buses that controllers saw. One that is `undone` was a mistake, and is no evidence."""
 
-    queryset = Observation.objects.select_related("visit__stop", "line").defer("visit__expected", "line__geometry")
+    queryset = Observation.objects.select_related("visit__stop", "stop", "line").defer(
+        "visit__expected", "line__geometry"
+    )
     serializer_class = ObservationSerializer
     filter_backends = [DjangoFilterBackend]
     filterset_class = ObservationFilter

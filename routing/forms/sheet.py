@@ -9,19 +9,21 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from agency.lib.clock import DAY, HOUR, MINUTE
-from agency.models import Line, Observation, Visit
+from agency.models import Observation, Visit
 from agency.models.observations import RATINGS
+from agency.network.identity import ids_on
 from agency.templatetags.ui import hhmm
 from routing.models.steps import DueRun
 from routing.street.day import seconds_into
 from routing.street.replay import DETAILS
-from routing.street.sheet import Entry, Row, rows_of, save_sheet, skip_on_paper
+from routing.street.sheet import Entry, Row, are_many, rows_of, save_sheet, skip_on_paper
 from routing.street.taps import LONGEST_NOTE
 
 _CLOCK = re.compile(r"([0-2]?[0-9])[:.,h ]?([0-5][0-9])(?::[0-5][0-9])?")
 _SPARE_ROWS = 3
 _MOST_ROWS = 800
 _UNKNOWN_LINE = "unknown"
+_DID_NOT_COME, _NOT_RECORDED = "did_not_come", "not_recorded"
 
 
 class ClockField(forms.CharField):
@@ -61,6 +63,7 @@ class RowForm(forms.Form):
     def __init__(self, data: QueryDict | None, number: int, row: Row, visit: Visit, services: dict[str, Any]) -> None:
         super().__init__(data, prefix=f"row{number}", initial=_shown(row.bus) if row.bus else None)
         self.run: DueRun | None = row.run
+        self.stop = row.stop
         self.fields["time"].near = visit.start  # type: ignore[attr-defined]
         self.fields["service"].choices = services.items()  # type: ignore[attr-defined]
         del self.fields["service" if self.run else "passed"]
@@ -87,12 +90,14 @@ class RowForm(forms.Form):
         if run := self.run:
             values |= {"trip_id": run["trip_id"], "trip_start": run["trip_start"], "direction": run["direction"]}
             values["line_id"] = line_keys[run["line"]["id"]]
+            values["stop_id"] = self.stop.pk if self.stop else None
             if data["time"] is None:
                 values["time"] = min(max(run["time"], start), max(start, end - 1))
         elif data["service"] == _UNKNOWN_LINE:
             values |= {"line_id": None, "direction": -1}
         else:
-            values["line_id"], values["direction"] = map(int, data["service"].split(":"))
+            line, direction, *nearby = map(int, data["service"].split(":"))
+            values |= {"line_id": line, "direction": direction, "stop_id": nearby[0] if nearby else None}
         return Entry(data["key"], values)
 
 
@@ -104,12 +109,19 @@ class SheetForm(forms.Form):
         help_text=_("Without this, a sheet with no bus is no evidence."),
         required=False,
     )
+    unticked = forms.ChoiceField(
+        label=_("Runs left unticked"),
+        required=False,
+        choices=[("", "–"), (_DID_NOT_COME, _("They did not come")), (_NOT_RECORDED, _("Some were not recorded"))],
+        help_text=_("An incomplete count is no evidence against the operator."),
+    )
     skipped = forms.BooleanField(label=_("The visit was skipped"), required=False)
     reason = forms.CharField(label=_("Why it was skipped"), max_length=LONGEST_NOTE, required=False)
 
     def __init__(self, data: QueryDict | None, visit: Visit) -> None:
         stay = {"arrived": hhmm(visit.actual_start), "left": hhmm(visit.actual_end), "reason": visit.skip_reason}
         ticks = {"skipped": visit.status == Visit.Status.SKIPPED, "no_bus_passed": visit.no_bus_passed}
+        stay["unticked"] = _NOT_RECORDED if visit.count_incomplete else ""
         super().__init__(data, initial=stay | ticks)
         self.visit = visit
         for name, planned in (("arrived", visit.start), ("left", visit.end)):
@@ -123,8 +135,9 @@ class SheetForm(forms.Form):
         else:
             sent = data.get("rows", "")
             count = min(int(sent), _MOST_ROWS) if re.fullmatch("[0-9]{1,4}", sent) else 0
-            further = count - len(visit.expected) + (_SPARE_ROWS if "more" in data else 0)
-            rows = rows[: len(visit.expected)] + [Row(None)] * further
+            listed = [row for row in rows if row.run]
+            further = count - len(listed) + (_SPARE_ROWS if "more" in data else 0)
+            rows = listed + [Row(None)] * further
         self.rows = [RowForm(data, number, row, visit, services) for number, row in enumerate(rows)]
 
     def clean(self) -> None:
@@ -157,32 +170,55 @@ class SheetForm(forms.Form):
                 time = row.cleaned_data.get("time")
                 if time is not None and not arrived <= time <= left:
                     row.add_error("time", _("This is outside the visit."))
+            self._check_unticked(arrived, left)
+
+    def _check_unticked(self, arrived: int, left: int) -> None:
+        data = self.cleaned_data
+        due = [row for row in self.rows if row.run and arrived <= row.run["time"] <= left - 3 * MINUTE]
+        unseen = sum(not row.is_filled for row in due) - sum(row.is_filled for row in self.rows if not row.run)
+        was_answered = self.visit.status == Visit.Status.MADE  # on the phone, or on an earlier sheet
+        needs_answer = any(row.is_filled for row in self.rows) and are_many(unseen, len(due)) and not was_answered
+        if needs_answer and not data["unticked"]:
+            self.add_error("unticked", _("Many runs are not ticked. Say whether they did not come."))
 
     def save(self, user: User) -> None:
         data = self.cleaned_data
         if data["skipped"]:
             skip_on_paper(user, self.visit, data["reason"])
             return
-        listed = Line.objects.filter(gtfs_id__in=[run["line"]["id"] for run in self.visit.expected])
-        line_keys = dict(listed.values_list("gtfs_id", "pk"))
+        line_keys = ids_on(self.visit.date).line_pk
         entries = [row.entry(data["arrived"], data["left"], line_keys) for row in self.rows]
-        save_sheet(user, self.visit, data["arrived"], data["left"], entries, no_bus_passed=data["no_bus_passed"])
+        save_sheet(
+            user,
+            self.visit,
+            data["arrived"],
+            data["left"],
+            entries,
+            no_bus_passed=data["no_bus_passed"],
+            count_incomplete=data["unticked"] == _NOT_RECORDED,
+        )
 
 
 def _shown(bus: Observation) -> dict[str, Any]:
     return {name: getattr(bus, name) for name in ("key", *DETAILS)} | {
         "passed": True,
         "time": "" if bus.time_estimated else hhmm(bus.time),
-        "service": f"{bus.line_id}:{bus.direction}" if bus.line_id else _UNKNOWN_LINE,
+        "service": _service(bus.line_id, bus.direction, bus.stop_id) if bus.line_id else _UNKNOWN_LINE,
     }
 
 
+def _service(line_pk: int | None, direction: int, nearby_pk: int | None) -> str:
+    return f"{line_pk}:{direction}:{nearby_pk}" if nearby_pk else f"{line_pk}:{direction}"
+
+
 def _services(visit: Visit, rows: list[Row]) -> dict[str, Any]:
-    """The lines that call at the stop, and any other that was seen there."""
+    """The lines that call at the stops watched, and any other that was seen there."""
     services: dict[str, Any] = {"": ""}
-    for call in visit.stop.line_stops.select_related("line").order_by("line__position", "direction"):
-        label = f"{call.line} → {call.headsign}" if call.headsign and call.direction >= 0 else str(call.line)
-        services[f"{call.line_id}:{call.direction}"] = label
+    for nearby in (None, *(place.stop for place in visit.nearby.all())):
+        for call in (nearby or visit.stop).line_stops.select_related("line").order_by("line__position", "direction"):
+            label = f"{call.line} → {call.headsign}" if call.headsign and call.direction >= 0 else str(call.line)
+            key = _service(call.line_id, call.direction, nearby.pk if nearby else None)
+            services[key] = f"{label} ({nearby})" if nearby else label
     for bus in (row.bus for row in rows if row.bus and row.bus.line):
-        services.setdefault(f"{bus.line_id}:{bus.direction}", str(bus.line))
+        services.setdefault(_service(bus.line_id, bus.direction, bus.stop_id), str(bus.line))
     return services | {_UNKNOWN_LINE: _("Another or unknown line")}

@@ -10,15 +10,18 @@ from django.contrib.auth.models import User
 from agency.complaints.verification import review_visit
 from agency.core.audit import audit
 from agency.lib.clock import MINUTE
-from agency.models import Line, Observation, Visit
+from agency.models import Observation, Visit
 from agency.models.observations import Tap
+from agency.network.identity import ids_on
 from routing.models import Plan
+from routing.street.waits import update_waits
 
 DETAILS = ("did_not_stop", "left_early", "turned_short", "vehicle", "cleanliness", "courtesy", "note")
 
-_BUS_FIELDS = ("time", "time_estimated", "line_id", "direction", "trip_id", "trip_start", *DETAILS, "undone")
-_VISIT_FIELDS = ("status", "actual_start", "actual_end", "no_bus_passed", "skip_reason")
+_BUS_FIELDS = ("time", "time_estimated", "stop_id", "line_id", "direction", "trip_id", "trip_start", *DETAILS, "undone")
+_VISIT_FIELDS = ("status", "actual_start", "actual_end", "no_bus_passed", "count_incomplete", "skip_reason")
 _STAY_KINDS = (Tap.Kind.START, Tap.Kind.END, Tap.Kind.SKIP)
+_SAID_AT_THE_END = ("no_bus_passed", "count_incomplete")
 _SAME_BUS = 2 * MINUTE
 
 Values = dict[str, Any]
@@ -30,6 +33,7 @@ def replay(visit: Visit, user: User) -> None:
     undone = {tap.target for tap in taps if tap.kind == Tap.Kind.UNDO}
     buses_changed = _update_buses(visit, taps, undone, user)
     stay_changed = _update_stay(visit, taps, undone, user)
+    update_waits(visit, taps, undone, user)
     if buses_changed or stay_changed:
         review_visit(visit, user)
 
@@ -95,14 +99,14 @@ def _update_stay(visit: Visit, taps: Sequence[Tap], undone: set[UUID | None], us
 def _stay(visit: Visit, taps: Sequence[Tap]) -> Values:
     """Of two starts or two ends from a phone the first holds. Paper corrects either."""
     start = end = skip = None
-    said_empty = False
+    ending: Values = {}
     for tap in taps:
         if tap.kind == Tap.Kind.SKIP:
             start, end, skip = None, None, tap
         elif tap.kind == Tap.Kind.START and (start is None or tap.on_paper):
             start, skip = tap.values["time"], None
         elif tap.kind == Tap.Kind.END and (end is None or tap.on_paper):
-            end, skip, said_empty = tap.values["time"], None, tap.values.get("no_bus_passed", False)
+            end, skip, ending = tap.values["time"], None, tap.values
     if start is None and skip is None:
         # Nothing shows that the controller was there before the first bus.
         start = min(visit.observations.filter(undone=False).values_list("time", flat=True), default=end)
@@ -114,11 +118,13 @@ def _stay(visit: Visit, taps: Sequence[Tap]) -> Values:
         status = Visit.Status.WITHDRAWN
     else:
         status = Visit.Status.SKIPPED if skip else Visit.Status.PLANNED
+    said_empty, said_incomplete = (end is not None and ending.get(name, False) for name in _SAID_AT_THE_END)
     return {
         "status": status.value,
         "actual_start": start,
         "actual_end": end,
-        "no_bus_passed": said_empty and end is not None and not visit.observations.filter(undone=False).exists(),
+        "no_bus_passed": said_empty and not visit.observations.filter(undone=False).exists(),
+        "count_incomplete": said_incomplete,
         "skip_reason": skip.values.get("reason", "") if skip else "",
     }
 
@@ -128,13 +134,15 @@ def _check_minutes(visit: Visit) -> dict[str, int]:
     whole = (visit.end - visit.start) // MINUTE
     plans = Plan.objects.filter(date=visit.date).exclude(status=Plan.Status.DRAFT)
     known = {line["id"]: line.get("minutes", whole) for line in plans.values_list("lines", flat=True).first() or []}
-    return {line.gtfs_id: min(known.get(line.gtfs_id, whole), whole) for line in visit.lines.all()}
+    line_ids = map(ids_on(visit.date).id_of, visit.lines.all())
+    return {line_id: min(known.get(line_id, whole), whole) for line_id in line_ids}
 
 
 def _credit_lines(visit: Visit, check_minutes: dict[str, int]) -> None:
     stayed = visit.seconds_stayed
     checked = [line for line, minutes in check_minutes.items() if stayed is None or round(stayed / MINUTE) >= minutes]
-    visit.lines.set(Line.objects.filter(gtfs_id__in=checked))
+    line_pk = ids_on(visit.date).line_pk
+    visit.lines.set({line_pk[line] for line in checked if line in line_pk})
 
 
 def _action(visit: Visit, changes: Values) -> str:

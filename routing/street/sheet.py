@@ -3,15 +3,16 @@
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 from uuid import UUID
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils import timezone
 
+from agency.complaints.sightings import Unseen, why_unseen
 from agency.lib.clock import MINUTE
-from agency.models import Observation, Visit
+from agency.models import Observation, Stop, Visit
 from agency.models.observations import Tap
 from routing.models.steps import DueRun
 from routing.street.replay import replay
@@ -21,6 +22,8 @@ from routing.street.replay import replay
 class Row:
     run: DueRun | None  # None for a bus that is not on the list
     bus: Observation | None = None
+    stop: Stop | None = None  # a nearby one
+    why_unseen: Unseen | None = None
 
     @property
     def minutes_late(self) -> int | None:
@@ -39,8 +42,8 @@ class Entry:
 
 def rows_of(visit: Visit) -> list[Row]:
     """A row for each run due, and then one for each further bus. A loop is due twice, so a bus takes the nearer."""
-    rows, further = [Row(run) for run in visit.expected], []
-    for bus in visit.observations.filter(undone=False).select_related("line"):
+    rows, further = [Row(cast(DueRun, run), stop=stop) for stop, run in visit.runs_listed()], []
+    for bus in visit.observations.filter(undone=False).select_related("line", "stop"):
         free = [
             (abs(row.run["time"] - bus.time), position)
             for position, row in enumerate(rows)
@@ -49,20 +52,40 @@ def rows_of(visit: Visit) -> list[Row]:
         if free:
             rows[min(free)[1]].bus = bus
         else:
-            further.append(Row(None, bus))
+            further.append(Row(None, bus, bus.stop))
+    if visit.status == Visit.Status.MADE:
+        any_bus_seen = bool(further) or any(row.bus for row in rows)
+        for row in rows:
+            if (run := row.run) and not row.bus:
+                row.why_unseen = why_unseen(
+                    visit, run["trip_id"], run["trip_start"], run["time"], any_bus_seen=any_bus_seen
+                )
     return rows + further
+
+
+def are_many(unseen: int, due: int) -> bool:
+    """Whether so many runs were left unticked that the controller should say why. static/js/street/ending.js agrees."""
+    return unseen >= 3 or (unseen == 2 and due <= 4)
 
 
 @transaction.atomic
 def save_sheet(
-    user: User, visit: Visit, start: int, end: int, entries: Sequence[Entry], *, no_bus_passed: bool = False
+    user: User,
+    visit: Visit,
+    start: int,
+    end: int,
+    entries: Sequence[Entry],
+    *,
+    no_bus_passed: bool = False,
+    count_incomplete: bool = False,
 ) -> None:
     """Times are whole minutes: where a phone recorded the same minute, its seconds stay."""
     visit = Visit.objects.select_for_update().get(pk=visit.pk)
     start, end = _keep_seconds(start, visit.actual_start), _keep_seconds(end, visit.actual_end)
     taps = []
-    if (start, end, no_bus_passed) != (visit.actual_start, visit.actual_end, visit.no_bus_passed):
-        ending = {"time": end, "no_bus_passed": no_bus_passed}
+    stored = (visit.actual_start, visit.actual_end, visit.no_bus_passed, visit.count_incomplete)
+    if (start, end, no_bus_passed, count_incomplete) != stored:
+        ending = {"time": end, "no_bus_passed": no_bus_passed, "count_incomplete": count_incomplete}
         taps += [Tap(kind=Tap.Kind.START, values={"time": start}), Tap(kind=Tap.Kind.END, values=ending)]
 
     unclaimed = {bus.key: bus for bus in visit.observations.filter(undone=False)}

@@ -18,11 +18,14 @@ from rest_framework import serializers
 
 from agency.errors import InputError
 from agency.lib.clock import DAY, HOUR, service_seconds
-from agency.models import Line, Observation, Visit
+from agency.models import Observation, Visit
 from agency.models.observations import Tap
+from agency.network.identity import ids_on, line_with_id
+from routing.street import whereabouts
 from routing.street.access import reportable_visits
 from routing.street.day import OVERTIME, zone_on
 from routing.street.replay import DETAILS, replay
+from routing.street.whereabouts import read_whereabouts, replan_from
 
 logger = logging.getLogger(__name__)
 
@@ -43,6 +46,22 @@ class TapSerializer(serializers.Serializer[Any]):
     reason = serializers.CharField(required=False, allow_blank=True, max_length=LONGEST_NOTE)
     no_bus_passed = serializers.BooleanField(
         required=False, help_text=gettext_lazy("With `end`: the stop was watched throughout, and no bus passed.")
+    )
+    count_incomplete = serializers.BooleanField(
+        required=False, help_text=gettext_lazy("With `end`: some buses that passed were not recorded.")
+    )
+    stop = serializers.CharField(
+        required=False,
+        allow_null=True,
+        trim_whitespace=False,
+        help_text=gettext_lazy("Where the controller is, or null for the office. With `bus`: a nearby stop."),
+    )
+    since = serializers.IntegerField(
+        required=False,
+        allow_null=True,
+        min_value=0,
+        max_value=1000 * HOUR,
+        help_text=gettext_lazy("With `no_show`: since when, in seconds, no bus of that line and direction has passed."),
     )
     line = serializers.CharField(required=False, allow_null=True, trim_whitespace=False)
     direction = serializers.IntegerField(required=False, min_value=-1, max_value=1)
@@ -92,9 +111,12 @@ def _receive_for_visit(
     user: User, visit_id: int | None, sent: Sequence[Any], clock_error: datetime.timedelta
 ) -> list[Receipt]:
     visit = reportable_visits(user).select_for_update(of=["self"]).filter(pk=visit_id or 0).first()
+    known = set(visit.taps.values_list("pk", flat=True)) if visit else set()
     receipts = [_store(user, visit, tap, clock_error) for tap in sent]
     if visit:
         replay(visit, user)
+        if latest := visit.taps.filter(refusal="").exclude(pk__in=known).last():
+            replan_from(latest, user)
     return receipts
 
 
@@ -132,10 +154,14 @@ def _read(sent: dict[str, Any], visit: Visit | None, clock_error: datetime.timed
         tap.target = data["target"]
     elif tap.kind == Tap.Kind.SKIP:
         tap.values["reason"] = data.get("reason", "")
+        if "stop" in data:
+            tap.values |= read_whereabouts(visit, tap.kind, data, _time_of_day(visit, tap.at))
+    elif tap.kind in whereabouts.KINDS:
+        tap.values = read_whereabouts(visit, tap.kind, data, _time_of_day(visit, tap.at))
     else:
         tap.values["time"] = _time_of_day(visit, tap.at)
-    if tap.kind == Tap.Kind.END and data.get("no_bus_passed"):
-        tap.values["no_bus_passed"] = True
+    if tap.kind == Tap.Kind.END:
+        tap.values |= {name: True for name in ("no_bus_passed", "count_incomplete") if data.get(name)}
     if tap.kind in (Tap.Kind.BUS, Tap.Kind.AMEND):
         tap.values |= {name: data[name] for name in DETAILS if name in data} | _run(visit, data)
     return tap
@@ -164,21 +190,34 @@ def _time_of_day(visit: Visit, at: datetime.datetime) -> int:
 
 
 def _run(visit: Visit, data: dict[str, Any]) -> dict[str, Any]:
-    """A listed run brings its own line and direction. Any other bus is what the controller says."""
+    """A listed run brings its own line, direction and stop. Any other bus is what the controller says."""
+    ids = ids_on(visit.date)
     line_id, values = data.get("line"), {name: data[name] for name in ("direction",) if name in data}
     if data.get("trip_id"):
-        runs = (run for run in visit.expected if run["trip_id"] == data["trip_id"])
-        run = next((run for run in runs if run["trip_start"] == data.get("trip_start")), None)
+        named = (data["trip_id"], data.get("trip_start"))
+        listed = ((stop, run) for stop, run in visit.runs_listed() if (run["trip_id"], run["trip_start"]) == named)
+        stop, run = next(listed, (None, None))
         if run is None:
             raise InputError(_("Its run is not on the visit's list."))
         line_id, values = run["line"]["id"], {name: run[name] for name in ("direction", "trip_id", "trip_start")}
+        values |= {"stop_id": stop.pk} if stop else {}
     elif "line" in data:
         values |= {"line_id": None, "trip_id": "", "trip_start": None}
+        if "stop" in data:
+            values["stop_id"] = _nearby_stop(visit, ids.stop_pk.get(data["stop"], 0) if data["stop"] else None)
     if line_id is not None:
-        values["line_id"] = Line.objects.filter(gtfs_id=line_id).values_list("pk", flat=True).first()
+        values["line_id"] = ids.line_pk.get(line_id) or getattr(line_with_id(line_id, visit.date), "pk", None)
         if values["line_id"] is None:
             raise InputError(_("There is no line “%(line)s”.") % {"line": line_id[:100]})
     return values
+
+
+def _nearby_stop(visit: Visit, stop_pk: int | None) -> int | None:
+    if stop_pk in (None, visit.stop_id):
+        return None
+    if not visit.nearby.filter(stop=stop_pk).exists():
+        raise InputError(_("Its stop is not one that the visit watches."))
+    return stop_pk
 
 
 def _field(sent: Any, name: str) -> Any:

@@ -1,5 +1,6 @@
 """The phone's page. It holds nothing of any user, so that a phone may keep it for use without a connection."""
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -17,7 +18,13 @@ from routing.street.taps import LONGEST_NOTE
 @allow(*REPORTERS)
 @ensure_csrf_cookie
 def street(request: HttpRequest) -> HttpResponse:
-    return HttpResponse(render_to_string("street/street.html", {"ratings": RATINGS, "longest_note": LONGEST_NOTE}))
+    context = {
+        "ratings": RATINGS,
+        "longest_note": LONGEST_NOTE,
+        "tiles": settings.MAP_TILE_URL,
+        "tile_credit": settings.MAP_TILE_ATTRIBUTION,
+    }
+    return HttpResponse(render_to_string("street/street.html", context))
 
 
 @require_safe

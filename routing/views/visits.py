@@ -12,6 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 from django.views.decorators.http import require_http_methods, require_safe
 
 from agency.core.audit import trail_of
@@ -19,6 +20,7 @@ from agency.core.roles import OFFICE_STAFF, allow
 from agency.models import AuditEntry, Line, Observation, Visit
 from agency.models.observations import Tap
 from agency.network.feeds import today
+from agency.network.identity import ids_on
 from routing.forms.sheet import SheetForm
 from routing.forms.visits import VisitFilterForm, unreported
 from routing.plans.access import PLAN_READERS
@@ -54,19 +56,30 @@ def visit_list(request: HttpRequest) -> HttpResponse:
 @require_safe
 @allow(*PLAN_READERS)
 def visit(request: HttpRequest, pk: int) -> HttpResponse:
-    visit = get_object_or_404(visible_visits(request.user).select_related("stop", "controller"), pk=pk)
+    visit = get_object_or_404(
+        visible_visits(request.user).select_related("stop", "controller").prefetch_related("nearby__stop"), pk=pk
+    )
     rows = rows_of(visit)
     buses = {str(bus.pk): bus for bus in visit.observations.select_related("line")}
     trail = trail_of(visit) | AuditEntry.objects.filter(subject_type="agency.observation", subject_id__in=buses)
-    checked = list(visit.lines.all())
+    checked, line_pk = list(visit.lines.all()), ids_on(visit.date).line_pk
     context = {
         "visit": visit,
         "rows": rows,
         "seen": sum(row.bus is not None for row in rows),
         "checked": checked,
-        "cut_short": Line.objects.filter(gtfs_id__in=visit.check_minutes or []).exclude(visits=visit),
+        "cut_short": Line.objects.filter(pk__in=[line_pk.get(line) for line in visit.check_minutes or []]).exclude(
+            visits=visit
+        ),
+        "due": sum(row.run is not None for row in rows),
+        "nearby": [place.stop for place in visit.nearby.all()],
         "trail": [
-            (entry, None if entry.subject_type == "agency.visit" else buses[entry.subject_id]) for entry in trail
+            (
+                entry,
+                pgettext("audit trail", entry.action),
+                None if entry.subject_type == "agency.visit" else buses[entry.subject_id],
+            )
+            for entry in trail
         ],
         "refused": visit.taps.exclude(refusal="").select_related("user", "visit__stop"),
         "can_report": visit.date <= today() and reportable_visits(request.user).filter(pk=pk).exists(),
@@ -78,9 +91,9 @@ def visit(request: HttpRequest, pk: int) -> HttpResponse:
 @allow(*REPORTERS)
 def sheet(request: HttpRequest, pk: int) -> HttpResponse:
     visits = reportable_visits(request.user).select_related("stop", "controller")
-    visit = get_object_or_404(visits, pk=pk)
+    visit = get_object_or_404(visits.prefetch_related("nearby__stop"), pk=pk)
     form = SheetForm(request.POST if request.method == "POST" else None, visit)
-    same_sheet = visits.filter(date=visit.date, controller=visit.controller).not_withdrawn()
+    same_sheet = visits.filter(date=visit.date, controller=visit.controller, origin=visit.origin).not_withdrawn()
     following = same_sheet.filter(start__gt=visit.start).first()
     if form.is_valid() and "more" not in request.POST:
         form.save(cast(User, request.user))

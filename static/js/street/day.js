@@ -32,16 +32,20 @@ function playVisit(day, visit, taps) {
   const undone = new Set(taps.filter(({ kind }) => kind === "undo").map(({ target }) => target));
   const stayTaps = new Map(visit.stay_taps.map((tap) => [tap.key, tap]));
   const buses = new Map(visit.buses.map((bus) => [bus.key, bus]));
+  const whereabouts = new Map((visit.whereabouts ?? []).map((report) => [report.key, report]));
   for (const { key, kind, at, target, ...values } of taps) {
     const time = secondsInto(day, Date.parse(at));
     if (STAY_KINDS.includes(kind)) stayTaps.set(key, { key, kind, time });
+    if ("stop" in values && kind !== "amend") whereabouts.set(key, { key, kind, time, ...values });
     if (kind === "bus") buses.set(key, { ...NEW_BUS, key, time, ...values });
     if (kind === "amend" && buses.has(target)) buses.set(target, { ...buses.get(target), ...values });
   }
   const live = (map) => [...map.values()].filter(({ key }) => !undone.has(key));
   const stay = stayOf(live(stayTaps), live(buses));
   const isAsStored = !visit.stay_taps.length && !taps.length && isFinished(visit);
-  return { ...visit, ...stay, buses: live(buses), ...(isAsStored && { status: visit.status }) };
+  const nearby = (visit.nearby ?? []).flatMap((stop) => stop.expected.map((run) => ({ ...run, nearby: stop })));
+  const expected = [...visit.expected, ...nearby].sort((a, b) => a.time - b.time);
+  return { ...visit, ...stay, expected, buses: live(buses), whereabouts: live(whereabouts), ...(isAsStored && { status: visit.status }) };
 }
 
 /** As the server plays them. `lastTaps` are those to undo in order to go one state back. */

@@ -7,12 +7,12 @@ function fill(element, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (value !== false && value !== undefined) element.setAttribute(name, value === true ? "" : value);
   }
-  element.append(...children.flat().filter(Boolean));
+  element.append(...children.flat(Infinity).filter(Boolean));
   return element;
 }
 
 export const h = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
-const svg = (tag, attributes, ...children) => fill(document.createElementNS(SVG, tag), attributes, children);
+export const svg = (tag, attributes, ...children) => fill(document.createElementNS(SVG, tag), attributes, children);
 
 export const format = (text, values) => interpolate(text, values, true);
 
@@ -24,6 +24,20 @@ export function hhmm(seconds) {
 export function icon(name) {
   const use = svg("use", { href: `${document.body.dataset.icons}#${name}` });
   return svg("svg", { class: "icon", "aria-hidden": "true" }, use);
+}
+
+export const words = (title, detail) => h("span", { class: "words" }, h("b", {}, title), " ", detail && h("small", {}, detail));
+
+export function button(action, label, style = "", attributes = {}) {
+  return h("button", { type: "button", class: `big ${style}`, "data-do": action, ...attributes }, label);
+}
+
+/** Opens a dialog, and gives the value of the button that closes it: empty if the controller backs out. */
+export function ask(id) {
+  const dialog = document.getElementById(id);
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
 }
 
 export function lineBadge({ name, colour }) {

@@ -1,15 +1,18 @@
 // The questions before a visit ends. Without them, buses that ran would look missing, or missing ones go unnoticed.
 
-import { format, hhmm } from "./dom.js";
+import { rowsOf } from "./day.js";
+import { ask, format, hhmm } from "./dom.js";
 
 const OVERSTAY = 300;
+const STILL_COMING = 180;
 
-/** The value of the button that closes the dialog: empty if the controller backs out. */
-function ask(id) {
-  const dialog = document.getElementById(id);
-  dialog.returnValue = "";
-  dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
+/** As `are_many` in routing/street/sheet.py. A bus that was not on the list may be one of those left untapped. */
+function untapped(visit, until) {
+  const rows = rowsOf(visit);
+  const isOwn = (run) => visit.own_runs?.some(([trip, start]) => trip === run.trip_id && start === run.trip_start);
+  const due = rows.filter(({ run }) => run && !isOwn(run) && run.time >= visit.arrived && run.time <= until - STILL_COMING);
+  const unseen = due.filter(({ bus }) => !bus).length - rows.filter(({ run }) => !run).length;
+  return { count: unseen, areMany: unseen >= 3 || (unseen === 2 && due.length <= 4) };
 }
 
 /** What the end tap must say beyond "now", or null if the visit is not to end. */
@@ -27,6 +30,16 @@ export async function askHowItEnded(day, visit, now) {
     const answer = await ask("no-bus");
     if (!answer) return null;
     values.no_bus_passed = answer === "none";
+    values.count_incomplete = answer === "unsure";
+    return values;
+  }
+  const { count, areMany } = untapped(visit, values.at ? lastThere : now);
+  if (areMany) {
+    const question = ngettext("%(count)s bus is not tapped. Did it come?", "%(count)s buses are not tapped. Did they come?", count);
+    document.getElementById("untapped-title").textContent = format(question, { count });
+    const answer = await ask("untapped");
+    if (!answer) return null;
+    values.count_incomplete = answer === "unrecorded";
   }
   return values;
 }

@@ -3,15 +3,20 @@
 import * as clock from "./clock.js";
 import { currentVisit, playDay, secondsInto, serviceOf } from "./day.js";
 import { openDetails } from "./details.js";
-import { format, h, hhmm, icon, show } from "./dom.js";
+import { ask, button, format, h, hhmm, icon, show } from "./dom.js";
 import { askHowItEnded } from "./ending.js";
-import { button, controllerLinks, messageScreen, serviceRow, visitRow, visitScreen, wayBackScreen } from "./screens.js";
-import { enqueue, forget, keptState, newKey, queue, unsent } from "./store.js";
+import { practiceState } from "./practice.js";
+import { controllerLinks, longDate, messageScreen, serviceRow, visitRow, visitScreen, wayBackScreen } from "./screens.js";
+import { enqueue, forget, isPractice, keepState, keptState, newKey, queue, unsent } from "./store.js";
 import { csrfToken, synchronise } from "./sync.js";
+import { askAboutTheWait } from "./waiting.js";
+import { nameOf, placesOnTheWay, wayTo } from "./way.js";
 
 const SYNC_EVERY = 30_000;
 const DRAW_EVERY = 5000;
 const DOUBLE_TAP = 600;
+const REPLAN_SYNC_EVERY = 2000;
+const REPLAN_PATIENCE = 45_000;
 
 const part = (id) => document.getElementById(id);
 
@@ -24,6 +29,7 @@ let warning = ""; // about the phone itself
 let routeChanged = false;
 let resting = null; // a timer, while the buttons at the bottom ignore presses
 let syncing = null;
+let awaited = null; // { version, until }, while the server plans the rest of the route again
 
 /** Queues a tap, and returns it. Nothing shows as done unless the phone has kept it. */
 function record(at, kind, label, values = {}) {
@@ -37,6 +43,7 @@ function record(at, kind, label, values = {}) {
     throw error;
   }
   if (kind !== "amend") last = kind === "undo" ? null : { label, tap, visit: at };
+  if ("stop" in values && kind !== "amend" && !isPractice) awaited = { version: day.version, until: Date.now() + REPLAN_PATIENCE };
   navigator.vibrate?.(30);
   draw();
   sync();
@@ -70,6 +77,15 @@ function askLine() {
   part("lines").showModal();
 }
 
+/** Says where the controller is. On the way back there is no next visit, so the last one holds the tap. */
+function report(kind, label, values) {
+  record(visit ?? day.visits.findLast(({ status }) => status !== "skipped") ?? day.visits.at(-1), kind, label, values);
+  part("scroller").scrollTop = 0;
+}
+
+const rideValues = ({ stop, run }) => ({ stop, trip_id: run.trip_id, trip_start: run.trip_start });
+const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
+
 const actions = {
   menu: () => part("menu").showModal(),
   open: (data) => (opened = Number(data.visit)),
@@ -84,9 +100,32 @@ const actions = {
     if (values) moveOn(at, "end", gettext("Visit ended"), values);
   },
   "ask-skip"() {
-    subject = { visit };
+    // A visit that is skipped in advance says nothing of where the controller is now.
+    subject = { visit, places: visit === currentVisit(day) ? placesOnTheWay(day, visit) : [] };
+    show(part("skip-place"), subject.places.map((place, index) => h("option", { value: index }, capitalised(nameOf(place)))));
+    part("skip-place").closest("label").hidden = !subject.places.length;
     part("skip-form").reset();
     part("skip").showModal();
+  },
+  missed: (data) => report("missed", gettext("Bus missed"), rideValues(JSON.parse(data.ride))),
+  async "no-show"(data) {
+    const ride = JSON.parse(data.ride);
+    const wait = await askAboutTheWait(ride, wayTo(day, visit).previous, secondsInto(day, clock.now()));
+    if (wait) report("no_show", gettext("Bus did not come"), { ...rideValues(ride), ...wait });
+  },
+  "ask-where"() {
+    const row = (place) => button("here", capitalised(nameOf(place)), "", { "data-stop": JSON.stringify(place.id) });
+    show(part("places"), placesOnTheWay(day, visit).map(row));
+    part("where").showModal();
+  },
+  here: (data) => report("here", gettext("Place corrected"), { stop: JSON.parse(data.stop) }),
+  async vehicle() {
+    const about = { visit: last.visit, key: last.tap.key };
+    const field = part("vehicle").querySelector("input");
+    field.value = day.visits.flatMap(({ buses }) => buses).find(({ key }) => key === about.key)?.vehicle ?? "";
+    const before = field.value;
+    await ask("vehicle");
+    if (field.value.trim() !== before) amend(about, { vehicle: field.value.trim() });
   },
   "step-back"() {
     const at = visit;
@@ -103,8 +142,8 @@ const actions = {
   },
   "change-line": askLine,
   "choose-line"(data) {
-    const { line, direction } = subject.visit.services[data.service];
-    amend(subject, { line: line.id, direction });
+    const { line, direction, stop = null } = subject.visit.services[data.service];
+    amend(subject, { line: line.id, direction, stop });
   },
   details(data) {
     const bus = visit.buses.find(({ key }) => key === data.bus);
@@ -118,6 +157,8 @@ const actions = {
   "saw-change": () => (routeChanged = false),
 };
 
+const practiceLink = () => h("a", { class: "big", href: "?practice" }, gettext("Practise"));
+
 function screen(now) {
   if (!state) {
     if (connection === "connecting") return messageScreen(gettext("Fetching your route"), "");
@@ -129,11 +170,12 @@ function screen(now) {
       : gettext("Ask a planner to link it, on the Controllers page.");
     return messageScreen(gettext("Your account is not a controller's"), text, ...controllerLinks(state.controllers));
   }
-  if (!day) return messageScreen(gettext("No route yet"), gettext("It appears here once a planner publishes it."));
+  if (!day && state.off_today) return messageScreen(gettext("You are off today"), gettext("Your next route appears here once it is published."), practiceLink());
+  if (!day) return messageScreen(gettext("No route yet"), gettext("It appears here once a planner publishes it."), practiceLink());
   return visit ? visitScreen(day, visit, now) : wayBackScreen(day, now);
 }
 
-function notices() {
+function notices(now) {
   const notice = (tone, ...children) => h("div", { class: `notice notice-${tone}` }, ...children);
   const entries = queue();
   const count = entries.filter(({ user, refusal }) => user !== state?.user && !refusal).length;
@@ -143,7 +185,12 @@ function notices() {
     count,
   );
   const signIn = h("a", { class: "big", href: document.body.dataset.signIn }, gettext("Sign in"));
+  const leave = h("a", { class: "big", href: location.pathname }, gettext("Leave"));
+  const nextRoute = day && now < 0 && format(gettext("You are off today. This is your route for %(date)s."), { date: longDate(day) });
   return [
+    isPractice && notice("warning", h("p", {}, gettext("Practice: a made-up route. Nothing is stored.")), leave),
+    state?.off_today && nextRoute && notice("info", h("p", {}, nextRoute)),
+    isAwaitingRoute() && connection === "online" && notice("info", h("p", {}, gettext("Planning the rest of your route…"))),
     connection === "signed-out" && notice("error", h("p", {}, gettext("Sign in again to send your taps. They are kept.")), signIn),
     routeChanged && notice("warning", h("p", {}, gettext("Your route has changed.")), button("saw-change", gettext("OK"))),
     count > 0 && notice("warning", h("p", {}, format(foreign, { count }))),
@@ -157,7 +204,10 @@ function notices() {
   ];
 }
 
+const isAwaitingRoute = () => awaited !== null && awaited.version === day?.version && Date.now() < awaited.until;
+
 function drawConnection(count) {
+  if (isPractice) return show(part("connection"), gettext("Practice"));
   const waiting = format(ngettext("%(count)s tap to send", "%(count)s taps to send", count), { count });
   const isOnline = connection === "online";
   const quiet = { online: gettext("All sent"), offline: gettext("No connection"), "signed-out": gettext("Signed out") };
@@ -188,16 +238,16 @@ function draw() {
   show(part("clock"), day && now >= 0 ? hhmm(now) : "Stopcheck");
   drawConnection(taps.length);
   show(part("heading"), heading);
-  show(part("notices"), notices());
+  show(part("notices"), notices(now));
   show(part("content"), content);
-  show(part("last"), last ? [h("span", {}, last.label), button("undo", gettext("Undo"))] : strip);
+  show(part("last"), last ? [h("span", {}, last.label), last.tap.kind === "bus" && button("vehicle", gettext("Vehicle")), button("undo", gettext("Undo"))] : strip);
   show(part("dock"), dock);
   for (const area of [part("dock"), ...part("last").querySelectorAll("button")]) area.inert = resting !== null;
   const name = state?.controller && h("p", { class: "message" }, state.controller.name);
   show(part("overview"), name, day?.visits.map(visitRow));
   if (before.visit?.id !== visit?.id || before.visit?.status !== visit?.status) {
     part("scroller").scrollTop = 0;
-    part("content").querySelector(".is-due")?.scrollIntoView({ block: "center" });
+    part("content").querySelector(".run.is-due, .leg.is-due")?.scrollIntoView({ block: "center" });
   }
   // A keyboard or a screen reader would otherwise be left nowhere.
   if (!focused.isConnected || focused.closest("[inert]")) part("heading").querySelector("h1").focus();
@@ -205,6 +255,7 @@ function draw() {
 
 /** One exchange at a time. A call during one asks for another after it. */
 async function sync() {
+  if (isPractice) return;
   if (syncing) return void (syncing.again = true);
   syncing = { again: true };
   while (syncing.again) {
@@ -228,7 +279,8 @@ part("skip-form").addEventListener("submit", (event) => {
   event.preventDefault();
   part("skip").close();
   const reason = [event.submitter?.value, event.target.elements.reason.value.trim()].filter(Boolean).join(". ");
-  moveOn(subject.visit, "skip", gettext("Visit skipped"), { reason });
+  const place = subject.places[part("skip-place").value];
+  moveOn(subject.visit, "skip", gettext("Visit skipped"), { reason, ...(place && { stop: place.id }) });
 });
 
 part("sign-out").addEventListener("submit", ({ target }) => (target.elements.csrfmiddlewaretoken.value = csrfToken()));
@@ -237,6 +289,7 @@ for (const name of ["online", "offline", "pageshow"]) window.addEventListener(na
 for (const name of ["storage", "pageshow"]) window.addEventListener(name, draw);
 document.addEventListener("visibilitychange", sync);
 setInterval(sync, SYNC_EVERY);
+setInterval(() => isAwaitingRoute() && sync(), REPLAN_SYNC_EVERY);
 setInterval(draw, DRAW_EVERY);
 
 function cannotKeepPage() {
@@ -250,5 +303,6 @@ if (navigator.serviceWorker) {
   });
 } else cannotKeepPage();
 navigator.storage?.persist?.();
+if (isPractice) keepState(practiceState());
 draw();
 sync();

@@ -1,7 +1,10 @@
 // What the page shows. A screen is { heading, content, strip, dock }, and a button names its action in data-do.
 
-import { isFinished, rowsOf, serviceOf } from "./day.js";
-import { format, h, hhmm, icon, lineBadge } from "./dom.js";
+import { currentVisit, isFinished, rowsOf, serviceOf } from "./day.js";
+import { button, format, h, hhmm, icon, lineBadge, words } from "./dom.js";
+import { nextLeg, wayRows } from "./legs.js";
+import { sideOfStreet, smallMap } from "./map.js";
+import { wayTo } from "./way.js";
 
 const DUE_BEFORE = 120;
 const DUE_AFTER = 300;
@@ -14,13 +17,8 @@ const isItsDay = (visit, now) => now >= 0 && !isOver(visit, now);
 
 const span = ({ start, end }) => `${hhmm(start)}–${hhmm(end)}`;
 const heading = (over, title, under) => [h("p", {}, over), h("h1", { tabindex: -1 }, title), under && h("p", { class: "timing" }, under)];
-const words = (title, detail) => h("span", { class: "words" }, h("b", {}, title), " ", detail && h("small", {}, detail));
 
-export function button(action, label, style = "", attributes = {}) {
-  return h("button", { type: "button", class: `big ${style}`, "data-do": action, ...attributes }, label);
-}
-
-function longDate(day) {
+export function longDate(day) {
   const options = { weekday: "long", day: "numeric", month: "long", timeZone: "UTC" };
   return new Date(day.date).toLocaleDateString(document.documentElement.lang, options);
 }
@@ -39,7 +37,7 @@ export function wayBackScreen(day, now) {
   const left = h("p", { class: "message" }, gettext("These visits were neither made nor skipped:"));
   return {
     heading: heading(longDate(day), title),
-    content: [...day.wayBack.map((leg) => legRow(leg, now)), missed.length > 0 && left, ...missed.map(visitRow)],
+    content: [wayRows(day, wayTo(day), now, day.visits.length > 0 && isItsDay(day.visits.at(-1), now)), missed.length > 0 && left, ...missed.map(visitRow)],
     dock: [button("menu", gettext("See the day's route"))],
   };
 }
@@ -50,7 +48,32 @@ export function visitScreen(day, visit, now) {
   const over = [date, format(gettext("Visit %(number)s of %(count)s"), position), span(visit)];
   const title = [visit.stop_name, visit.stop_code && h("small", {}, ` ${visit.stop_code}`)].filter(Boolean);
   const screen = visit.status === "planned" ? onTheWay(day, visit, now) : atTheStop(day, visit, now);
-  return { ...screen, heading: heading(over.filter(Boolean).join(" · "), title, timing(visit, now)) };
+  const following = day.visits.slice(position.number).find((other) => !isFinished(other));
+  const next = visit.status === "started" && nextLeg(wayTo(day, following), now);
+  return { ...screen, heading: [heading(over.filter(Boolean).join(" · "), title, timing(visit, now)), next] };
+}
+
+/** What to look for, where to stand, and which other stops to watch from there. */
+function briefing(day, visit) {
+  const bearing = day.guide?.bearings[visit.stop_id];
+  const others = visit.nearby ?? [];
+  const side = sideOfStreet(visit.expected.filter((run) => !run.nearby), bearing);
+  const also = others.length > 0 && format(gettext("Also watch %(stops)s, in sight from there."), { stops: others.map(({ name }) => name).join(", ") });
+  return [
+    (side || also) && h("p", { class: "message" }, [side, also].filter(Boolean).join(" ")),
+    visit.lat !== undefined && smallMap({ lat: visit.lat, lon: visit.lon }, { others, bearing }),
+    (visit.look_for ?? []).map(complaintNotice),
+  ];
+}
+
+function complaintNotice({ title, look_for: lookFor, line, time, vehicle }) {
+  const facts = [
+    line && format(gettext("Line %(line)s"), { line }),
+    time,
+    vehicle && format(gettext("Vehicle %(vehicle)s"), { vehicle }),
+  ].filter(Boolean);
+  const about = format(gettext("Complaint: %(title)s"), { title });
+  return h("div", { class: "notice notice-warning" }, words([about, ...facts].join(" · "), lookFor));
 }
 
 function timing(visit, now) {
@@ -79,7 +102,7 @@ function onTheWay(day, visit, now) {
   const backToOpen = open && format(gettext("First end the visit to %(stop)s"), { stop: open.stop_name });
   const start = button("start", gettext("Start the visit"), "big-primary", { disabled: !isItsDay(visit, now) });
   return {
-    content: [...visit.legs.map((leg) => legRow(leg, now)), stay],
+    content: [wayRows(day, wayTo(day, visit), now, visit === currentVisit(day) && isItsDay(visit, now)), stay, briefing(day, visit)],
     dock: open ? [button("current", backToOpen)] : [button("ask-skip", gettext("Skip")), start],
   };
 }
@@ -91,7 +114,7 @@ function atTheStop(day, visit, now) {
   if (isOpen) {
     const notHere = !visit.buses.length && visit.lastTaps.length > 0;
     return {
-      content: [nothingDue, ...rows],
+      content: [briefing(day, visit), nothingDue, ...rows],
       strip: notHere && [h("span", {}, gettext("Visit started")), button("step-back", gettext("Undo"))],
       dock: [
         button("end", gettext("End the visit"), now >= visit.end ? "big-primary" : ""),
@@ -102,7 +125,7 @@ function atTheStop(day, visit, now) {
   const canGoBack = visit.lastTaps.length > 0 && !day.visits.some(({ status }) => status === "started");
   const goBack = visit.status === "made" ? gettext("I am still here") : gettext("Undo the skip");
   return {
-    content: [h("a", { class: "big big-quiet", href: visit.url }, gettext("Correct times on the sheet")), ...rows],
+    content: [visit.url && h("a", { class: "big big-quiet", href: visit.url }, gettext("Correct times on the sheet")), ...rows],
     dock: [canGoBack && button("step-back", goBack), button("current", gettext("Next step"), "big-primary")],
   };
 }
@@ -121,7 +144,7 @@ function runRow(visit, { run, bus }, index, now) {
     " ",
     lineBadge(service?.line ?? { name: "?" }),
     " ",
-    words(service ? service.headsign : gettext("Unknown line"), bus && summary(bus)),
+    words(service ? service.headsign : gettext("Unknown line"), bus ? summary(bus) : run.nearby && format(gettext("At the nearby stop %(name)s"), run.nearby)),
     h("span", { class: "mark" }, icon(bus ? "edit" : "check")),
   );
 }
@@ -137,19 +160,6 @@ function summary(bus) {
   return facts.length ? [time, ...facts].join(" · ") : format(gettext("Passed at %(time)s"), { time });
 }
 
-function legRow(leg, now) {
-  const values = { from: leg.origin.name, to: leg.target.name, time: hhmm(leg.end), count: leg.stops };
-  const minutes = Math.max(1, Math.round((leg.end - leg.start) / 60));
-  const text = leg.run
-    ? words(
-        [lineBadge(leg.run.line), " ", format(gettext("towards %(headsign)s"), leg.run)],
-        format(gettext("Board at %(from)s. Get off at %(to)s at %(time)s."), values),
-      )
-    : words(format(gettext("Walk to %(to)s"), values), format(gettext("%(minutes)s min"), { minutes }));
-  const state = now >= leg.end ? "is-past" : now >= leg.start ? "is-due" : "";
-  return h("div", { class: `leg ${state}` }, h("time", {}, hhmm(leg.start)), icon(leg.run ? "bus" : "walk"), text);
-}
-
 export function visitRow(visit) {
   const names = { started: gettext("Under way"), made: gettext("Made"), skipped: gettext("Skipped") };
   const state = { made: "is-seen", started: "is-due" }[visit.status] ?? "";
@@ -157,7 +167,7 @@ export function visitRow(visit) {
   return h("button", attributes, h("time", {}, hhmm(visit.start)), " ", words(visit.stop_name, names[visit.status]));
 }
 
-export function serviceRow({ line, headsign }, index) {
+export function serviceRow({ line, headsign, stop }, index) {
   const attributes = { type: "button", class: "run", "data-do": "choose-line", "data-service": index };
-  return h("button", attributes, lineBadge(line), " ", words(headsign));
+  return h("button", attributes, lineBadge(line), " ", words(headsign, stop && gettext("At a nearby stop")));
 }

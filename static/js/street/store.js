@@ -3,9 +3,14 @@
 const DAY = "street/1/day"; // site.js removes it at sign-out
 const TAP = "street/1/tap/";
 
+export const isPractice = new URLSearchParams(location.search).has("practice");
+
+/** Practice keeps its items in this page alone, apart from the real ones. */
+const items = isPractice ? {} : localStorage;
+
 export function read(name) {
   try {
-    return JSON.parse(localStorage.getItem(name));
+    return JSON.parse(items[name] ?? null);
   } catch {
     return null;
   }
@@ -13,7 +18,7 @@ export function read(name) {
 
 /** Throws where the phone has no room. */
 export function write(name, value) {
-  localStorage.setItem(name, JSON.stringify(value));
+  items[name] = JSON.stringify(value);
 }
 
 /** The server's latest answer: { user, controller, controllers, day }. */
@@ -22,13 +27,13 @@ export const keepState = (state) => write(DAY, state);
 
 /** Every account's taps that the server has not stored, oldest first: { user, label, tap, refusal }. */
 export function queue() {
-  const entries = Object.keys(localStorage).filter((name) => name.startsWith(TAP)).map(read);
+  const entries = Object.keys(items).filter((name) => name.startsWith(TAP)).map(read);
   return entries.filter((entry) => entry?.tap).sort((a, b) => Date.parse(a.tap.at) - Date.parse(b.tap.at));
 }
 
 export const unsent = (user) => queue().filter((entry) => entry.user === user && !entry.refusal);
 export const enqueue = (entry) => write(TAP + entry.tap.key, entry);
-export const forget = (key) => localStorage.removeItem(TAP + key);
+export const forget = (key) => delete items[TAP + key];
 
 /** A random UUID. crypto.randomUUID is missing from pages served without HTTPS. */
 export function newKey() {

@@ -21,8 +21,17 @@ async function ask(address, options = {}) {
 async function fetchState() {
   const chosen = new URLSearchParams(location.search).get("controller");
   const asked = performance.now();
-  const { now, ...state } = await ask(addresses.route + (/^[1-9]\d{0,9}$/.test(chosen) ? `?controller=${chosen}` : ""));
+  const kept = keptState()?.day;
+  const query = new URLSearchParams({
+    ...(/^[1-9]\d{0,9}$/.test(chosen) && { controller: chosen }),
+    ...(kept?.guide && { guide: kept.guide_key }),
+  });
+  const { now, ...state } = await ask(`${addresses.route}?${query}`);
   if (!Number.isFinite(now)) throw new Error("Something other than the server answered");
+  // After a replan, the old guide still serves until the new one is made.
+  if (state.day && kept?.date === state.day.date && !state.day.guide && kept.guide && keptState()?.user === state.user) {
+    Object.assign(state.day, { guide: kept.guide, guide_key: kept.guide_key });
+  }
   return { state, setClock: clock.setBy.bind(null, now, performance.now() - asked) };
 }
 

@@ -35,6 +35,8 @@ def test_saving_a_sheet_twice_doubles_nothing(sheet):
     spare = f"row{len(sheet.visit.expected)}"
     data = sheet.open() | {"arrived": "900", "left": "9.30", "row0-time": "9:02", "row0-vehicle": "77"}
     data |= {"row3-passed": "on", f"{spare}-service": f"{Line.objects.get(gtfs_id='4').pk}:1", f"{spare}-time": "929"}
+    assert "Say whether they did not come" in sheet.save(data).text
+    data["unticked"] = "did_not_come"
     for resent in (data, data, None):
         assert sheet.save(resent or sheet.open()).status_code == 302
         assert sheet.seen("time", "vehicle", "time_estimated") == [
@@ -106,3 +108,12 @@ def test_a_sheet_confirms_that_no_bus_passed_and_takes_that_back(sheet):
         assert sheet.save(data or sheet.open()).status_code == 302
         assert sheet.visit.no_bus_passed is holds
         assert ("is no evidence" in sheet.client.get(sheet.visit.get_absolute_url()).text) is not holds
+
+
+def test_a_sheet_can_say_that_its_count_is_incomplete_and_take_that_back(sheet):
+    sheet.save(sheet.open() | {"arrived": "900", "left": "930", "row0-passed": "on", "unticked": "not_recorded"})
+    assert sheet.visit.count_incomplete
+    sheet.save(sheet.open())
+    assert sheet.visit.count_incomplete
+    sheet.save(sheet.open() | {"unticked": "did_not_come"})
+    assert not sheet.visit.count_incomplete
