@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from agency.views import sightings
+
+urlpatterns = [
+    path("visits/import/", sightings.sightings_import, name="sightings-import"),
+    path("visits/import/sightings.xlsx", sightings.sightings_template, name="sightings-template"),
+]
