@@ -28,6 +28,7 @@ app.conf.update(
         "guides": _regularly("routing.street.tasks.make_guides", QUICK),
         "feeds": _regularly("agency.tasks.look_after_feeds", QUICK, seconds=_HOUSEKEEPING_SECONDS),
         "erase callers": _regularly("agency.complaints.tasks.erase_old_callers", QUICK, seconds=_HOUSEKEEPING_SECONDS),
+        "measure quality": _regularly("contracts.quality.measure_stale", QUICK),
         **{f"roll call of {queue}": _regularly("stopcheck.tasks.answer_roll_call", queue, queue) for queue in QUEUES},
     },
     beat_scheduler="celery.beat:Scheduler",  # keeps no file that a kill could corrupt
@@ -45,6 +46,8 @@ app.conf.update(
     worker_max_memory_per_child=1_000_000,  # KiB: gives back what a large city took
     worker_prefetch_multiplier=1,
 )
+if settings.REALTIME_URLS:
+    app.conf.beat_schedule["poll"] = _regularly("contracts.records.poll", QUICK, seconds=settings.REALTIME_SECONDS)
 if settings.REDIS_URL:
     app.conf.update(
         broker_url=settings.REDIS_URL,

@@ -9,9 +9,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
 
+from agency.api.common import IdField, id_today
 from agency.core.roles import Role
 from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_STAY
+from agency.network.identity import line_with_id, stop_with_id
 from contracts.core.months import months_with_records, parse_month
 from contracts.quality import surveys
 from contracts.quality.monthly import MonthQuality, month_quality
@@ -56,13 +58,13 @@ class MeasuresSerializer(serializers.Serializer[Any]):
 
 
 class PlaceQualitySerializer(MeasuresSerializer):
-    stop = serializers.CharField(source="stop.gtfs_id")
+    stop = IdField()
     stop_name = serializers.CharField(source="stop.name")
     direction = serializers.IntegerField(help_text=_("-1 where it is not known."))
 
 
 class LineQualitySerializer(MeasuresSerializer):
-    line = serializers.CharField(source="line.gtfs_id")
+    line = IdField()
     name = serializers.CharField(source="line.name")
     running = RunningSerializer()
     places = PlaceQualitySerializer(many=True)
@@ -75,7 +77,7 @@ class QualityMonthSerializer(serializers.Serializer[Any]):
 class MonthQualitySerializer(MeasuresSerializer):
     month = serializers.SerializerMethodField()
     visits = serializers.IntegerField()
-    predicted = serializers.FloatField(help_text=_("The share of services that the game expects to run."))
+    predicted = serializers.FloatField(help_text=_("The share of runs that the game expects to be made."))
     running = RunningSerializer()
     lines = LineQualitySerializer(many=True)
 
@@ -101,10 +103,23 @@ class QualityViewSet(viewsets.ViewSet):
         return Response(MonthQualitySerializer(month_quality(parse_month(month))).data)
 
 
+class PlaceField(serializers.SlugRelatedField[Any]):
+    """A line or a stop, by the id that it has today."""
+
+    def to_internal_value(self, data: Any) -> Line | Stop:
+        with_id = line_with_id if self.get_queryset().model is Line else stop_with_id
+        if (place := with_id(str(data).replace("\0", ""))) is None:
+            self.fail("does_not_exist", slug_name=self.slug_field, value=str(data))
+        return place
+
+    def to_representation(self, place: Line | Stop) -> str:
+        return id_today(place, self.context)
+
+
 class SurveySerializer(serializers.Serializer[Any]):
     id = serializers.IntegerField(read_only=True, help_text=_("Follow it among the complaints."))
-    line = serializers.SlugRelatedField("gtfs_id", queryset=Line.objects.all())
-    stop = serializers.SlugRelatedField("gtfs_id", queryset=Stop.objects.all(), allow_null=True, default=None)
+    line = PlaceField("gtfs_id", queryset=Line.objects.all())
+    stop = PlaceField("gtfs_id", queryset=Stop.objects.all(), allow_null=True, default=None)
     minutes = serializers.IntegerField(
         source="least_stay",
         min_value=1,

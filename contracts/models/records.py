@@ -6,6 +6,8 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from agency.models import Line
+
 
 class RecordImport(models.Model):
     """Files that were imported together."""
@@ -29,7 +31,7 @@ class RecordImport(models.Model):
         return self.name
 
     def get_absolute_url(self) -> str:
-        return reverse("record_import", args=[self.pk])
+        return reverse("record-import", args=[self.pk])
 
 
 class RecordPart(models.Model):
@@ -63,8 +65,63 @@ class LiveFeed(models.Model):
     started_at = models.DateTimeField(default=timezone.now)
     heard_at = models.DateTimeField(null=True, blank=True)  # when a fresh message last came
     stored_at = models.DateTimeField(default=timezone.now)  # when passing times last went into the record
-    fault = models.TextField(blank=True)  # of the last poll
+    silent_since = models.DateTimeField(null=True, blank=True)  # counts only while runs are due
+    fault = models.JSONField(default=dict, blank=True)  # of the last poll: its "kind", and what its words need
     state = models.BinaryField(default=b"", blank=True)  # the runs under way
 
     def __str__(self) -> str:
         return str(_("Live feed"))
+
+
+class ReviewedDay(models.Model):
+    """What a day's record shows by itself. `basis` is a digest of what that was worked out from."""
+
+    date = models.DateField(_("date"), unique=True)
+    basis = models.CharField(max_length=64)
+    figures = models.JSONField()  # contracts.quality.record_review.DayFigures
+
+    class Meta:
+        ordering = ["date"]
+
+    def __str__(self) -> str:
+        return str(self.date)
+
+
+class RecordRemark(models.Model):
+    """Something in the record that a manager should see. It is never a finding by itself."""
+
+    class Kind(models.TextChoices):
+        UNTRACED = "untraced", _("No trace")
+        CANCELLED = "cancelled", _("Cancelled in the record")
+        TWO_PLACES = "two_places", _("One vehicle in two places")
+        DELAY = "delay", _("Late only where a controller stood")
+        SHORT = "short", _("Turned short")
+        ANSWER = "answer", _("Answered after the notice")
+
+    day = models.ForeignKey(ReviewedDay, models.CASCADE, related_name="remarks")
+    kind = models.CharField(_("kind"), max_length=12, choices=Kind)
+    line = models.ForeignKey(Line, models.CASCADE, related_name="+", verbose_name=_("line"))
+    trip_id = models.TextField()
+    trip_start = models.IntegerField(_("start"))
+    headsign = models.TextField(_("towards"), blank=True)
+    detail = models.JSONField(default=dict, blank=True)  # facts, which depend on the kind
+
+    class Meta:
+        ordering = ["day__date", "trip_start", "pk"]
+        indexes = [models.Index(fields=["day", "kind"])]
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.trip_id}"
+
+
+class MeasuredMonth(models.Model):
+    """A month's service quality, kept so that its pages need not work it out."""
+
+    month = models.DateField(unique=True)
+    basis = models.CharField(max_length=64)
+    measured_at = models.DateTimeField(default=timezone.now)
+    tallies = models.JSONField()  # a LineTally by each line's primary key, with the reviews applied
+    lines = models.JSONField()  # a contracts.quality.measuring.StoredLine by the same keys
+
+    def __str__(self) -> str:
+        return f"{self.month:%Y-%m}"

@@ -1,40 +1,26 @@
-"""A month's service quality, line by line, from the visits that were made."""
+"""A month's service quality, line by line, as it was last measured."""
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import groupby
-from typing import NamedTuple
 
-from agency.lib.clock import MINUTE
-from agency.models import Line, LineStop, Observation, Stop, Visit
-from agency.models.visits import VisitQuerySet
+from agency.models import Line, Stop
+from agency.network.identity import lines_by_key
 from contracts.checking.tallies import LineTally
-from contracts.core.fingerprints import stamps_of
-from contracts.core.months import days_of, months_with_records
-from contracts.core.timetables import Timetables, feed_facts
-from contracts.findings.refresh import month_tallies
 from contracts.models.contract import Contract
+from contracts.models.records import MeasuredMonth
 from contracts.quality.measures.shares import Share
-from contracts.quality.measures.stays import Bus, Measures, Service, Standards, measure_stay, schedules_at
-from routing.models import PlanningSettings
+from contracts.quality.measures.stays import Measures
+from contracts.quality.measuring import StoredLine, measure_month
+from contracts.terms.in_force import terms_for
 
 _TREND_MONTHS = 12
-_DAYS_REMEMBERED = 100
-
-
-class _Stay(NamedTuple):
-    stop_id: str
-    start: int
-    end: int
-    buses: tuple[Bus, ...]
 
 
 @dataclass(frozen=True)
 class Running:
-    """The share of services that ran, as the controllers saw it and as the operator has it."""
+    """The share of runs that were made, as the controllers saw it and as the operator has it."""
 
     seen: Share
     scheduled: int
@@ -47,7 +33,8 @@ class Running:
             seen += Share(tally.seen, tally.seen + tally.missed)
             scheduled += tally.scheduled
             if tally.reported is not None:
-                claimed += Share(tally.scheduled - tally.reported, tally.scheduled)
+                covered = tally.covered or tally.scheduled
+                claimed += Share(covered - tally.reported, covered)
         return cls(seen, scheduled, claimed.value)
 
     @property
@@ -84,105 +71,58 @@ class MonthQuality:
 
 
 def month_quality(month: datetime.date, only: Line | None = None) -> MonthQuality:
-    """Of the contract's lines, or of one of them."""
-    contract, stamp = Contract.load(), stamps_of([month])[month]
-    standards = Standards(
-        contract.early_minutes * MINUTE,
-        contract.late_minutes * MINUTE,
-        PlanningSettings.load().max_headway_minutes * MINUTE,
-    )
-    measured = [(line, visits) for line, visits in _lines(month, standards, stamp) if only in (None, line.line)]
-    lines = [line for line, _visits in measured]
+    """Of the contract's lines, or of one of them. The month is measured first if anything has changed."""
+    return quality_of(measure_month(month), only)
+
+
+def quality_of(measured: MeasuredMonth, only: Line | None = None, *, with_places: bool = True) -> MonthQuality:
+    terms, lines = terms_for(measured.month), lines_by_key([int(pk) for pk in measured.tallies])
+    keys = defaultdict(list)  # lines may have been joined since
+    for pk, line in lines.items():
+        if only in (None, line):
+            keys[line].append(str(pk))
+    stored: dict[Line, list[StoredLine]] = {line: [measured.lines[pk] for pk in pks] for line, pks in keys.items()}
+    places = {place["stop"] for parts in stored.values() for part in parts for place in part["places"]}
+    stops = Stop.objects.in_bulk(places) if with_places else {}
+    qualities = [
+        LineQuality(
+            line,
+            Running.of(LineTally(**measured.tallies[pk]) for pk in keys[line]),
+            sum((Measures.from_json(part["measures"]) for part in stored[line]), Measures()),
+            _places(stored[line], stops),
+        )
+        for line in sorted(keys, key=lambda line: (line.position, line.gtfs_id))
+    ]
     return MonthQuality(
-        month=month,
-        visits=len({visit for _line, visits in measured for visit in visits}),
-        predicted=contract.predicted_quality(),
-        early_minutes=contract.early_minutes,
-        late_minutes=contract.late_minutes,
-        running=_running(month, stamp, only),
-        measures=sum((line.measures for line in lines), Measures()),
-        lines=lines,
+        month=measured.month,
+        visits=len({visit for parts in stored.values() for part in parts for visit in part["visits"]}),
+        predicted=Contract.load().predicted_quality(),
+        early_minutes=terms.early_minutes,
+        late_minutes=terms.late_minutes,
+        running=_running(measured, only),
+        measures=sum((line.measures for line in qualities), Measures()),
+        lines=qualities,
     )
 
 
 def trend(month: datetime.date, only: Line | None = None) -> list[tuple[datetime.date, Running]]:
-    """The latest months on record, up to this one."""
-    months = [other for other in months_with_records() if other <= month][:_TREND_MONTHS]
-    return [(other, _running(other, stamp, only)) for other, stamp in stamps_of(months[::-1]).items()]
+    """The latest months that have been measured, up to this one."""
+    months = MeasuredMonth.objects.filter(month__lte=month).defer("lines").order_by("-month")[:_TREND_MONTHS]
+    return [(measured.month, _running(measured, only)) for measured in reversed(months) if measured.tallies]
 
 
-def _running(month: datetime.date, stamp: str, only: Line | None) -> Running:
-    return Running.of(tally for line_id, tally in _tallies(month, stamp).items() if not only or line_id == only.gtfs_id)
+def _running(measured: MeasuredMonth, only: Line | None) -> Running:
+    keys = measured.tallies
+    if only:
+        keys = [str(pk) for pk in (only.pk, *Line._base_manager.filter(joined_to=only).values_list("pk", flat=True))]
+    return Running.of(LineTally(**measured.tallies[pk]) for pk in keys if pk in measured.tallies)
 
 
-@lru_cache(maxsize=4 * _TREND_MONTHS)
-def _tallies(month: datetime.date, stamp: str) -> dict[str, LineTally]:
-    return month_tallies(month.year, month.month)
-
-
-@lru_cache(maxsize=4)
-def _lines(month: datetime.date, standards: Standards, stamp: str) -> list[tuple[LineQuality, set[int]]]:
-    """Each line of the contract, with the visits that measured it. They are kept until the stamp changes."""
-    tallies = _tallies(month, stamp)
-    calls = LineStop.objects.filter(stop__in=_made(month).values("stop"), direction__gte=0)
-    headsigns = {row[:3]: row[3] for row in calls.values_list("line__gtfs_id", "stop", "direction", "headsign")}
-    places: defaultdict[str, dict[tuple[int, int], PlaceQuality]] = defaultdict(dict)
-    visits = defaultdict(set)
-    for visit, (line_id, direction), measures in _measure_visits(month, standards):
-        visits[line_id].add(visit.pk)
-        place = PlaceQuality(visit.stop, direction, headsigns.get((line_id, visit.stop_id, direction), ""))
-        places[line_id].setdefault((visit.stop_id, direction), place).measures += measures
-    return [
-        (_line_quality(line, tallies[line.gtfs_id], places[line.gtfs_id].values()), visits[line.gtfs_id])
-        for line in Line.objects.defer("geometry")
-        if line.gtfs_id in tallies
+def _places(parts: list[StoredLine], stops: dict[int, Stop]) -> list[PlaceQuality]:
+    places = [
+        PlaceQuality(stops[place["stop"]], place["direction"], place["headsign"], Measures.from_json(place["measures"]))
+        for part in parts
+        for place in part["places"]
+        if place["stop"] in stops
     ]
-
-
-def _line_quality(line: Line, tally: LineTally, places: Iterable[PlaceQuality]) -> LineQuality:
-    places = sorted(places, key=lambda place: (not place.measures.waits.stays, place.stop.name, place.direction))
-    return LineQuality(line, Running.of([tally]), sum((place.measures for place in places), Measures()), places)
-
-
-def _made(month: datetime.date) -> VisitQuerySet:
-    return Visit.objects.filter(date__range=(month, days_of(month)[-1]), status=Visit.Status.MADE)
-
-
-def _measure_visits(month: datetime.date, standards: Standards) -> Iterator[tuple[Visit, Service, Measures]]:
-    buses, feeds = _buses(month), repr(feed_facts(month, days_of(month)[-1]))
-    made = _made(month).select_related("stop").defer("expected").order_by("date", "pk")
-    # A visit with no record is no evidence.
-    recorded = (visit for visit in made if visit.pk in buses or visit.no_bus_passed)
-    for date, visits in groupby(recorded, key=lambda visit: visit.date):
-        stays = {
-            visit: _Stay(visit.stop.gtfs_id, visit.actual_start, visit.actual_end, tuple(buses.get(visit.pk, [])))
-            for visit in visits
-            if visit.actual_start is not None and visit.actual_end is not None
-        }
-        for visit, found in zip(stays, _measure_day(date, tuple(stays.values()), standards, feeds), strict=True):
-            yield from ((visit, service, measures) for service, measures in found)
-
-
-@lru_cache(maxsize=_DAYS_REMEMBERED)
-def _measure_day(
-    date: datetime.date, stays: tuple[_Stay, ...], standards: Standards, feeds: str
-) -> list[list[tuple[Service, Measures]]]:
-    """What each stay shows. It is remembered, so a tap costs one day's work until the `feeds` change."""
-    if (timetable := Timetables()(date)) is None:
-        return [[] for _stay in stays]
-    day = timetable.day(date, overnight=True)
-    return [
-        list(measure_stay(schedules_at(timetable, day, stay.stop_id), stay.buses, stay.start, stay.end, standards))
-        for stay in stays
-    ]
-
-
-def _buses(month: datetime.date) -> dict[int, list[Bus]]:
-    rows = Observation.objects.filter(visit__in=_made(month), undone=False, line__isnull=False).values_list(
-        *("visit_id", "line__gtfs_id", "direction", "time", "trip_id", "trip_start"),
-        *("time_estimated", "did_not_stop", "left_early", "turned_short"),
-    )
-    buses = defaultdict(list)
-    for visit_id, line_id, direction, time, trip_id, trip_start, *flags in rows:
-        buses[visit_id].append(Bus(Service(line_id, direction), time, (trip_id, trip_start), *flags))
-    return dict(buses)
+    return sorted(places, key=lambda place: (not place.measures.waits.stays, place.stop.name, place.direction))

@@ -14,6 +14,7 @@ from agency.models import Line, Stop
 from agency.models.complaints import LONGEST_STAY, Complaint
 from agency.network.contracted_lines import lines_outside_contract
 from agency.network.feeds import feed_in_force, timetable_of
+from agency.network.identity import ids_of
 from contracts.quality.measures.stays import one_way_headway
 from contracts.quality.measures.waits import LEAST_HEADWAYS
 from routing.models import PlanningSettings
@@ -36,25 +37,25 @@ class Need:
         return min(5 * math.ceil(round(_ADVISED_HEADWAYS * self.headway / 5, 6)), LONGEST_STAY)
 
 
-def needs() -> dict[str, Need]:
-    """By GTFS id, for the lines that are frequent on the next day to be planned."""
+def needs() -> dict[int, Need]:
+    """By primary key, for the lines that are frequent on the next day to be planned."""
     from routing.planner.instance.scope import lines_in_scope
 
     date = next_plan_date()
     if (feed := feed_in_force(date)) is None:
         return {}
     timetable, rules = timetable_of(feed), PlanningSettings.load().rules()
-    window, others = (rules.window_start, rules.window_end), lines_outside_contract()
-    day = timetable.day(date)
+    window, others = (rules.window_start, rules.window_end), lines_outside_contract(feed)
+    day, line_pk = timetable.day(date), ids_of(feed).line_pk
     return {
-        timetable.lines[service.line].id: Need(one_way_headway(timetable, day, service.line, window) / MINUTE)
+        line_pk[timetable.lines[service.line].id]: Need(one_way_headway(timetable, day, service.line, window) / MINUTE)
         for service in lines_in_scope(timetable, day, rules, window, other_lines=others)
     }
 
 
 def order(line: Line, stop: Stop | None, minutes: int | None, user: Actor) -> Complaint:
     """With no `minutes`, the advised stay. Ordering what is already waiting adds nothing."""
-    need = needs().get(line.gtfs_id)
+    need = needs().get(line.pk)
     if minutes is None:
         if need is None:
             raise InputError(_("Line %(line)s is not frequent on the next planned day. Give a stay.") % {"line": line})

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 from functools import reduce
 
 import numpy as np
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from agency.gtfs import ServiceDay, Timetable
 from contracts.models.records import RecordPart
@@ -50,9 +50,9 @@ def record_basis(dates: Collection[datetime.date], as_of: datetime.datetime | No
 
 
 def parts_in_force(as_of: datetime.datetime | None = None) -> QuerySet[RecordPart]:
-    """Oldest first."""
+    """Oldest first. What Stopcheck polled itself is never the operator's answer, however late."""
     parts = RecordPart.objects.filter(record_import__withdrawn_at=None)
-    return parts.filter(received_at__lte=as_of) if as_of else parts
+    return parts.filter(Q(received_at__lte=as_of) | Q(source=Source.POLLED)) if as_of else parts
 
 
 def deliveries_of(date: datetime.date, as_of: datetime.datetime | None = None) -> list[Delivery]:

@@ -177,6 +177,16 @@ class Courses:
         days = [self._day(today - datetime.timedelta(back)) for back in (1, 0)]
         return [(day.day.date, day.start) for day in days if day and (day.day.date == today or now <= day.end + HOUR)]
 
+    def runs_due(self, now: int) -> int:
+        """How many runs the timetable has on the road."""
+        count = 0
+        for date, start in self.days_at(now):
+            if found := self._day(date):
+                day, time = found.day, now - start
+                first, last = day.call_departure[day.run_calls[:-1]], day.call_arrival[day.run_calls[1:] - 1]
+                count += int(((first <= time) & (time <= last)).sum())
+        return count
+
     def _dates(self, trip: Any, now: int) -> list[datetime.date]:
         if not trip.start_date:
             return [self._date_of(now) + datetime.timedelta(days) for days in (0, -1, 1)]

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_safe
@@ -14,40 +14,48 @@ from agency.core.roles import Role, allow
 from agency.errors import InputError
 from agency.models import Line
 from agency.models.complaints import Complaint
+from agency.views.addresses import line_at
 from contracts.core.months import months_with_records, parse_month
 from contracts.forms.surveys import SurveyForm
+from contracts.models.records import MeasuredMonth
 from contracts.quality import surveys
-from contracts.quality.monthly import MonthQuality, Running, month_quality, trend
+from contracts.quality.measuring import basis_of
+from contracts.quality.monthly import MonthQuality, Running, quality_of, trend
+from contracts.tasks.records import request_measuring
 
 
 @require_safe
 @allow(Role.MANAGER)
 def quality(request: HttpRequest, gtfs_id: str | None = None) -> HttpResponse:
-    line = None if gtfs_id is None else get_object_or_404(Line, gtfs_id=gtfs_id)
+    line = None if gtfs_id is None else line_at(request, gtfs_id)
     months = months_with_records()
-    month = months[0] if months else None
+    month = asked_month(request, months)
+    context: dict[str, Any] = {"line": line, "month": month, "months": sorted({*months, *filter(None, [month])})[::-1]}
+    if month and month in months:
+        measured = MeasuredMonth.objects.filter(month=month).first()
+        if measured is None or measured.basis != basis_of(month):
+            context["job"] = request_measuring(month, request.user)
+        if measured:
+            found, history = quality_of(measured, line, with_places=bool(line)), trend(month, line)
+            context |= {"quality": found, "trend": history, "charts": _charts(found, history)}
+    return render(request, "quality/quality.html", context)
+
+
+def asked_month(request: HttpRequest, months: list[datetime.date]) -> datetime.date | None:
+    """The month in the address, or else the first of `months`."""
     if asked := request.GET.get("month"):
         try:
-            month = parse_month(asked)
+            return parse_month(asked)
         except InputError as error:
             messages.error(request, str(error))
-    context: dict[str, Any] = {"line": line}
-    if month:
-        found, history = month_quality(month, line), trend(month, line)
-        context |= {
-            "quality": found,
-            "months": sorted({*months, month}, reverse=True),
-            "trend": history,
-            "charts": _charts(found, history),
-        }
-    return render(request, "quality/quality.html", context)
+    return months[0] if months else None
 
 
 @require_safe
 @allow(Role.PLANNER, Role.MANAGER)
 def survey_list(request: HttpRequest) -> HttpResponse:
     needs = surveys.needs()
-    lines = [(line, needs[line.gtfs_id]) for line in Line.objects.defer("geometry") if line.gtfs_id in needs]
+    lines = [(line, needs[line.pk]) for line in Line.objects.defer("geometry") if line.pk in needs]
     ordered = Complaint.objects.filter(survey=True).with_places().order_by("-pk")[:50]
     return render(request, "quality/surveys.html", {"lines": lines, "ordered": ordered})
 
@@ -55,8 +63,8 @@ def survey_list(request: HttpRequest) -> HttpResponse:
 @require_http_methods(["GET", "HEAD", "POST"])
 @allow(Role.PLANNER)
 def order_survey(request: HttpRequest, gtfs_id: str) -> HttpResponse:
-    line = get_object_or_404(Line, gtfs_id=gtfs_id)
-    need = surveys.needs().get(gtfs_id)
+    line = line_at(request, gtfs_id)
+    need = surveys.needs().get(line.pk)
     data = request.POST if request.method == "POST" else None
     form = SurveyForm(data, line=line, initial={"minutes": need and need.advised_minutes})
     if form.is_valid():

@@ -10,12 +10,19 @@ from contracts.quality.measures.shares import Share
 RunId = tuple[str, int | None]  # trip_id and trip_start
 
 _FURTHEST_GUESS = 30 * MINUTE
+_EARLY_WEIGHT = 4  # a bus is far more often late for one run than early for the next
 
 
 class Call(NamedTuple):
     time: int
     run: RunId
     is_exact: bool  # the timetable promises this very time
+    recorded: float | None = None  # when the operator's record has it pass
+
+    def distance_from(self, time: int) -> float:
+        if self.recorded is not None:
+            return abs(time - self.recorded)
+        return max(time - self.time, _EARLY_WEIGHT * (self.time - time))
 
 
 @dataclass(frozen=True)
@@ -39,15 +46,15 @@ class Punctuality:
 
 
 def delays_of(calls: Sequence[Call], passings: Sequence[tuple[int, RunId]]) -> list[int]:
-    """Pair each bus with the run that the controller took it for, or else with the nearest run that is left.
+    """Pair each bus with the run that the controller took it for, or else with the likeliest run that is left.
 
     The contract's tolerances play no part: pairing within them would find every bus punctual.
     """
     pairs = sorted(
-        (run != call.run, abs(time - call.time), bus, position)
+        (run != call.run, call.distance_from(time), bus, position)
         for bus, (time, run) in enumerate(passings)
         for position, call in enumerate(calls)
-        if run == call.run or abs(time - call.time) <= _FURTHEST_GUESS
+        if run == call.run or min(abs(time - call.time), call.distance_from(time)) <= _FURTHEST_GUESS
     )
     paired: dict[int, int] = {}
     for _is_guess, _apart, bus, position in pairs:

@@ -1,18 +1,20 @@
 """What one stay at a stop shows about each line and direction there."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from statistics import median
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from contracts.quality.measures.punctuality import Call, Punctuality, RunId, delays_of
 from contracts.quality.measures.shares import Share
-from contracts.quality.measures.waits import Waits, headway_during, waits_during
+from contracts.quality.measures.waits import Gaps, Waits, headway_during, waits_during
 
 if TYPE_CHECKING:
     from agency.gtfs import Timetable
     from agency.gtfs.day import ServiceDay
+    from contracts.tracking.day_record import DayRecord
 
 _EVER = 2**31 - 1
 
@@ -49,22 +51,59 @@ class Measures:
     waits: Waits = field(default_factory=Waits)
     frequent_stays: int = 0
 
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Measures":
+        """From what `dataclasses.asdict` gave."""
+        waits = stored["waits"] | {name: Gaps(**stored["waits"][name]) for name in ("observed", "scheduled")}
+        parts = {"did_not_stop": Share(**stored["did_not_stop"]), "punctuality": Punctuality(**stored["punctuality"])}
+        return cls(**stored | parts | {"waits": Waits(**waits)})
+
     def __add__(self, other: "Measures") -> "Measures":
         return Measures(**{name: value + getattr(other, name) for name, value in vars(self).items()})
 
 
-def schedules_at(timetable: "Timetable", day: "ServiceDay", stop_id: str) -> dict[Service, list[Call]]:
-    """The whole day's calls at a stop, earliest first."""
+def schedules_at(
+    timetable: "Timetable", day: "ServiceDay", stop_id: str, record: "DayRecord | None" = None
+) -> dict[Service, list[Call]]:
+    """The whole day's calls for passengers at a stop, earliest first."""
     if stop_id not in timetable.stop_index:
         return {}
     calls = day.calls_at(timetable.stop_index[stop_id], -_EVER, _EVER)
     runs = day.call_run[calls]
-    trips, exact = day.run_trip[runs], day.run_exact[runs] & ~day.call_estimated[calls]
-    columns = day.run_line[runs], timetable.trip_direction[trips], day.call_departure[calls], trips, day.run_start[runs]
+    calls = calls[day.call_public[calls] & (day.run_twin[runs] == runs)]
     schedules = defaultdict(list)
-    for line, direction, time, trip, start, is_exact in zip(*(own.tolist() for own in (*columns, exact)), strict=True):
-        schedules[line, direction].append(Call(time, (timetable.trip_ids[trip], start), is_exact))
-    return {Service(timetable.lines[line].id, direction): due for (line, direction), due in schedules.items()}
+    for call, run in zip(calls.tolist(), day.call_run[calls].tolist(), strict=True):
+        trip, recorded = day.run_trip[run], float(record.call_time[call]) if record else math.nan
+        service = Service(timetable.lines[day.run_line[run]].id, int(timetable.trip_direction[trip]))
+        schedules[service].append(
+            Call(
+                time=int(day.call_departure[call]),
+                run=(timetable.trip_ids[trip], int(day.run_start[run])),
+                is_exact=bool(day.run_exact[run] and not day.call_estimated[call] and not day.call_approximate[call]),
+                recorded=None if math.isnan(recorded) else recorded,
+            )
+        )
+    return dict(schedules)
+
+
+def share_out(
+    schedules: Sequence[dict[Service, list[Call]]], buses: Sequence[Sequence[Bus]]
+) -> list[tuple[dict[Service, list[Call]], list[Bus]]]:
+    """Of the stops watched in one visit, the first that a line calls at in a direction gets its buses.
+
+    A controller records a bus once, so at a second stop it would seem never to have come.
+    """
+    first: dict[Service, int] = {}
+    for stop, services in enumerate(schedules):
+        first = dict.fromkeys(services, stop) | first
+    shared: list[list[Bus]] = [[] for _stop in schedules]
+    for stop, seen in enumerate(buses):
+        for bus in seen:
+            shared[first.get(_service_of(bus, schedules[stop]), stop)].append(bus)
+    return [
+        ({service: calls for service, calls in services.items() if first[service] == stop}, shared[stop])
+        for stop, services in enumerate(schedules)
+    ]
 
 
 def one_way_headway(timetable: "Timetable", day: "ServiceDay", line: int, window: tuple[int, int]) -> float:
@@ -77,8 +116,15 @@ def one_way_headway(timetable: "Timetable", day: "ServiceDay", line: int, window
 
 
 def measure_stay(
-    schedules: dict[Service, list[Call]], buses: Sequence[Bus], start: int, end: int, standards: Standards
+    schedules: dict[Service, list[Call]],
+    buses: Sequence[Bus],
+    start: int,
+    end: int,
+    standards: Standards,
+    *,
+    is_complete: bool = True,
 ) -> Iterator[tuple[Service, Measures]]:
+    """Unless the count `is_complete`, a gap may only be a bus that was not recorded."""
     seen = defaultdict(list)
     for bus in buses:
         seen[_service_of(bus, schedules)].append(bus)
@@ -95,7 +141,7 @@ def measure_stay(
         waits, delays = Waits(), []
         if not is_frequent:
             delays = delays_of(calls, [(bus.time, bus.run) for bus in passed if not bus.time_estimated])
-        elif service.line_id not in in_doubt:
+        elif is_complete and service.line_id not in in_doubt:
             # A bus that did not stop ended nobody's wait.
             waits = waits_during(times, [bus.time for bus in passed if not bus.did_not_stop], start, end)
         measures = Measures(

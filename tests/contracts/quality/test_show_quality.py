@@ -36,8 +36,10 @@ def test_a_month_is_measured_from_the_taps(surveyed, api):
     assert api(Role.MANAGER).get("/api/v1/quality/November/").status_code == 400
 
 
-def test_managers_see_the_figures_with_their_samples_and_the_caveat(surveyed, signed_in):
+def test_managers_see_the_figures_with_their_samples_and_the_caveat(surveyed, signed_in, run_jobs):
     client = signed_in(Role.MANAGER)
+    assert "Measuring the month" in client.get("/quality/").text
+    run_jobs()
     for words in ("not a random sample", "not measurable", "2 stays, all too short", "No report for this month"):
         assert words in client.get("/quality/").text
     assert "1.67 min" in client.get("/quality/lines/1/").text
