@@ -26,9 +26,23 @@ def feed_in_force(date: datetime.date) -> Feed | None:
 
     A feed covers only the dates that its feed_info.txt vouches for, unless no other feed covers the date.
     """
-    if override := FeedOverride.objects.filter(first_date__lte=date, last_date__gte=date).first():
-        return override.feed
-    covering = list(Feed.objects.filter(first_date__lte=date, last_date__gte=date))
+    return feeds_in_force(date, date).get(date)
+
+
+def feeds_in_force(first: datetime.date, last: datetime.date) -> dict[datetime.date, Feed]:
+    """What `feed_in_force` gives for each date of a period. A date that has no feed is left out."""
+    meets = {"first_date__lte": last, "last_date__gte": first}
+    overrides = list(FeedOverride.objects.filter(**meets).select_related("feed"))
+    feeds = list(Feed.objects.filter(**meets))
+    dates = map(datetime.date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
+    return {date: feed for date in dates if (feed := _in_force(date, overrides, feeds))}
+
+
+def _in_force(date: datetime.date, overrides: list[FeedOverride], feeds: list[Feed]) -> Feed | None:
+    for override in overrides:
+        if override.first_date <= date <= override.last_date:
+            return override.feed
+    covering = [feed for feed in feeds if feed.first_date <= date <= feed.last_date]
     covering = [feed for feed in covering if feed.vouches_for(date)] or covering
     for feed in covering:
         if feed.imported_at.astimezone(ZoneInfo(feed.timezone)).date() <= date:

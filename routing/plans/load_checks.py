@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import TypeVar
 
@@ -11,6 +11,7 @@ from django.db.models import Exists, Max, OuterRef, Subquery
 from agency.models import Line, Stop, Visit
 from agency.models.visits import NearbyStop, VisitQuerySet
 from agency.network.identity import FeedIds, ids_on
+from routing.models.steps import DueRun
 from routing.planner.inputs.history import Dates, History, RunKey
 from routing.plans.tolerance import Tolerance, is_watched
 
@@ -41,25 +42,30 @@ def days_before(date: datetime.date, days: int) -> datetime.date:
     return datetime.date.fromordinal(max(1, date.toordinal() - days))
 
 
-def runs_watched_in(visits: VisitQuerySet, ids: FeedIds, tolerance: Tolerance) -> dict[datetime.date, set[RunKey]]:
-    """On each date, the runs whose whole window lay in one of these visits, as it was made or else as it is planned.
+def watched_in(visits: VisitQuerySet, tolerance: Tolerance) -> Iterator[tuple[datetime.date, str, DueRun]]:
+    """Each run whose whole window lay in a visit, as it was made or else as it is planned, with its date and status.
 
     A count that the controller could not keep up watched nothing.
     """
     counted = visits.history().filter(count_incomplete=False).order_by()
-    fields = ("date", "start", "end", "actual_start", "actual_end")
+    fields = ("date", "status", "start", "end", "actual_start", "actual_end")
     nearby = NearbyStop.objects.filter(visit__in=counted).order_by()
     sheets = [
         *counted.values_list(*fields, "expected"),
         *nearby.values_list(*(f"visit__{name}" for name in fields), "expected"),
     ]
-    ids_then, watched = cache(ids_on), defaultdict(set)
-    for date, start, end, arrived, left, expected in sheets:
+    for date, status, start, end, arrived, left, expected in sheets:
         span = (start if arrived is None else arrived, end if left is None else left)
-        for run in expected:
-            line = ids.line_id.get(ids_then(date).line_pk.get(run["line"]["id"], 0))
-            if line is not None and is_watched(run["time"], *span, tolerance):
-                watched[date].add((line, run["direction"], run["trip_start"]))
+        yield from ((date, status, run) for run in expected if is_watched(run["time"], *span, tolerance))
+
+
+def runs_watched_in(visits: VisitQuerySet, ids: FeedIds, tolerance: Tolerance) -> dict[datetime.date, set[RunKey]]:
+    """On each date, the runs that these visits watched."""
+    ids_then, watched = cache(ids_on), defaultdict(set)
+    for date, _status, run in watched_in(visits, tolerance):
+        line = ids.line_id.get(ids_then(date).line_pk.get(run["line"]["id"], 0))
+        if line is not None:
+            watched[date].add((line, run["direction"], run["trip_start"]))
     return dict(watched)
 
 
