@@ -1,14 +1,16 @@
 from dataclasses import replace
 from typing import Any
 
+from django.core import exceptions
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema, extend_schema_view
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework import mixins, status, viewsets
 from rest_framework.decorators import action
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
+from rest_framework.serializers import as_serializer_error
 
 from agency.core.roles import Role
 from contracts.api.terms_serializers import (
@@ -16,14 +18,19 @@ from contracts.api.terms_serializers import (
     ContractSerializer,
     EquilibriumSerializer,
     GameQuerySerializer,
+    PeriodSerializer,
     ScenarioSerializer,
+    TermsMonthSerializer,
 )
 from contracts.calibration import running
+from contracts.core.months import parse_month
+from contracts.decisions.amending import amend
 from contracts.game import InvalidParameter, Limits, PaperGame, Parameters, equilibrium, optimum
 from contracts.models.calibration import Calibration
 from contracts.models.contract import Contract, Scenario
 from contracts.tasks.calibration import measure_pattern
-from contracts.terms.editing import delete_scenario, new_scenario, save_contract, save_scenario
+from contracts.terms.editing import contract_in, delete_scenario, new_scenario, save_scenario
+from contracts.terms.in_force import periods
 from contracts.terms.outcomes import Outcome, best_outcome
 
 
@@ -36,18 +43,34 @@ class _ForManagers:
 class ContractViewSet(_ForManagers, viewsets.GenericViewSet[Contract]):
     serializer_class = ContractSerializer
 
-    @extend_schema(summary="Get the contract's terms")
+    @extend_schema(summary="Get the contract's terms", parameters=[OpenApiParameter("month")])
     @action(detail=False)
     def terms(self, request: Request) -> Response:
-        return Response(ContractSerializer(Contract.load()).data)
+        """Those of a month, such as 2026-11, or else the newest."""
+        month = request.query_params.get("month")
+        return Response(ContractSerializer(contract_in(parse_month(month) if month else None)).data)
 
     @extend_schema(summary="Change the contract's terms")
     @terms.mapping.patch
     def change_terms(self, request: Request) -> Response:
-        contract = Contract.load()
-        ContractSerializer(contract, data=request.data, partial=True).is_valid(raise_exception=True)
-        save_contract(contract, request.user)
-        return Response(ContractSerializer(contract).data)
+        """Answers with the terms of the month `holds_from`, or else with the newest."""
+        when = TermsMonthSerializer(data=request.data)
+        when.is_valid(raise_exception=True)
+        month = when.validated_data["holds_from"]
+        contract = contract_in(month)
+        change = ContractSerializer(contract, data=request.data, partial=True)
+        change.is_valid(raise_exception=True)
+        given = change.validated_data
+        try:
+            amend(contract, request.user, names=given, holds_from=month, reason=given.get("reason", ""))
+        except exceptions.ValidationError as error:
+            raise ValidationError(as_serializer_error(error)) from error
+        return Response(ContractSerializer(contract_in(month)).data)
+
+    @extend_schema(summary="List the periods with terms of their own", responses=PeriodSerializer(many=True))
+    @action(detail=False, pagination_class=None)
+    def periods(self, request: Request) -> Response:
+        return Response([PeriodSerializer(period).data for period in periods()])
 
     @extend_schema(summary="Get the equilibrium under the contract's fines", responses=EquilibriumSerializer)
     @action(detail=False)

@@ -8,11 +8,16 @@ from rest_framework import serializers
 from rest_framework.serializers import as_serializer_error
 
 from agency.api.common import FiniteField
+from agency.network.feeds import today
+from agency.network.identity import ids_on
+from contracts.api.common import MonthField
 from contracts.calibration import running
 from contracts.game import Limits, Parameters, Regime
 from contracts.game.fitting import Fit
 from contracts.models.calibration import Calibration, Trial
-from contracts.models.contract import CAUSES, Contract, Scenario
+from contracts.models.contract import Contract, Scenario
+from contracts.terms.causes import causes_named
+from contracts.terms.in_force import Period
 from contracts.terms.outcomes import Outcome
 
 
@@ -74,22 +79,65 @@ def _check(row: models.Model, changes: dict[str, Any]) -> None:
         raise serializers.ValidationError(as_serializer_error(error)) from error
 
 
+class _LineIdsField(serializers.ListField):
+    def get_attribute(self, contract: Contract) -> list[str]:
+        ids = ids_on(today())
+        return list(
+            dict.fromkeys(ids.id_of(line) if line else line_id for line_id, line in contract.named_lines().items())
+        )
+
+
 class ContractSerializer(serializers.ModelSerializer[Contract]):
     """Shares run from 0 to 1. `alpha`, `k`, `beta` and `welfare_loss` are overrides: `parameters` are those in use."""
 
-    line_ids = serializers.ListField(child=serializers.CharField(trim_whitespace=False), required=False)
-    excused_causes = serializers.ListField(child=serializers.ChoiceField(list(CAUSES)), required=False)
+    line_ids = _LineIdsField(
+        child=serializers.CharField(trim_whitespace=False),
+        required=False,
+        help_text="A line stays covered when a feed changes its id, and is then given by its id in the feed in force.",
+    )
+    causes = serializers.DictField(child=serializers.CharField(), read_only=True, help_text="Each name, by its key.")
+    cause_names = serializers.ListField(
+        child=serializers.CharField(), required=False, write_only=True, help_text="All the causes, to replace `causes`."
+    )
+    excused_causes = serializers.ListField(child=serializers.CharField(), required=False, help_text="Keys of `causes`.")
     parameters = GameParametersSerializer(source="assumptions.parameters", read_only=True)
+    holds_from = MonthField(
+        required=False,
+        allow_null=True,
+        write_only=True,
+        help_text="The first month of the terms given. By default, the month after the last statement.",
+    )
+    reason = serializers.CharField(
+        required=False, write_only=True, max_length=500, help_text="Needed to reach a month that has a statement."
+    )
 
     class Meta:
         model = Contract
-        exclude = ["id"]
+        exclude = ["id", "line_pks", "named_causes"]
         read_only_fields = ["calibration", "curve_scale", "curve_exponent", "curve_least_hours", "curve_most_hours"]
+
+    def validate_cause_names(self, names: list[str]) -> list[list[str]]:
+        assert isinstance(self.instance, Contract)
+        return causes_named(names, self.instance)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         assert isinstance(self.instance, Contract)
-        _check(self.instance, attrs)
+        if "cause_names" in attrs:
+            attrs["named_causes"] = attrs.pop("cause_names")
+        if "line_ids" in attrs and attrs["line_ids"] != self.fields["line_ids"].get_attribute(self.instance):
+            self.instance.name_lines(attrs["line_ids"])
+        others = {name: value for name, value in attrs.items() if name not in ("line_ids", "holds_from", "reason")}
+        _check(self.instance, others)
         return attrs
+
+
+class TermsMonthSerializer(serializers.Serializer[Any]):
+    holds_from = MonthField(default=None, allow_null=True)
+
+
+class PeriodSerializer(serializers.Serializer[Period]):
+    since = MonthField(allow_null=True, help_text="The first month. Null: from the beginning.")
+    until = MonthField(allow_null=True, help_text="The first month of the next terms.")
 
 
 class ScenarioSerializer(serializers.ModelSerializer[Scenario]):

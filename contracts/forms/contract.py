@@ -1,3 +1,4 @@
+import datetime
 from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
@@ -9,8 +10,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from agency.errors import InputError
 from agency.models import Line
-from contracts.models.contract import CAUSES, Contract
+from agency.network.feeds import today
+from agency.network.identity import ids_on
+from contracts.core.months import parse_month
+from contracts.models.contract import Contract
+from contracts.terms.causes import causes_named
 
 
 class PercentField(forms.DecimalField):
@@ -25,6 +31,17 @@ class PercentField(forms.DecimalField):
         if percent is None:
             return None
         return percent / 100 if self.exact else float(percent / 100)
+
+
+class MonthField(forms.CharField):
+    widget = forms.TextInput(attrs={"type": "month", "placeholder": "2026-11"})
+
+    def clean(self, value: Any) -> datetime.date | None:
+        text = super().clean(value)
+        try:
+            return parse_month(text) if text else None
+        except InputError as error:
+            raise ValidationError(str(error)) from error
 
 
 class _ContractPartForm(forms.ModelForm[Contract]):
@@ -49,16 +66,56 @@ class _ContractPartForm(forms.ModelForm[Contract]):
             super().add_error(field, error)
 
 
-_GROUPS: list[tuple[StrOrPromise, StrOrPromise, list[str]]] = [
+_Group = tuple[StrOrPromise, StrOrPromise, list[str]]
+
+_TERMS: list[_Group] = [
     (
         _("Fines"),
-        _("What the operator pays for each service that does not run."),
-        ["reported_fine", "hidden_fine", "currency"],
+        _("What the operator pays for each run that it misses."),
+        [
+            *("reported_fine", "hidden_fine", "currency"),
+            *("fine_rule", "threshold_share", "threshold_step", "threshold_fine"),
+        ],
     ),
     (
-        _("Services covered"),
-        _("The Feeds page says which operators the contract covers."),
-        ["services_per_day", "days_per_year", "line_ids"],
+        _("Other charges"),
+        _("Leave empty what your contract does not have. The forecast does not use these."),
+        [
+            *("km_deduction", "punctuality_standard", "punctuality_fine", "tracked_share", "tracking_fine"),
+            *("yearly_cap", "year_starts"),
+        ],
+    ),
+    (
+        _("Causes"),
+        _("The causes that a report may give. A miss with an excusing cause is not fined, unless you reject it."),
+        ["excused_causes", "cause_names"],
+    ),
+    (_("Lines"), _("The Feeds page says which operators the contract covers."), ["line_ids"]),
+    (
+        _("Evidence"),
+        _("When a bus is on time, and how sure a finding must be."),
+        ["early_minutes", "late_minutes", "firm_chance", "query_chance"],
+    ),
+    (_("Deadlines"), _("In calendar days."), ["days_to_report", "days_to_answer", "days_to_pay"]),
+    (
+        _("Parties and letters"),
+        _("What notices and statements say, word for word."),
+        [
+            *("reference", "signatory", "agency_name", "operator_name", "agency_address", "operator_address"),
+            *("how_to_pay", "how_to_appeal"),
+        ],
+    ),
+    (
+        _("Clauses"),
+        _("The statement cites each charge's clause, such as “Art. 14.2”."),
+        ["reported_clause", "hidden_clause", "km_clause", "punctuality_clause", "tracking_clause", "cap_clause"],
+    ),
+]
+_FIGURES: list[_Group] = [
+    (
+        _("Size of the service"),
+        _("Yearly figures are the daily ones times the days."),
+        ["services_per_day", "days_per_year"],
     ),
     (
         _("Cost of reliability"),
@@ -76,14 +133,6 @@ _GROUPS: list[tuple[StrOrPromise, StrOrPromise, list[str]]] = [
         ["control_hour_cost", "retender_cost", "safe_fine", "risk_exponent"],
     ),
     (
-        _("Monthly statements"),
-        _("How the operator's report is checked and fined. The forecast does not use these."),
-        [
-            *("fine_rule", "threshold_share", "threshold_step", "threshold_fine"),
-            *("excused_causes", "early_minutes", "late_minutes"),
-        ],
-    ),
-    (
         _("Overrides, for analysts"),
         _("Leave these empty, and they follow from the figures above. A value here replaces those figures."),
         ["alpha", "k", "beta", "welfare_loss"],
@@ -95,11 +144,27 @@ class ContractForm(_ContractPartForm):
     reliability = PercentField("0.01", "99.9999")
     threshold_share = PercentField("0", "100", exact=True, decimal_places=4, help_text=_("For fines by the step."))
     threshold_step = PercentField("0.0001", "100", exact=True, decimal_places=4)
+    punctuality_standard = PercentField("0", "100", exact=True, decimal_places=4, required=False)
+    tracked_share = PercentField(
+        "0", "100", exact=True, decimal_places=4, required=False, help_text=_("Of the runs that the operator claims.")
+    )
+    firm_chance = PercentField("50", "100", help_text=_("A firm finding goes to review."))
+    query_chance = PercentField("1", "100", help_text=_("A query is put to the operator first."))
     excused_causes = forms.MultipleChoiceField(
-        label=_("Causes that excuse a reported miss"),
-        choices=list(CAUSES.items()),
+        label=_("Causes that excuse a reported miss"), required=False, widget=forms.CheckboxSelectMultiple
+    )
+    cause_names = forms.CharField(
+        label=_("Causes"),
         required=False,
-        widget=forms.CheckboxSelectMultiple,
+        widget=forms.Textarea(attrs={"rows": 7}),
+        help_text=_("One on each line. Save a new cause, and you can then tick it."),
+    )
+    holds_from = MonthField(label=_("Changed terms hold from"), required=False)
+    reason = forms.CharField(
+        label=_("Reason"),
+        required=False,
+        max_length=500,
+        help_text=_("Needed to reach back into a month that has a statement."),
     )
     line_ids = forms.MultipleChoiceField(
         label=_("Lines covered"),
@@ -110,13 +175,23 @@ class ContractForm(_ContractPartForm):
 
     class Meta:
         model = Contract
-        fields = [name for _title, _purpose, names in _GROUPS for name in names]
+        fields = [name for _title, _purpose, names in _TERMS + _FIGURES for name in names if name != "cause_names"]
+        widgets = {
+            name: forms.Textarea(attrs={"rows": 3})
+            for name in ("agency_address", "operator_address", "how_to_pay", "how_to_appeal")
+        }
         help_texts = {
             "reported_fine": _("When the operator reports the miss itself."),
             "hidden_fine": _("When a controller finds a miss that it did not report."),
             "currency": _("A code such as EUR or USD. Changing it converts no amount."),
             "services_per_day": _("Of the frequent lines, on a weekday. A calibration counts them."),
-            "days_per_year": _("Yearly figures are the daily ones times this."),
+            "km_deduction": _("For every miss, excused or not, and for the part that a short run left out."),
+            "punctuality_fine": _("For each whole percentage point, measured on the operator's record."),
+            "tracking_fine": _("For each whole percentage point."),
+            "yearly_cap": _("The deduction for kilometres is outside the cap."),
+            "days_to_report": _("A month that has a report closes then. Empty: it closes with its notice."),
+            "how_to_pay": _("Such as an account number, or a set-off against the next payment."),
+            "how_to_appeal": _("To whom, and within how long."),
             "service_cost": _("One driver and one bus, with no spares."),
             "control_hour_cost": _("With overheads and office time."),
             "retender_cost": _("A fine this large would surely bankrupt the operator."),
@@ -126,21 +201,56 @@ class ContractForm(_ContractPartForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        named = self.instance.line_ids
-        lines = [
-            (line.gtfs_id, line.name)
-            for line in Line.objects.defer("geometry").select_related("operator")
-            if line.gtfs_id in named or (line.operator.in_contract and not line.retired)
+        self._named_lines = self.instance.named_lines()
+        self._lines = self._offered_lines()
+        self.fields["line_ids"].choices = [  # type: ignore[attr-defined]
+            (line_id, line.name if line else line_id) for line_id, line in self._lines.items()
         ]
-        self.fields["line_ids"].choices = lines  # type: ignore[attr-defined]
+        self.fields["excused_causes"].choices = list(self.instance.causes.items())  # type: ignore[attr-defined]
+        ticked = {line.pk for line in self._named_lines.values() if line}
+        self.initial["line_ids"] = [key for key, line in self._lines.items() if line is None or line.pk in ticked]
+        self.initial["cause_names"] = "\n".join(self.instance.causes.values())
         for name, value in self.instance.assumptions().derived().items():
             self.fields[name].help_text = gettext("The saved figures give %(value).5g.") % {"value": value}
 
     def clean_currency(self) -> str:
         return str(self.cleaned_data["currency"]).upper()
 
-    def groups(self) -> Iterator[tuple[StrOrPromise, StrOrPromise, list[forms.BoundField]]]:
-        return ((title, purpose, [self[name] for name in names]) for title, purpose, names in _GROUPS)
+    def clean_cause_names(self) -> list[list[str]]:
+        return causes_named(self.cleaned_data["cause_names"].splitlines(), self.instance)
+
+    def clean(self) -> dict[str, Any]:
+        cleaned = self.cleaned_data
+        for name, value in cleaned.items():
+            if isinstance(value, str):
+                cleaned[name] = value.replace("\r\n", "\n")
+        if "cause_names" in cleaned:
+            self.instance.named_causes = cleaned["cause_names"]
+            kept = self.instance.causes
+            cleaned["excused_causes"] = [cause for cause in cleaned.get("excused_causes", []) if cause in kept]
+        ticked = {line_id: self._lines[line_id] for line_id in cleaned.get("line_ids", [])}
+        self.instance.line_pks = {line_id: line.pk for line_id, line in ticked.items() if line}
+        return cleaned
+
+    def terms(self) -> Iterator[tuple[StrOrPromise, StrOrPromise, list[forms.BoundField]]]:
+        return ((title, purpose, [self[name] for name in names]) for title, purpose, names in _TERMS)
+
+    def figures(self) -> Iterator[tuple[StrOrPromise, StrOrPromise, list[forms.BoundField]]]:
+        return ((title, purpose, [self[name] for name in names]) for title, purpose, names in _FIGURES)
+
+    def _offered_lines(self) -> dict[str, Line | None]:
+        """By the id under which the contract names a line, or else by its own."""
+        named_as = {line.pk: line_id for line_id, line in self._named_lines.items() if line}
+        ids = ids_on(today())
+        offered: dict[str, Line | None] = {}
+        for line in Line.objects.defer("geometry").select_related("operator"):
+            if line.pk in named_as:
+                offered[named_as[line.pk]] = line
+            elif line.operator.in_contract and not line.retired:
+                line_id = ids.id_of(line)
+                is_taken = line_id in self._named_lines or line_id in offered  # feeds deal ids out anew
+                offered[f"{line_id} ({line.name})" if is_taken else line_id] = line
+        return offered | {line_id: None for line_id, line in self._named_lines.items() if line is None}
 
 
 class LimitsForm(_ContractPartForm):

@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from agency.models import Line
+from agency.network.identity import line_with_id, lines_by_key
 from contracts.game import Assumptions
 
 _CENT = Decimal("0.01")
@@ -149,11 +150,8 @@ class Terms(models.Model):
         """The line that each of `line_ids` means, whatever id it has had since. None: no feed has had that id."""
         if not self.line_ids:
             return {}
-        lines = Line.objects.defer("geometry").in_bulk(self.line_pks.values())
-        return {
-            line_id: lines.get(self.line_pks.get(line_id)) or Line.objects.filter(gtfs_id=line_id).first()
-            for line_id in self.line_ids
-        }
+        lines = lines_by_key(list(self.line_pks.values()))
+        return {line_id: lines.get(self.line_pks.get(line_id)) or line_with_id(line_id) for line_id in self.line_ids}
 
     def name_lines(self, line_ids: list[str]) -> None:
         """Cover the lines that have these ids now."""

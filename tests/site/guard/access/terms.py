@@ -8,4 +8,5 @@ PAGES = {
 
 API = {
     "api-contract-terms": Row(read=MANAGERS, patch=MANAGERS),
+    "api-contract-periods": Row(read=MANAGERS),
 }

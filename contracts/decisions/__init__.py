@@ -1,0 +1,1 @@
+"""What a manager weighs and decides: findings, late admissions and claimed excuses."""
