@@ -1,4 +1,4 @@
-"""A month's findings, the runs behind them, and the review of one."""
+"""A month's findings, and the runs behind them."""
 
 import datetime
 from collections import Counter
@@ -7,27 +7,23 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import reverse
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 from django.views.decorators.http import require_http_methods, require_safe
 
-from agency.core.audit import trail_of
 from agency.core.roles import Role, allow
 from agency.errors import InputError
-from agency.lib.clock import MINUTE
-from contracts.checking.evidence import is_close_call
 from contracts.core.months import months_with_records, parse_month
+from contracts.decisions.deciding import decide, waive
+from contracts.decisions.dossiers import dossiers_in
 from contracts.findings.refresh import current_check
-from contracts.findings.review import review
-from contracts.forms.findings import ReviewForm
-from contracts.models.contract import Contract
+from contracts.forms.findings import WAIVE, BulkForm, FindingFilterForm
 from contracts.models.findings import CheckedRun, Finding
 from contracts.models.reports import ReportPeriod
-from contracts.reports.store import unmatched_rows
 from contracts.tasks.reports import request_comparison
 
-PAGE_SIZE = 50
+PAGE_SIZE = 100
 
 
 def month_or_404(text: str) -> datetime.date:
@@ -37,26 +33,21 @@ def month_or_404(text: str) -> datetime.date:
         raise Http404(str(error)) from error
 
 
-@require_safe
+@require_http_methods(["GET", "HEAD", "POST"])
 @allow(Role.MANAGER)
 def findings(request: HttpRequest) -> HttpResponse:
+    form = BulkForm(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            messages.success(request, _decide_all(form, request))
+        except InputError as error:
+            form.add_error(None, str(error))
+        else:
+            return redirect(request.get_full_path())
     context = _month_context(request)
     if context.get("check"):
-        of_month = Finding.objects.filter(month=context["month"])
-        counts = Counter(of_month.values_list("state", flat=True))
-        groups = {"waiting": (_("To review"), list(Finding.WAITING))}
-        groups |= {state.value: (str(state.label), [state]) for state in Finding.State if state not in Finding.WAITING}
-        tabs = [(name, label, sum(counts[state] for state in states)) for name, (label, states) in groups.items()]
-        first_tab = next((name for name, _label, count in tabs if count and name != Finding.State.LAPSED), "waiting")
-        tab = request.GET["show"] if request.GET.get("show") in groups else first_tab
-        shown = of_month.filter(state__in=groups[tab][1]).select_related("line").defer("line__geometry")
-        context |= {
-            "tabs": tabs,
-            "tab": tab,
-            "next": of_month.filter(state__in=Finding.WAITING).only("pk").first(),
-            "page_obj": Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page")),
-        }
-    return render(request, "fines/findings.html", context)
+        context |= _list_context(request, context["month"])
+    return render(request, "fines/findings.html", {**context, "form": form, "ticked": form.ticked()})
 
 
 @require_safe
@@ -71,38 +62,43 @@ def checked_runs(request: HttpRequest) -> HttpResponse:
     return render(request, "fines/checked_runs.html", context)
 
 
-@require_http_methods(["GET", "HEAD", "POST"])
-@allow(Role.MANAGER)
-def finding(request: HttpRequest, pk: int) -> HttpResponse:
-    finding = get_object_or_404(Finding.objects.select_related("line__operator"), pk=pk)
-    waiting = Finding.objects.filter(month=finding.month, state__in=Finding.WAITING).exclude(pk=pk)
-    later = waiting.filter(date__gte=finding.date).exclude(date=finding.date, time__lt=finding.time)
-    following = later.first() or waiting.first()
-    form = ReviewForm(request.POST if request.method == "POST" else None)
-    if form.is_valid():
-        decision, reason = Finding.Decision(form.cleaned_data["decision"]), form.cleaned_data["reason"]
-        try:
-            review(finding, decision, reason, request.user, fingerprint=form.cleaned_data["fingerprint"])
-        except InputError as error:
-            form.add_error(None, str(error))
+def _decide_all(form: BulkForm, request: HttpRequest) -> str:
+    """Says what was done."""
+    given, ticked = form.cleaned_data, form.ticked()
+    if given["decision"] == WAIVE:
+        waive(ticked, given["reason"], request.user)
+        done = ngettext("%(count)d finding is waived.", "%(count)d findings are waived.", len(ticked))
+    else:
+        decide(ticked, Finding.Decision(given["decision"]), request.user, reason=given["reason"], stock=given["stock"])
+        if given["decision"] == Finding.Decision.CONFIRMED:
+            done = ngettext("%(count)d finding is confirmed.", "%(count)d findings are confirmed.", len(ticked))
         else:
-            facts = {"decision": decision.label, "line": finding.line.name, "date": finding.date}
-            messages.success(request, _("%(decision)s: line %(line)s on %(date)s.") % facts)
-            return redirect(following or reverse("findings", query={"month": f"{finding.month:%Y-%m}"}))
-    in_force = ReportPeriod.objects.filter(in_force=True, month=finding.month)
-    period = in_force.filter(operator_id=finding.line.operator.gtfs_id).select_related("report").first()
-    contract = Contract.load()
-    context = {
-        "finding": finding,
-        "is_close_call": is_close_call(finding.evidence, contract.late_minutes * MINUTE),
-        "partial_report": period.report if period and period.report.may_leave_out(finding.date) else None,
-        "form": form,
-        "contract": contract,
-        "following": following,
-        "unmatched": unmatched_rows(finding.date, finding.date)[:10],
-        "trail": trail_of(finding),
+            done = ngettext("%(count)d finding is dismissed.", "%(count)d findings are dismissed.", len(ticked))
+    return done % {"count": len(ticked)}
+
+
+def _list_context(request: HttpRequest, month: datetime.date) -> dict[str, Any]:
+    dossiers = dossiers_in(month)
+    filters = FindingFilterForm(request.GET, dossiers=dossiers)
+    chosen = filters.chosen()
+    groups = {"waiting": (_("To review"), list(Finding.WAITING)), "query": (_("Queries"), [Finding.State.QUERY])}
+    others = [state for state in Finding.State if state not in (*Finding.WAITING, Finding.State.QUERY)]
+    groups |= {state.value: (str(state.label), [state]) for state in others}
+    counts = Counter(each.finding.state for each in chosen)
+    tabs = [(name, label, sum(counts[state] for state in states)) for name, (label, states) in groups.items()]
+    first_tab = next((name for name, _label, count in tabs if count and name != Finding.State.LAPSED), "waiting")
+    tab = request.GET["show"] if request.GET.get("show") in groups else first_tab
+    shown = [each for each in chosen if each.finding.state in groups[tab][1]]
+    page = Paginator(shown, PAGE_SIZE).get_page(request.GET.get("page"))
+    return {
+        "filters": filters if dossiers else None,
+        "tabs": tabs,
+        "tab": tab,
+        "next": next((each.finding for each in dossiers if each.finding.state in Finding.WAITING), None),
+        "page_obj": page,
+        "can_decide": any(each.finding.can_be_reviewed for each in page),
+        "can_waive": any(each.can_be_waived for each in page),
     }
-    return render(request, "fines/finding.html", context)
 
 
 def _month_context(request: HttpRequest) -> dict[str, Any]:
