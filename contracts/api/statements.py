@@ -12,9 +12,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.routers import BaseRouter
 
+from agency.core.languages import LANGUAGE_CHOICES
 from agency.core.responses import download
 from agency.spreadsheets import XLSX_TYPE
 from contracts.api.common import ManagersViewSet, MonthField, MonthFilter, ObjectField
+from contracts.api.excuses import ExcuseViewSet
 from contracts.core.months import parse_month
 from contracts.findings.refresh import check_month
 from contracts.models.statements import Statement
@@ -22,6 +24,10 @@ from contracts.statements.document import substance
 from contracts.statements.drafting import draft
 from contracts.statements.issuing import issue
 from contracts.statements.workbook import workbook
+
+
+def language_field() -> serializers.ChoiceField:
+    return serializers.ChoiceField(LANGUAGE_CHOICES, required=False, help_text=_("By default the request's own."))
 
 
 class StatementSerializer(serializers.ModelSerializer[Statement]):
@@ -46,6 +52,7 @@ class StatementDraftSerializer(serializers.Serializer[Any]):
 
 class IssueSerializer(serializers.Serializer[Any]):
     month = MonthField()
+    language = language_field()
     note = serializers.CharField(default="", allow_blank=True, max_length=2000, help_text=_("A correction needs one."))
     digest = serializers.CharField(default="", help_text=_("If given, the month's draft must still have this one."))
 
@@ -82,3 +89,4 @@ class StatementViewSet(mixins.RetrieveModelMixin, ManagersViewSet[Statement]):
 
 def register(router: BaseRouter) -> None:
     router.register("statements", StatementViewSet, basename="api-statement")
+    router.register("excuses", ExcuseViewSet, basename="api-excuse")

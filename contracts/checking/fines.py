@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from collections.abc import Set as AbstractSet
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
 
 _CENT = Decimal("0.01")
@@ -26,12 +26,12 @@ class Threshold:
 
 @dataclass(frozen=True)
 class Charge:
-    count: int
+    count: int | Decimal
     price: Decimal
 
     @property
     def amount(self) -> Decimal:
-        return (self.count * self.price).quantize(_CENT)
+        return (self.count * self.price).quantize(_CENT, ROUND_HALF_UP)
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,19 @@ class Fines:
         else:
             charge = Charge(reported, self.reported)
         return Bill(charge, Charge(hidden, self.hidden))
+
+
+def points_below(standard: Decimal, met: int, measured: int) -> int:
+    """The whole percentage points by which `met` of `measured` falls short of a share."""
+    return Threshold(standard, Decimal("0.01"), Decimal(0)).steps(measured, measured - met)
+
+
+def room_under_cap(cap: Decimal, *, earlier: Decimal, later: Decimal, own: Decimal) -> Decimal:
+    """The most that a month may be fined, given the fines of its year's other statements and of its own last one.
+
+    What later months were charged limits a rise in this month's fines, and never takes back what it was charged.
+    """
+    return max(Decimal(0), cap - earlier - later, min(own, cap - earlier))
 
 
 def chargeable(findings: Sequence[tuple[AbstractSet[Hashable], int]]) -> list[int]:

@@ -1,9 +1,11 @@
 """A statement as it is frozen: whole in itself, with its terms and its evidence.
 
-Money and shares are decimal texts, dates are ISO texts, and times are seconds of the service day.
+Money and shares are decimal texts, dates are ISO texts, and times are seconds of the service day. A document with a
+`letter` has every optional field. One without is the first release's, and is shown as it was then.
 """
 
-from typing import TypedDict
+from decimal import Decimal
+from typing import NotRequired, TypedDict
 
 from contracts.checking.evidence import Evidence, digest
 
@@ -20,12 +22,80 @@ class Terms(TypedDict):
     early_minutes: int
     late_minutes: int
     excused_causes: list[str]
+    named_causes: NotRequired[list[list[str]]]
+    firm_chance: NotRequired[float]
+    query_chance: NotRequired[float]
 
 
 class Charge(TypedDict):
     count: int
     price: str
     amount: str
+
+
+class Kilometres(TypedDict):
+    """The deduction for what was not run."""
+
+    missed: str  # by whole runs, reported or hidden
+    turned_short: str
+    count: str  # their sum
+    price: str
+    amount: str
+
+
+class Shortfall(TypedDict):
+    """A penalty for each whole percentage point below a standard."""
+
+    standard: str
+    met: int
+    measured: int
+    share: str | None  # None if nothing was measured
+    count: int
+    price: str
+    amount: str
+
+
+class Cap(TypedDict):
+    limit: str
+    year_starts: str
+    other_months: str  # the fines and penalties of the year's other statements
+    reduction: str
+
+
+class Letter(TypedDict):
+    """What a notice or a statement says of the parties and the contract, in the agency's own words."""
+
+    language: str
+    reference: str
+    agency_name: str
+    agency_address: str
+    operator_name: str
+    operator_address: str
+    signatory: str
+    how_to_pay: str
+    how_to_appeal: str
+    clauses: dict[str, str]  # by charge: reported, hidden, km, punctuality, tracking and cap
+    days_to_pay: int
+
+
+class Replaced(TypedDict):
+    number: str
+    issued_on: str
+    currency: str
+    total: str
+    difference: str | None  # the new total less this one. None if their currencies differ
+
+
+class NoticeSent(TypedDict):
+    number: str
+    sent_on: str
+    answer_by: str
+
+
+class Caveat(TypedDict):
+    kind: str
+    count: NotRequired[int]
+    names: NotRequired[list[str]]
 
 
 class Source(TypedDict):
@@ -53,6 +123,23 @@ class Miss(TypedDict):
     trip_start: int
     cause: str
     excused: bool
+    admitted_late: NotRequired[bool]
+    excuse_rejected: NotRequired[str]  # the reason
+
+
+class ShortRun(TypedDict):
+    date: str
+    line: str
+    trip_id: str
+    trip_start: int
+    km: str  # left out
+
+
+class Response(TypedDict):
+    kind: str  # unsent, awaited, silent, admitted or contested
+    answer_by: str | None
+    received_on: str | None
+    reason: str
 
 
 class Case(TypedDict):
@@ -69,6 +156,13 @@ class Case(TypedDict):
     reviewed_by: str
     reviewed_on: str
     evidence: list[Evidence]
+    time: NotRequired[int]
+    chance: NotRequired[float | None]
+    firm: NotRequired[bool]
+    response: NotRequired[Response]
+    admitted_late: NotRequired[int]
+    waived: NotRequired[int]  # so many count as reported misses, and not in `fined`
+    waiver: NotRequired[str]  # the reason
 
 
 class ScenarioCost(TypedDict):
@@ -103,6 +197,16 @@ class Document(TypedDict):
     dismissed: int
     caveats: list[str]
     scenarios: list[ScenarioCost]
+    letter: NotRequired[Letter]
+    km_charge: NotRequired[Kilometres | None]
+    punctuality_charge: NotRequired[Shortfall | None]
+    tracking_charge: NotRequired[Shortfall | None]
+    cap: NotRequired[Cap | None]
+    short_runs: NotRequired[list[ShortRun]]
+    notices: NotRequired[list[NoticeSent]]
+    replaces: NotRequired[Replaced | None]
+    pay_by: NotRequired[str | None]  # None in a draft
+    caveat_facts: NotRequired[list[Caveat]]  # `caveats`, before they were put into words
 
 
 def substance(document: Document) -> str:
@@ -110,4 +214,14 @@ def substance(document: Document) -> str:
     cases = [[case["date"], case["runs"], case["fined"]] for case in document["hidden"]]
     misses = [[miss["date"], miss["trip_id"], miss["trip_start"], miss["excused"]] for miss in document["misses"]]
     charges = [document["reported_charge"], document["hidden_charge"]]
-    return digest([document["currency"], document["scheduled"], charges, misses, cases])
+    facts: list[object] = [document["currency"], document["scheduled"], charges, misses, cases]
+    # Only what a contract uses is added, so that a statement of the first release keeps its digest.
+    cap = document.get("cap")
+    further = {name: document.get(name) for name in ("km_charge", "punctuality_charge", "tracking_charge")}
+    further["cap"] = cap["reduction"] if cap and Decimal(cap["reduction"]) else None
+    if letter := document.get("letter"):
+        texts = {**letter, **letter["clauses"], "language": None}
+        further |= {name: text for name, text in texts.items() if isinstance(text, str)}
+    if used := {name: value for name, value in further.items() if value}:
+        facts.append(used)
+    return digest(facts)

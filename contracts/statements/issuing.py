@@ -8,20 +8,22 @@ from django.utils.translation import gettext as _
 
 from agency.core.audit import Actor, audit
 from agency.errors import InputError
+from agency.network.feeds import today
 from contracts.core.locking import lock_fines
 from contracts.findings.refresh import check_month, current_check
 from contracts.models.statements import Statement
+from contracts.statements.cases import Anonymiser
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft
 
 
-def issue(month: datetime.date, user: Actor, *, note: str = "", digest: str = "") -> Statement:
+def issue(month: datetime.date, user: Actor, *, note: str = "", digest: str = "", language: str = "") -> Statement:
     """Issue the month's next version. `digest` is the substance of the draft that the manager had in front of them."""
     check_month(month)
     with transaction.atomic():
         lock_fines()
         check = current_check(month)
-        document = draft(check) if check else None
+        document = draft(check, language) if check else None
         if document is None or digest not in ("", substance(document)):
             raise InputError(_("The month has changed since this draft was made. Look at it again before issuing it."))
         last = Statement.objects.filter(month=month).defer("document").first()
@@ -31,11 +33,12 @@ def issue(month: datetime.date, user: Actor, *, note: str = "", digest: str = ""
             raise InputError(_("Nothing has changed since statement %(last)s was issued.") % {"last": last})
         if last and not note.strip():
             raise InputError(_("Say why statement %(last)s is being corrected.") % {"last": last})
+        document["pay_by"] = (today() + datetime.timedelta(days=document["letter"]["days_to_pay"])).isoformat()
         statement = Statement.objects.create(
             month=month,
             version=last.version + 1 if last else 1,
             issued_by=user.get_username() if user else "",
-            note=note.strip(),
+            note=Anonymiser([])(note.strip()),
             currency=document["currency"],
             total=Decimal(document["total"]),
             digest=substance(document),

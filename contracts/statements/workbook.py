@@ -4,13 +4,17 @@ import datetime
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from agency.lib.clock import format_time
 from agency.spreadsheets import Percent, write_xlsx
-from contracts.models.contract import CAUSES, Contract
+from contracts.decisions.reasons import worded
 from contracts.models.statements import Statement
+from contracts.models.terms import Terms
 from contracts.statements.document import Case, Document
+from contracts.statements.evidence_rows import evidence_rows, why_of
+from contracts.statements.wording import cause_name, charge_lines, response_text
 
 _Rows = Iterator[Sequence[object]]
 _date = datetime.date.fromisoformat
@@ -18,25 +22,34 @@ _date = datetime.date.fromisoformat
 
 def workbook(statement: Statement) -> bytes:
     document: Document = statement.document
-    return write_xlsx(
-        {
+    with translation.override(document["letter"]["language"] if "letter" in document else translation.get_language()):
+        cases = [*document["hidden"], *document["seen_anyway"]]
+        sheets = {
             _("Statement"): _summary(statement, document),
             _("Lines"): _lines(document),
             _("Reported misses"): _misses(document),
-            _("Hidden misses"): _cases(document["hidden"]),
-            _("Reported but seen"): _cases(document["seen_anyway"]),
-            _("Evidence"): _evidence([*document["hidden"], *document["seen_anyway"]]),
+            _("Hidden misses"): _cases(document, document["hidden"]),
+            _("Reported but seen"): _cases(document, document["seen_anyway"]),
+            _("Evidence"): evidence_rows(cases, named="letter" not in document),
         }
-    )
+        if document.get("short_runs"):
+            sheets[_("Runs turned short")] = _short_runs(document)
+        return write_xlsx(sheets)
 
 
 def _summary(statement: Statement, document: Document) -> _Rows:
     terms = document["terms"]
-    by_threshold = terms["fine_rule"] == Contract.FineRule.THRESHOLD
-    yield _("Statement %(number)s") % {"number": statement}, _("Count"), _("Each"), document["currency"]
-    reported = _("Whole steps below the required share") if by_threshold else _("Reported misses, not excused")
-    for label, charge in ((reported, document["reported_charge"]), (_("Hidden misses"), document["hidden_charge"])):
-        yield label, charge["count"], Decimal(charge["price"]), Decimal(charge["amount"])
+    by_threshold = terms["fine_rule"] == Terms.FineRule.THRESHOLD
+    header = _("Statement %(number)s") % {"number": statement}, _("Count"), _("Each"), document["currency"]
+    if "letter" in document:
+        yield *header, _("Clause"), _("Grounds")
+        for line in charge_lines(document):
+            yield line.name, line.count, line.price, line.amount, line.clause, line.grounds
+    else:
+        yield header
+        reported = _("Whole steps below the required share") if by_threshold else _("Reported misses, not excused")
+        for label, charge in ((reported, document["reported_charge"]), (_("Hidden misses"), document["hidden_charge"])):
+            yield label, charge["count"], Decimal(charge["price"]), Decimal(charge["amount"])
     yield _("Total"), None, None, Decimal(document["total"])
     yield ()
     if document["simulated"]:
@@ -46,6 +59,7 @@ def _summary(statement: Statement, document: Document) -> _Rows:
     yield _("Issued by"), statement.issued_by
     if statement.version > 1:
         yield _("Replaces"), f"{document['month']}/{statement.version - 1}"
+    yield from _particulars(document)
     if statement.note:
         yield _("Note"), statement.note
     yield _("Runs scheduled"), document["scheduled"]
@@ -55,13 +69,24 @@ def _summary(statement: Statement, document: Document) -> _Rows:
     if by_threshold:
         yield _("Required share"), Percent(Decimal(terms["threshold_share"]), 4)
         yield _("Size of a step"), Percent(Decimal(terms["threshold_step"]), 4)
-    yield _("Excused causes"), ", ".join(str(CAUSES[cause]) for cause in terms["excused_causes"]) or _("None")
+    yield _("Excused causes"), ", ".join(cause_name(cause, document) for cause in terms["excused_causes"]) or _("None")
     yield _("Minutes that a bus may be early"), terms["early_minutes"]
     yield _("Minutes that a bus may be late"), terms["late_minutes"]
     for report in document["reports"]:
         yield _("Report"), report["name"]
         yield "SHA-256", report["sha256"]
     yield from ((caveat,) for caveat in document["caveats"])
+
+
+def _particulars(document: Document) -> _Rows:
+    if replaced := document.get("replaces"):
+        yield _("Its total"), Decimal(replaced["total"]), replaced["currency"]
+        if replaced["difference"] is not None:
+            yield _("Difference"), Decimal(replaced["difference"])
+    if pay_by := document.get("pay_by"):
+        yield _("Pay by"), _date(pay_by)
+    if "letter" in document and document["letter"]["reference"]:
+        yield _("Contract"), document["letter"]["reference"]
 
 
 def _lines(document: Document) -> _Rows:
@@ -71,39 +96,43 @@ def _lines(document: Document) -> _Rows:
 
 
 def _misses(document: Document) -> _Rows:
-    yield _("Date"), _("Line"), _("Towards"), _("Trip"), _("Start"), _("Cause"), _("Excused")
+    has_letter = "letter" in document
+    further = (_("Admitted late"), _("Why the excuse is rejected")) if has_letter else ()
+    yield _("Date"), _("Line"), _("Towards"), _("Trip"), _("Start"), _("Cause"), _("Excused"), *further
     for miss in document["misses"]:
         run = miss["line"], miss["headsign"], miss["trip_id"], format_time(miss["trip_start"])
-        yield _date(miss["date"]), *run, CAUSES.get(miss["cause"]), _("Yes") if miss["excused"] else _("No")
+        facts = (_yes(miss["admitted_late"]), miss["excuse_rejected"]) if has_letter else ()
+        yield _date(miss["date"]), *run, cause_name(miss["cause"], document) or None, _yes(miss["excused"]), *facts
 
 
-def _cases(cases: Sequence[Case]) -> _Rows:
-    review = _("Reviewed by"), _("Reviewed on"), _("Reason")
-    yield _("Finding"), _("Date"), _("Line"), _("Towards"), _("Runs"), _("How many of them"), _("Fined"), *review
+def _short_runs(document: Document) -> _Rows:
+    yield _("Date"), _("Line"), _("Trip"), _("Start"), _("Kilometres left out")
+    for run in document["short_runs"]:
+        yield _date(run["date"]), run["line"], run["trip_id"], format_time(run["trip_start"]), Decimal(run["km"])
+
+
+def _cases(document: Document, cases: Sequence[Case]) -> _Rows:
+    has_letter = "letter" in document
+    titles = [_("Finding"), _("Date"), _("Line"), _("Towards"), _("Runs"), _("How many of them"), _("Fined")]
+    titles += [_("Reviewed by"), _("Reviewed on"), _("Reason")]
+    if has_letter:
+        titles += [_("Chance"), _("Why"), _("Answer"), _("The operator's reason"), _("Admitted late"), _("Waived")]
+    yield titles
     for case in cases:
         runs = "; ".join(f"{trip_id} ({format_time(start)})" for trip_id, start in case["runs"])
         facts = case["id"], _date(case["date"]), case["line"], case["headsign"], runs, case["count"], case["fined"]
-        yield *facts, case["reviewed_by"], _date(case["reviewed_on"]) if case["reviewed_on"] else None, case["reason"]
+        review = (
+            case["reviewed_by"],
+            _date(case["reviewed_on"]) if case["reviewed_on"] else None,
+            worded(case["reason"]),
+        )
+        yield *facts, *review, *(_hearing(case) if has_letter else ())
 
 
-def _evidence(cases: Sequence[Case]) -> _Rows:
-    visit = _("Stop"), _("Stop id"), _("Controller"), _("Arrived"), _("Left")
-    event = _("Time"), _("What"), _("Towards"), _("Trip"), _("Window"), _("Vehicle")
-    yield _("Finding"), _("Date"), _("Line"), *visit, *event
-    for case in cases:
-        for piece in case["evidence"]:
-            hours = [None if time is None else format_time(time) for time in (piece["start"], piece["end"])]
-            place = piece["stop_name"], piece["stop_id"], piece["controller"], *hours
-            events: list[tuple[int, Sequence[object]]] = []
-            for due in piece["due"]:
-                what = _("Due, reported cancelled") if due["reported"] else _("Due")
-                what = _("Due, in question") if due["in_question"] else what
-                window = f"{format_time(max(0, due['opens']))}–{format_time(due['closes'])}"
-                events.append((due["time"], (what, due["headsign"], due["trip_id"], window)))
-            for bus in piece["buses"]:
-                what = _("Bus seen, did not stop") if bus["did_not_stop"] else _("Bus seen")
-                events.append((bus["time"], (what, bus["headsign"], None, None, bus["vehicle"])))
-            if not piece["all_buses"] and piece["end"] is not None:
-                events.append((piece["end"], (_("The controller confirmed that no bus of any line passed."),)))
-            for time, cells in sorted(events, key=lambda event: event[0]):
-                yield case["id"], _date(case["date"]), case["line"], *place, format_time(max(0, time)), *cells
+def _hearing(case: Case) -> Sequence[object]:
+    chance, response = None if case["chance"] is None else Percent(case["chance"]), case["response"]
+    return chance, why_of(case), response_text(response), response["reason"], case["admitted_late"], case["waived"]
+
+
+def _yes(fact: bool) -> str:
+    return _("Yes") if fact else _("No")

@@ -5,16 +5,28 @@ from decimal import Decimal
 from typing import Any
 
 from django import template
-from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 
 from agency.lib.clock import DAY, MINUTE, format_time
 from contracts.checking.evidence import Evidence
-from contracts.models.contract import CAUSES
+from contracts.decisions import reasons
+from contracts.decisions.filters import RESPONSES
+from contracts.models.terms import CAUSES
+from contracts.statements import wording as statement_wording
+from contracts.statements.document import Document
 from contracts.terms import wording
 
 register = template.Library()
 
+register.filter("worded", reasons.worded)
+register.filter("grouped", statement_wording.grouped)
+register.filter("exact_percent", statement_wording.exact_percent)
+register.filter("long_date", statement_wording.long_date)
+register.filter("charge_lines", statement_wording.charge_lines)
+register.filter("response_text", statement_wording.response_text)
+register.filter("caveat_text", statement_wording.caveat_text)
+
+_ADDRESS_LINES = 5
 _STRIP_MARGIN = 3 * MINUTE
 
 
@@ -24,9 +36,30 @@ def amount(value: str | Decimal, currency: str) -> str:
 
 
 @register.filter
-def exact_percent(share: str) -> str:
-    """A stored share with every digit that it has: a threshold can turn on the last one."""
-    return _("%(number)s%%") % {"number": number_format((Decimal(share) * 100).normalize())}
+def signed_amount(value: str, currency: str) -> str:
+    return f"+{amount(value, currency)}" if Decimal(value) > 0 else amount(value, currency)
+
+
+@register.filter
+def chance(share: float | None) -> str:
+    """Rounded down, so that a query never looks firm and nothing looks certain."""
+    if share is None:
+        return "–"
+    return _("%(number)s%%") % {"number": min(99, int(Decimal(str(share)) * 100))}
+
+
+@register.filter
+def response_name(response: str) -> str:
+    return str(RESPONSES[response])
+
+
+@register.filter
+def address_lines(address: str) -> list[str]:
+    """However it was typed, it takes only a few lines of a letter."""
+    lines = [line for line in address.splitlines() if line.strip()]
+    return (
+        [*lines[: _ADDRESS_LINES - 1], ", ".join(lines[_ADDRESS_LINES - 1 :])] if len(lines) > _ADDRESS_LINES else lines
+    )
 
 
 @register.filter
@@ -40,13 +73,13 @@ def clock(seconds: int) -> str:
 
 
 @register.filter
-def cause_name(cause: str) -> str:
-    return str(CAUSES.get(cause, ""))
+def cause_name(cause: str, document: Document | None = None) -> str:
+    return statement_wording.cause_name(cause, document) if document else str(CAUSES.get(cause, cause))
 
 
-@register.inclusion_tag("fines/evidence.html")
-def evidence(piece: Evidence, *, linked: bool = True) -> dict[str, Any]:
-    """One visit's evidence: a strip of time, and the same as a table."""
+@register.inclusion_tag("fines/document/evidence.html")
+def evidence_as_first_issued(piece: Evidence) -> dict[str, Any]:
+    """One visit's evidence in a statement of the first release, which must print as it did when it was served."""
     times = [time for time in (piece["start"], piece["end"]) if time is not None]
     times += [bus["time"] for bus in piece["buses"]]
     first, last = min(times) - _STRIP_MARGIN, max(times) + _STRIP_MARGIN
@@ -65,7 +98,16 @@ def evidence(piece: Evidence, *, linked: bool = True) -> dict[str, Any]:
     return {
         "piece": piece,
         "watched_after": end - unseen[0]["time"] if end is not None and is_one_run else None,
-        "linked": linked,
         "stay": None if start is None or end is None else span(start, end),
         "events": sorted(events, key=lambda event: event["time"]),
     }
+
+
+@register.inclusion_tag("fines/evidence.html")
+def evidence(piece: Evidence, *, linked: bool = True) -> dict[str, Any]:
+    return {**evidence_as_first_issued(piece), "linked": linked}
+
+
+@register.simple_tag
+def why(case: Any) -> str:
+    return _("The buses seen do not account for every run that was due.")

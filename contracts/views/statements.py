@@ -1,5 +1,8 @@
 """Draft, issue, read and export monthly statements."""
 
+import datetime
+from typing import Any
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,15 +14,19 @@ from agency.core.roles import Role, allow
 from agency.errors import InputError
 from agency.spreadsheets import XLSX_TYPE
 from contracts.core.months import months_with_records
+from contracts.decisions.dossiers import dossiers_in
 from contracts.findings.refresh import current_check
 from contracts.forms.statements import IssueForm
+from contracts.models.findings import Finding
 from contracts.models.reports import ReportPeriod
 from contracts.models.statements import Statement
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft
 from contracts.statements.issuing import issue
+from contracts.statements.letters import blanks_for_statement
 from contracts.statements.workbook import workbook
 from contracts.tasks.reports import request_comparison
+from contracts.terms.in_force import terms_for
 from contracts.views.findings import month_or_404
 
 
@@ -52,7 +59,7 @@ def statement_draft(request: HttpRequest, month: str) -> HttpResponse:
     context: dict[str, object] = {"month": first_day, "last": last, "form": form}
     if check := current_check(first_day):
         document = draft(check)
-        context |= {"document": document, "digest": substance(document)}
+        context |= {"document": document, "digest": substance(document), **_before_issuing(first_day)}
     else:
         context["job"] = request_comparison(first_day, request.user)
     return render(request, "fines/draft.html", context)
@@ -60,24 +67,21 @@ def statement_draft(request: HttpRequest, month: str) -> HttpResponse:
 
 @require_safe
 @allow(Role.MANAGER)
-def statement(request: HttpRequest, month: str, version: int, template: str = "fines/statement.html") -> HttpResponse:
-    statement = get_object_or_404(Statement, month=month_or_404(month), version=version)
-    versions = Statement.objects.filter(month=statement.month).defer("document")
-    later = versions.filter(version__gt=version).first()
+def statement(request: HttpRequest, month: str, version: int) -> HttpResponse:
+    context = _statement_context(month, version)
+    statement = context["statement"]
+    check = None if context["later"] else current_check(statement.month)
+    context["outdated"] = check is not None and substance(draft(check)) != statement.digest
+    return render(request, "fines/statement.html", context)
 
-    def is_outdated() -> bool:
-        check = None if later else current_check(statement.month)
-        return check is not None and substance(draft(check)) != statement.digest
 
-    context = {
-        "statement": statement,
-        "month": statement.month,
-        "document": statement.document,
-        "earlier": versions.filter(version=version - 1).first(),
-        "later": later,
-        "outdated": is_outdated,  # left for the template to call: the print page does without it
-    }
-    return render(request, template, context)
+@require_safe
+@allow(Role.MANAGER)
+def statement_print(request: HttpRequest, month: str, version: int, part: str = "statement") -> HttpResponse:
+    """The letter or its annex. A statement of the first release is one document, and prints as it did."""
+    context = _statement_context(month, version)
+    template = f"fines/letters/{part}.html" if "letter" in context["document"] else "fines/statement_print.html"
+    return render(request, template, {**context, "back": context["statement"].get_absolute_url()})
 
 
 @require_safe
@@ -85,3 +89,26 @@ def statement(request: HttpRequest, month: str, version: int, template: str = "f
 def statement_workbook(request: HttpRequest, month: str, version: int) -> HttpResponse:
     statement = get_object_or_404(Statement, month=month_or_404(month), version=version)
     return download(workbook(statement), f"statement-{month}-{version}.xlsx", XLSX_TYPE)
+
+
+def _statement_context(month: str, version: int) -> dict[str, Any]:
+    statement = get_object_or_404(Statement, month=month_or_404(month), version=version)
+    versions = Statement.objects.filter(month=statement.month).defer("document")
+    return {
+        "statement": statement,
+        "month": statement.month,
+        "document": statement.document,
+        "earlier": versions.filter(version=version - 1).first(),
+        "later": versions.filter(version__gt=version).first(),
+    }
+
+
+def _before_issuing(month: datetime.date) -> dict[str, object]:
+    """What would weaken the statement in an appeal."""
+    confirmed = [each for each in dossiers_in(month) if each.finding.state == Finding.State.CONFIRMED]
+    return {
+        "blanks": blanks_for_statement(terms_for(month)),
+        "unsent": sum(each.response == "unsent" and not each.admitted_late for each in confirmed),
+        "awaited": sum(each.response == "awaited" for each in confirmed),
+        "contested_since": sum(each.answered_since_decision for each in confirmed),
+    }

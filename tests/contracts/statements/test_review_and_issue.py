@@ -151,7 +151,7 @@ def test_an_issued_statement_is_frozen_and_a_correction_is_a_new_one():
 def test_the_workbook_holds_the_charges_and_the_evidence():
     confirm(hide_a_run()[1])
     book = openpyxl.load_workbook(io.BytesIO(workbook(issue(NOVEMBER, None))))
-    assert [cell.value for cell in book["Statement"][4]] == ["Total", None, None, 10_300]
+    assert [cell.value for cell in book["Statement"][4]][:4] == ["Total", None, None, 10_300]
     assert (book["Hidden misses"]["J2"].value, book["Hidden misses"]["J2"].data_type) == ("=No bus came.", "s")
     assert [row[8:10] for row in book["Evidence"].iter_rows(min_row=2, values_only=True)] == [
         ("08:00:00", "Due"),

@@ -1,0 +1,69 @@
+"""A finding as it is frozen for the operator to read. It names no controller."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from django.utils import timezone
+
+from agency.models import Controller, Visit
+from contracts.checking.evidence import Evidence
+from contracts.decisions.dossiers import Dossier
+from contracts.statements.document import Case, Response
+
+_LEFT_OUT = "[…]"
+
+
+class Anonymiser:
+    """Takes controllers' names out of what somebody typed: those on the roster, and those who made surveys."""
+
+    def __init__(self, dossiers: Iterable[Dossier]) -> None:
+        evidence = [piece for dossier in dossiers for piece in dossier.finding.evidence]
+        surveyors = Visit.objects.exclude(surveyor="").order_by().values_list("surveyor", flat=True).distinct()
+        names = {*Controller.objects.values_list("name", flat=True), *(piece["controller"] for piece in evidence)}
+        longest_first = sorted(filter(str.strip, names | set(surveyors)), key=len, reverse=True)
+        either = "|".join(r"\s+".join(map(re.escape, name.split())) for name in longest_first)
+        self._names = re.compile(rf"(?<!\w)(?:{either})(?!\w)", re.IGNORECASE) if either else None
+
+    def __call__(self, text: str) -> str:
+        return self._names.sub(_LEFT_OUT, text) if self._names else text
+
+
+def case_of(dossier: Dossier, anonymous: Anonymiser, *, fined: int = 0, waived: int = 0) -> Case:
+    finding = dossier.finding
+    return {
+        "id": finding.pk,
+        "date": finding.date.isoformat(),
+        "time": finding.time,
+        "line": finding.line.name,
+        "headsign": finding.headsign,
+        "runs": finding.runs,
+        "count": finding.count,
+        "chance": finding.chance,
+        "firm": finding.firm,
+        "fined": fined,
+        "reason": anonymous(finding.reason),
+        "reviewed_by": anonymous(finding.reviewed_by),
+        "reviewed_on": timezone.localdate(finding.reviewed_at).isoformat() if finding.reviewed_at else "",
+        "evidence": [_impersonal(piece, anonymous) for piece in finding.evidence],
+        "response": _response(dossier, anonymous),
+        "admitted_late": dossier.admitted_late,
+        "waived": waived,
+        "waiver": anonymous(dossier.waiver.reason) if dossier.waiver and waived else "",
+    }
+
+
+def _impersonal(piece: Evidence, anonymous: Anonymiser) -> Evidence:
+    """A controller's note stays, since it may speak for the operator."""
+    buses: list[Any] = [{**bus, "note": anonymous(bus["note"])} if "note" in bus else bus for bus in piece["buses"]]
+    return {**piece, "controller": "", "buses": buses}
+
+
+def _response(dossier: Dossier, anonymous: Anonymiser) -> Response:
+    notice, answer = dossier.notice, dossier.answer
+    return {
+        "kind": str(dossier.response),
+        "answer_by": notice.answer_by.isoformat() if notice else None,
+        "received_on": answer.received_on.isoformat() if answer else None,
+        "reason": anonymous(answer.reason) if answer else "",
+    }
