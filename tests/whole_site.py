@@ -40,6 +40,7 @@ from routing.plans.pins import set_pin
 from routing.street.taps import receive
 from routing.tasks import plan_routes
 from stopcheck.accounts.tokens import make_token
+from tests.contracts.lessons import keep_time
 from tests.feeds import CENTRE, town
 from tests.routing.street.days import publish_routes
 
@@ -196,6 +197,7 @@ def _add_plans(site):
 
 def _add_fines(site):
     manager = site.users["manager"]
+    keep_time()
     site.report = add_report(site, site.past)
     site.finding = Finding.objects.get()
     review(site.finding, Finding.Decision.CONFIRMED, site.text("No bus came."), manager)

@@ -1,6 +1,6 @@
 from rest_framework.routers import BaseRouter
 
-from contracts.api import findings, notices, quality, records, reports, statements, terms
+from contracts.api import findings, hidden_share, notices, quality, records, reports, statements, terms
 
 
 def register(router: BaseRouter) -> None:
@@ -9,6 +9,7 @@ def register(router: BaseRouter) -> None:
     reports.register(router)
     records.register(router)
     findings.register(router)
+    hidden_share.register(router)
     notices.register(router)
     statements.register(router)
     quality.register(router)

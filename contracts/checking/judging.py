@@ -1,15 +1,21 @@
-"""Judge a service day's runs on the evidence of all its visits together."""
+"""Judge the runs of some service days on the evidence of all their visits together."""
 
+import datetime
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from contracts.checking.evidence import Evidence, Scene
-from contracts.checking.fines import chargeable
-from contracts.checking.pairing import Pairing, pair
+from agency.lib.progress import Progress, silent
+from contracts.checking.evidence import Evidence, bears_on, evidence_of, fingerprint, likely_bus
+from contracts.checking.learning import Learnt, Lessons, learn
 from contracts.checking.runs import Run, RunKey
-from contracts.checking.watches import DaySchedule, Due, Watch
+from contracts.checking.scenes import WatchedDay, watch_day
+from contracts.checking.suspicions import Chances, find_suspicions, stated
+from contracts.checking.watches import DaySchedule, Watch
+from contracts.checking.weighing import Table, Weighing, weigh
+
+_SURELY_SEEN = 0.8
 
 
 class Outcome(StrEnum):
@@ -26,6 +32,7 @@ class Outcome(StrEnum):
     HEADWAY = "headway"
     ESTIMATED = "estimated"
     EDGE = "edge"
+    UNCOUNTED = "uncounted"
 
 
 _RANK = {outcome: rank for rank, outcome in enumerate(Outcome)}
@@ -39,15 +46,19 @@ class Verdict:
     stop_name: str
     due: int
     seen: int | None
+    line_key: str = ""
 
 
 @dataclass
 class Discrepancy:
-    """`count` of these runs, and the visits that show it."""
+    """At least `count` of these runs, the visits that show it, and the chance that it is true."""
 
     runs: tuple[Run, ...]
     count: int
     evidence: list[Evidence]
+    chance: float = 1.0
+    fingerprint: str = ""
+    line_key: str = ""
 
     @property
     def keys(self) -> frozenset[RunKey]:
@@ -56,122 +67,93 @@ class Discrepancy:
 
 @dataclass
 class Judgement:
+    """Of one day."""
+
     verdicts: dict[RunKey, Verdict] = field(default_factory=dict)
     suspicions: list[Discrepancy] = field(default_factory=list)  # neither seen nor reported
     seen_anyway: list[Discrepancy] = field(default_factory=list)  # reported cancelled, but seen
-    judged: Counter[str] = field(default_factory=Counter)  # by line: runs whose whole window was watched
-    missed: Counter[str] = field(default_factory=Counter)  # and those of them that did not run
+    judged: Counter[str] = field(default_factory=Counter)  # by line: runs whose whole window a sampling visit watched
+    # How many of them did not run, each counted by its chance.
+    missed: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
 
 
-def judge_day(schedule: DaySchedule, watches: Sequence[Watch], line_ids: Container[str]) -> Judgement:
-    """Only the runs of `line_ids` are judged. A visit with no record at all is no evidence."""
-    scenes = [
-        (scene, _pair(scene, schedule.timetable.line_index))
-        for watch in watches
-        if watch.sightings or watch.no_bus_passed
-        for scene in _scenes(schedule, watch)
-        if any(due.own and due.run.line_id in line_ids for due in scene.dues)
-    ]
-    on_the_road = {
-        due.run.key for _, pairing in scenes for due in (pairing.seen.keys() - pairing.presumed) | pairing.off_time
-    }
-    suspicions: dict[frozenset[RunKey], Discrepancy] = {}
-    seen_anyway: dict[frozenset[RunKey], Discrepancy] = {}
-    judgement = Judgement()
-    for scene, pairing in scenes:
-        ours = [due for due in scene.dues if due.own and due.run.line_id in line_ids]
-        suspected: dict[Due, Outcome] = {}
-        for shortfall in pairing.shortfalls:
-            # A run seen elsewhere may be the very one that was missed here, by being late.
-            dues = [due for due in shortfall.runs if due in ours and due.run.key not in on_the_road]
-            if (count := shortfall.count - (len(shortfall.runs) - len(dues))) > 0:
-                _add(suspicions, scene, dues, count)
-                suspected |= dict.fromkeys(dues, Outcome.SUSPECTED if count == len(dues) else Outcome.AMONG_SUSPECTED)
-        for due in ours:
-            outcome = suspected.get(due) or _outcome(due, pairing)
-            if outcome is Outcome.SEEN_ANYWAY:
-                _add(seen_anyway, scene, [due], 1)
-            _record(judgement, scene, due, outcome, pairing.seen.get(due))
-    judgement.suspicions, judgement.seen_anyway = list(suspicions.values()), list(seen_anyway.values())
-    _tally(judgement, scenes, line_ids)
-    return judgement
+def judge_day(
+    schedule: DaySchedule, watches: Sequence[Watch], line_ids: Container[str], lessons: Lessons | None = None
+) -> Judgement:
+    """One day on its own. Only the runs of `line_ids` are judged. Without `lessons`, it is a new site's first day."""
+    day = watch_day(schedule, watches, line_ids)
+    _learnt, weighing = weigh_days([day], lessons or Lessons())
+    return judge(weighing, Chances())[day.date]
 
 
-def _scenes(schedule: DaySchedule, watch: Watch) -> Iterator[Scene]:
-    """A watch split by line and direction, as far as a controller can tell them apart."""
-    timetable = schedule.timetable
-    signs = defaultdict(list)
-    for due in schedule.dues(watch):
-        signs[due.run.operator_id, due.run.line_name].append(due)  # some feeds split one line into several routes
-    named = [
-        (timetable.lines[timetable.line_index[sighting.line_id]], sighting)
-        for sighting in sorted(watch.sightings, key=lambda sighting: sighting.time)
-        if sighting.line_id is not None and sighting.line_id in timetable.line_index
-    ]
-    for sign, dues in signs.items():
-        stop_name = timetable.stops[timetable.stop_index[watch.stop_id]].name
-        buses = [sighting for line, sighting in named if (line.operator_id, line.name) == sign]
-        directions = {due.run.direction for due in dues}
-        if -1 in directions or (len(directions) > 1 and any(bus.direction == -1 for bus in buses)):
-            yield Scene(watch, stop_name, dues, buses)
+def weigh_days(days: Sequence[WatchedDay], lessons: Lessons, progress: Progress = silent) -> tuple[Learnt, Weighing]:
+    """Learn from these days, starting from `lessons`, and weigh their visits by what was learnt."""
+    table = Table([scene for day in days for scene in day.scenes])
+    learnt = learn(table, days, lessons, progress)
+    return learnt, weigh(table, learnt.beliefs)
+
+
+def judge(
+    weighing: Weighing, chances: Chances, settled: Container[RunKey] = ()
+) -> defaultdict[datetime.date, Judgement]:
+    """By day. The `settled` runs are in a finding that has been decided, so no other may name them."""
+    table = weighing.table
+    judgements: defaultdict[datetime.date, Judgement] = defaultdict(Judgement)
+    scenes = defaultdict(list)
+    for number, scene in enumerate(table.scenes):
+        scenes[scene.date, scene.line_key].append(number)
+
+    def discrepancy(dues: Sequence[int], count: int, chance: float) -> Discrepancy:
+        runs = tuple(table.dues[due].run for due in sorted(dues, key=lambda due: table.dues[due].time))
+        keys, source = {run.key for run in runs}, int(table.scene_of[dues[0]])
+        line = table.scenes[source].line_key
+        others = [number for number in scenes[runs[0].key.date, line] if bears_on(table.scenes[number], keys)]
+        evidence = [evidence_of(weighing, number, keys) for number in dict.fromkeys([source, *others])]
+        facts = fingerprint(count, keys, (table.scenes[number] for number in others))
+        return Discrepancy(runs, count, evidence, chance, facts, line)
+
+    suspected: dict[RunKey, Outcome] = {}
+    for suspicion in sorted(find_suspicions(weighing, chances, settled), key=lambda suspicion: suspicion.dues):
+        found = discrepancy(suspicion.dues, suspicion.count, suspicion.chance)
+        judgements[found.runs[0].key.date].suspicions.append(found)
+        outcome = Outcome.SUSPECTED if found.count == len(found.runs) else Outcome.AMONG_SUSPECTED
+        suspected |= dict.fromkeys(found.keys, outcome)
+
+    missing: dict[tuple[RunKey, str], float] = {}
+    for number, due in enumerate(table.dues):
+        if not due.own or due.duplicate:
             continue
-        for direction in sorted(directions):
-            yield Scene(
-                watch,
-                stop_name,
-                [due for due in dues if due.run.direction == direction],
-                [bus for bus in buses if bus.direction in (direction, -1)],
+        scene, key, chance = table.scenes[table.scene_of[number]], due.run.key, float(weighing.hidden_chance[number])
+        judgement, seen = judgements[key.date], likely_bus(weighing, number)
+        outcome = suspected.get(key) or _outcome(weighing, number, seen)
+        earlier = judgement.verdicts.get(key)
+        is_in_view = scene.watch.holds(due.time, due.time) or (key in suspected and scene.is_near(due))
+        if (is_in_view or seen is not None) and (earlier is None or _RANK[outcome] < _RANK[earlier.outcome]):
+            judgement.verdicts[key] = Verdict(
+                due.run, outcome, scene.watch.visit, due.stop_name, due.time, seen, due.line_key
             )
+            if outcome is Outcome.SEEN_ANYWAY and scene.is_near(due):
+                judgement.seen_anyway.append(discrepancy([number], 1, stated(weighing.seen_chance[number])))
+        if scene.watch.is_sample and due.countable and scene.watch.holds(due.opens, due.closes):
+            missed = 1.0 if outcome is Outcome.REPORTED else chance
+            missing[key, due.line_key] = min(missing.get((key, due.line_key), 1.0), missed)
+    for (key, line), chance in missing.items():
+        judgements[key.date].judged[line] += 1
+        judgements[key.date].missed[line] += chance
+    return judgements
 
 
-def _pair(scene: Scene, known_lines: Container[str]) -> Pairing:
-    """A feed that came into force after the visit was planned may know a bus's line by another id."""
-    strangers = [bus for bus in scene.watch.sightings if bus.line_id is None or bus.line_id not in known_lines]
-    return pair(scene.dues, scene.sightings, strangers, scene.watch)
-
-
-def _add(found: dict[frozenset[RunKey], Discrepancy], scene: Scene, dues: Sequence[Due], count: int) -> None:
-    runs = {due.run.key: due.run for due in dues}
-    discrepancy = found.setdefault(frozenset(runs), Discrepancy(tuple(runs.values()), count, []))
-    discrepancy.count = max(discrepancy.count, count)
-    discrepancy.evidence.append(scene.evidence(dues))
-
-
-def _outcome(due: Due, pairing: Pairing) -> Outcome:
-    if due in pairing.presumed:
-        return Outcome.PRESUMED
-    if due in pairing.seen:
-        return Outcome.SEEN_ANYWAY if due.reported else Outcome.SEEN
+def _outcome(weighing: Weighing, number: int, seen: int | None) -> Outcome:
+    due, is_sure = weighing.table.dues[number], weighing.seen_chance[number] >= _SURELY_SEEN
     if due.reported:
-        return Outcome.REPORTED
-    if due in pairing.off_time:
-        return Outcome.OFF_TIME
-    if due in pairing.judged:
-        return Outcome.DOUBTFUL
-    if due.headway or pairing.counted:
+        return Outcome.SEEN_ANYWAY if is_sure else Outcome.REPORTED
+    if seen is not None:
+        is_on_time = due.opens <= seen <= due.closes
+        return Outcome.PRESUMED if not is_sure else Outcome.SEEN if is_on_time else Outcome.OFF_TIME
+    if due.headway:
         return Outcome.HEADWAY
-    return Outcome.ESTIMATED if due.estimated else Outcome.EDGE
-
-
-def _record(judgement: Judgement, scene: Scene, due: Due, outcome: Outcome, seen: int | None) -> None:
-    during = scene.watch.holds(due.time, due.time)
-    if not during and seen is None and outcome is not Outcome.AMONG_SUSPECTED:
-        return
-    earlier = judgement.verdicts.get(due.run.key)
-    if earlier is None or _RANK[outcome] < _RANK[earlier.outcome]:
-        judgement.verdicts[due.run.key] = Verdict(due.run, outcome, scene.watch.visit, scene.stop_name, due.time, seen)
-
-
-def _tally(judgement: Judgement, scenes: Sequence[tuple[Scene, Pairing]], line_ids: Container[str]) -> None:
-    judged = {due.run for _, pairing in scenes for due in pairing.judged if due.run.line_id in line_ids}
-    for run in judged:
-        judgement.judged[run.line_id] += 1
-        judgement.missed[run.line_id] += judgement.verdicts[run.key].outcome is Outcome.REPORTED
-    timed = [suspicion for suspicion in judgement.suspicions if judged.issuperset(suspicion.runs)]
-    for suspicion, count in zip(timed, chargeable([(each.keys, each.count) for each in timed]), strict=True):
-        judgement.missed[suspicion.runs[0].line_id] += count
-    for scene, pairing in scenes:
-        if pairing.counted:
-            line_id = next(due.run.line_id for due in scene.dues if due.run.line_id in line_ids)
-            judgement.judged[line_id] += pairing.counted
-            judgement.missed[line_id] += pairing.counted_missing
+    if not due.countable:
+        return Outcome.UNCOUNTED
+    if not weighing.table.scenes[weighing.table.scene_of[number]].watch.holds(due.opens, due.closes):
+        return Outcome.EDGE
+    return Outcome.ESTIMATED if due.estimated else Outcome.DOUBTFUL

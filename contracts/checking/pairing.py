@@ -1,163 +1,129 @@
-"""Pair one line's buses at one visit with its scheduled runs, and count what is left over on either side."""
+"""Sum over every way to pair one line's runs with the buses seen at one visit.
+
+A pairing's weight is the product of `paired[run, bus]` over its pairs and `unpaired[run]` over the other runs.
+A bus that is left over weighs 1. The sum is a dynamic program over the subsets of buses already taken. Where there
+are too many buses for that, each run chooses only among those nearest to its own time.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from agency.lib.clock import MINUTE
-from contracts.checking.watches import Due, Sighting, Watch
+import numpy as np
+from numpy.typing import NDArray
 
-VERY_EARLY = 3 * MINUTE  # a spare bus this long before a window opens may still be that run
+Floats = NDArray[np.float64]
+Indexes = NDArray[np.intp]
+
+_NUMBERS_AT_ONCE = 2_000_000
 
 
 @dataclass(frozen=True)
-class Shortfall:
-    """At least `count` of these runs neither passed nor were reported."""
+class Grid:
+    """One visit's runs of one line, in the order of their times, and the buses that each may take."""
 
-    runs: tuple[Due, ...]
-    count: int
+    runs: Indexes  # into the array `unpaired`
+    pairs: Indexes  # by run and slot, into the array `paired`. A slot holds one bus at a time
+    freed: NDArray[np.bool_]  # by run and slot: the slot has just passed to a later bus
 
-
-@dataclass
-class Pairing:
-    judged: list[Due] = field(default_factory=list)  # exact runs whose whole window was watched
-    seen: dict[Due, int] = field(default_factory=dict)  # with the time of the bus
-    presumed: set[Due] = field(default_factory=set)  # seen, unless the bus was a run that the visit cannot judge
-    off_time: set[Due] = field(default_factory=set)  # a spare bus outside the window may be this run
-    doubtful: set[Due] = field(default_factory=set)  # a bus of no known line may be this run
-    shortfalls: list[Shortfall] = field(default_factory=list)
-    counted: int = 0  # on a headway: how many buses had to pass
-    counted_missing: int = 0  # and how many of them did not
+    @classmethod
+    def of(cls, first_run: int, first_pair: int, run_times: Floats, bus_times: Floats, width: int) -> "Grid":
+        """Both lists of times are sorted, and the pairs are numbered run by run."""
+        runs, buses, slots = len(run_times), len(bus_times), min(len(bus_times), width)
+        lowest = np.clip(np.searchsorted(bus_times, run_times) - slots // 2, 0, buses - slots)[:, None]
+        bus = lowest + (np.arange(slots) - lowest) % max(slots, 1)
+        freed = np.diff(bus, axis=0, prepend=bus[:1]) != 0
+        return cls(first_run + np.arange(runs), first_pair + np.arange(runs)[:, None] * buses + bus, freed)
 
 
-def pair(dues: Sequence[Due], buses: Sequence[Sighting], strangers: Sequence[Sighting], watch: Watch) -> Pairing:
-    """`buses` are the line's sightings, and `strangers` the buses of no known line."""
-    if any(due.headway for due in dues):
-        return _count(dues, buses, len(strangers), watch)
-    judged = _judged(dues, watch)
-    # Runs that the visit cannot judge may still account for a bus, but only for one that no judged run can use.
-    running = sorted((due for due in dues if not due.reported), key=lambda due: due not in judged)
-    buses = _as_believed(buses, running)
-    paired = _match(running, buses)
-    certain = {due for due in paired if len(_match([d for d in running if d.run != due.run], buses)) < len(paired)}
-    spare = [bus for number, bus in enumerate(buses) if number not in paired.values()]
-    pairing = Pairing(judged=judged, seen={due: buses[paired[due]].time for due in certain})
-    unused_strangers = list(strangers)
+class Pairings:
+    """Many grids, worked in batches of the same width, since most are far too small to keep NumPy busy."""
 
-    # Latest first, so that a spare bus goes to the run that it would make least late.
-    for cluster in reversed(list(_overlapping(judged))):
-        owed = [due for due in cluster if not due.reported]
-        missing = [due for due in owed if due not in paired]
-        if not missing:
-            pairing.seen |= {due: buses[paired[due]].time for due in owed}
-            pairing.presumed |= set(owed) - certain
-            continue
-        candidates = tuple(due for due in owed if due not in certain)
-        opens, closes = cluster[0].opens, max(due.closes for due in cluster)
-        # Within a count, the report need not name the right run: its cancellation covers any of them.
-        misreported = (due for due in cluster if due.reported and any(map(due.admits, spare)))
-        first = min(due.opens for due in (*candidates, *misreported))
-        off_time = _take(spare, len(missing), _earliest(first, dues), watch.span[1])
-        doubts = _take(unused_strangers, len(missing) - off_time, opens, closes)
-        if (count := len(missing) - off_time - doubts) > 0:
-            pairing.shortfalls.append(Shortfall(candidates, count))
-        else:
-            (pairing.doubtful if doubts else pairing.off_time).update(candidates)
+    def __init__(self, grids: Sequence[Grid]) -> None:
+        by_width = defaultdict(list)
+        for grid in sorted(grids, key=lambda grid: -len(grid.runs)):
+            if grid.pairs.size:
+                by_width[grid.pairs.shape[1]].append(grid)
+        self._batches = []
+        for width, alike in by_width.items():
+            while alike:
+                size = max(1, (_NUMBERS_AT_ONCE >> width) // len(alike[0].runs))
+                self._batches.append(_stack(alike[:size]))
+                alike = alike[size:]
 
-    cancelled = [due for due in dues if due.reported and not due.estimated]
-    pairing.seen |= {due: spare[bus].time for due, bus in _match(cancelled, spare).items()}
-    return pairing
+    def availability(self, unpaired: Floats, paired: Floats) -> Floats:
+        """For each pair, the chance that the bus would be left over if this run did not exist.
+
+        So the odds of a run's taking a bus, against its staying unpaired, are `paired * availability / unpaired`.
+        """
+        unpaired, paired = np.append(unpaired, 1.0), np.append(paired, 0.0)  # index -1 pads the shorter grids
+        available = np.zeros(len(paired))
+        for runs, pairs, freed in self._batches:
+            available[pairs] = _availability(unpaired[runs], paired[pairs], freed)
+        return available[:-1]
 
 
-def _judged(dues: Sequence[Due], watch: Watch) -> list[Due]:
-    """A loop that calls twice is judged at one call."""
-    first_calls: dict[object, Due] = {}
-    for due in dues:
-        if due.own and not due.estimated and watch.holds(due.opens, due.closes):
-            first_calls.setdefault(due.run.key, due)
-    return list(first_calls.values())
+def log_totals(unpaired: Floats, paired: Floats, freed: NDArray[np.bool_]) -> Floats:
+    """The logarithm of each case's sum. The arrays go by run, then by slot if they have one, and last by case."""
+    state = np.zeros((1 << paired.shape[1], unpaired.shape[1]))
+    state[0], total = 1, np.zeros(unpaired.shape[1])
+    for run in range(len(unpaired)):
+        state = _take(_free(state, freed[run]), unpaired[run], paired[run])
+        scale = state.sum(axis=0)
+        state /= scale
+        total += np.log(scale)
+    return total
 
 
-def _as_believed(buses: Sequence[Sighting], running: Sequence[Due]) -> Sequence[Sighting]:
-    """Headsigns tell a line's branches apart. If more buses fit without them, some row was tapped by mistake."""
-    unsigned = [replace(bus, headsign="") for bus in buses]
-    return buses if len(_match(running, buses)) == len(_match(running, unsigned)) else unsigned
+def _stack(grids: Sequence[Grid]) -> tuple[Indexes, Indexes, NDArray[np.bool_]]:
+    shape = (*grids[0].pairs.shape, len(grids))
+    runs, pairs, freed = np.full((shape[0], len(grids)), -1), np.full(shape, -1), np.zeros(shape, dtype=bool)
+    for case, grid in enumerate(grids):
+        length = len(grid.runs)
+        runs[:length, case], pairs[:length, :, case], freed[:length, :, case] = grid.runs, grid.pairs, grid.freed
+    return runs, pairs, freed
 
 
-def _match(dues: Sequence[Due], buses: Sequence[Sighting]) -> dict[Due, int]:
-    """A largest pairing of runs with buses inside their windows, in which runs earlier in the list are served first."""
-    holder: dict[int, Due] = {}
+def _availability(unpaired: Floats, paired: Floats, freed: NDArray[np.bool_]) -> Floats:
+    runs, slots, cases = paired.shape
+    state, before = np.zeros((1 << slots, cases)), []
+    state[0] = 1
+    for run in range(runs):
+        before.append(_free(state, freed[run]))
+        state = _take(before[run], unpaired[run], paired[run])
+        state /= state.sum(axis=0)
 
-    def place(due: Due, tried: set[int]) -> bool:
-        fitting = [number for number, bus in enumerate(buses) if due.admits(bus)]
-        for bus in sorted(fitting, key=lambda bus: (bus in holder, abs(buses[bus].time - due.time))):
-            if bus not in tried:
-                tried.add(bus)
-                if bus not in holder or place(holder[bus], tried):
-                    holder[bus] = due
-                    return True
-        return False
-
-    for due in dues:
-        place(due, set())
-    return {due: bus for bus, due in holder.items()}
-
-
-def _overlapping(dues: Sequence[Due]) -> Iterator[list[Due]]:
-    cluster: list[Due] = []
-    for due in sorted(dues, key=lambda due: due.opens):
-        if cluster and due.opens > max(other.closes for other in cluster):
-            yield cluster
-            cluster = []
-        cluster.append(due)
-    if cluster:
-        yield cluster
+    after, available = np.ones_like(state), np.empty_like(paired)
+    for run in reversed(range(runs)):
+        without = np.einsum("sc,sc->c", before[run], after)
+        earlier = after * unpaired[run]
+        for slot in range(slots):
+            taken = _halves(after, slot)[:, 1]
+            available[run, slot] = np.einsum("abc,abc->c", _halves(before[run], slot)[:, 0], taken) / without
+            _halves(earlier, slot)[:, 0] += taken * paired[run, slot]
+        for slot in np.flatnonzero(freed[run].any(axis=1)):
+            halves = _halves(earlier, slot)
+            halves[:, 1] = np.where(freed[run, slot], halves[:, 0], halves[:, 1])
+        after = earlier / earlier[0]
+    return available
 
 
-def _take(buses: list[Sighting], most: int, first: int, last: int) -> int:
-    """Remove up to `most` of the buses from `first` to `last`, latest first, and say how many went."""
-    taken = sorted((bus for bus in buses if first <= bus.time <= last), key=lambda bus: -bus.time)[:most]
-    for bus in taken:
-        buses.remove(bus)
-    return len(taken)
+def _halves(state: Floats, slot: int | np.intp) -> Floats:
+    """A view in which [:, 0] are the subsets without that slot's bus, and [:, 1] the same subsets with it."""
+    return state.reshape(-1, 2, 1 << int(slot), state.shape[1])
 
 
-def _earliest(opens: int, dues: Sequence[Due]) -> int:
-    """A spare bus before the window may be an early run, unless it is nearer to being an earlier run that is late."""
-    halfway = [(due.closes + opens) // 2 for due in dues if due.opens < opens and not due.reported]
-    return min(opens, max([opens - VERY_EARLY, *halfway]))
+def _take(state: Floats, unpaired: Floats, paired: Floats) -> Floats:
+    following = state * unpaired
+    for slot, weight in enumerate(paired):
+        _halves(following, slot)[:, 1] += _halves(state, slot)[:, 0] * weight
+    return following
 
 
-def _count(dues: Sequence[Due], buses: Sequence[Sighting], strangers: int, watch: Watch) -> Pairing:
-    """Where the feed gives only a headway, no bus can be named: compare the number seen with the least possible."""
-    courses = defaultdict(list)
-    for due in dues:
-        if due.headway and due.own and not due.estimated:
-            courses[due.run.key.trip_id, due.position].append(due)
-    by_trip: dict[str, int] = {}
-    for (trip_id, _position), course in courses.items():
-        by_trip[trip_id] = max(by_trip.get(trip_id, 0), _fewest_buses(course, watch))
-    least = sum(by_trip.values()) + len(_judged([due for due in dues if not due.headway], watch))
-    pairing = Pairing(counted=least, counted_missing=max(0, least - len(buses) - strangers))
-    # A timed run of the same line is still seen, if no other run's window touches its own.
-    alone = [due for due, *others in _overlapping(dues) if not (others or due.headway or due.reported)]
-    pairing.seen = {due: buses[bus].time for due, bus in _match(alone, _as_believed(buses, alone)).items()}
-    count = pairing.counted_missing - len({due.run.key for due in dues if due.reported})
-    if count > 0:
-        owed = tuple(due for due in dues if due.own and not due.reported and due not in pairing.seen)
-        pairing.shortfalls.append(Shortfall(owed, count))
-    return pairing
-
-
-def _fewest_buses(course: Sequence[Due], watch: Watch) -> int:
-    """How many buses of one trip must pass during the watch, however they are timed within their headways."""
-    inside = [due for due in course if watch.holds(due.opens, due.closes - due.headway)]
-    if not inside or watch.hours is None:
-        return 0
-    (start, end), last = watch.hours, inside[-1]
-    if last.closes <= end:
-        return len(inside)
-    # Timed later, the last bus slips out of the watch. That costs one, unless the one before has slipped in by then.
-    slips_out = (end - last.closes + last.headway) / last.headway
-    slips_in = min(((start - due.opens) / due.headway for due in course if due.opens < start), default=1)
-    return len(inside) - (slips_out < slips_in)
+def _free(state: Floats, freed: NDArray[np.bool_]) -> Floats:
+    """Forget, in place, whether the buses that leave their slots were taken."""
+    for slot in np.flatnonzero(freed.any(axis=1)):
+        halves = _halves(state, slot)
+        halves[:, 0] += halves[:, 1] * freed[slot]
+        halves[:, 1] *= ~freed[slot]
+    return state

@@ -20,7 +20,7 @@ class MonthCheck(models.Model):
     days_without_feed = models.PositiveSmallIntegerField(default=0)
     tallies = models.JSONField(default=dict)  # a contracts.checking.tallies.LineTally for each line's GTFS id
     by_line = models.JSONField(default=dict)  # the same by each line's primary key, which outlasts a feed
-    days = models.JSONField(default=dict)  # for each ISO date, its visits and its runs scheduled
+    days = models.JSONField(default=dict)  # for each ISO date that has a feed, its number of visits
     estimates = models.JSONField(null=True, blank=True)  # contracts.findings.estimates.Estimates
 
     def __str__(self) -> str:

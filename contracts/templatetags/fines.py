@@ -5,19 +5,22 @@ from decimal import Decimal
 from typing import Any
 
 from django import template
-from django.utils.translation import gettext as _
 
 from agency.lib.clock import DAY, MINUTE, format_time
 from contracts.checking.evidence import Evidence
 from contracts.decisions import reasons
 from contracts.decisions.filters import RESPONSES
+from contracts.findings.wording import chance_in_words
 from contracts.models.terms import CAUSES
 from contracts.statements import wording as statement_wording
 from contracts.statements.document import Document
+from contracts.templatetags.evidence import evidence, why
 from contracts.terms import wording
 
 register = template.Library()
 
+register.simple_tag(why)
+register.inclusion_tag("findings/evidence.html")(evidence)
 register.filter("worded", reasons.worded)
 register.filter("grouped", statement_wording.grouped)
 register.filter("exact_percent", statement_wording.exact_percent)
@@ -43,9 +46,7 @@ def signed_amount(value: str, currency: str) -> str:
 @register.filter
 def chance(share: float | None) -> str:
     """Rounded down, so that a query never looks firm and nothing looks certain."""
-    if share is None:
-        return "–"
-    return _("%(number)s%%") % {"number": min(99, int(Decimal(str(share)) * 100))}
+    return chance_in_words(share) or "–"
 
 
 @register.filter
@@ -101,13 +102,3 @@ def evidence_as_first_issued(piece: Evidence) -> dict[str, Any]:
         "stay": None if start is None or end is None else span(start, end),
         "events": sorted(events, key=lambda event: event["time"]),
     }
-
-
-@register.inclusion_tag("fines/evidence.html")
-def evidence(piece: Evidence, *, linked: bool = True) -> dict[str, Any]:
-    return {**evidence_as_first_issued(piece), "linked": linked}
-
-
-@register.simple_tag
-def why(case: Any) -> str:
-    return _("The buses seen do not account for every run that was due.")

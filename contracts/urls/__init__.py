@@ -5,6 +5,7 @@ urlpatterns = [
     path("", include("contracts.urls.reports")),
     path("", include("contracts.urls.quality")),
     path("", include("contracts.urls.records")),
+    path("", include("contracts.urls.hidden_share")),
     path("", include("contracts.urls.findings")),
     path("", include("contracts.urls.notices")),
     path("", include("contracts.urls.statements")),

@@ -9,6 +9,7 @@ from contracts.findings.refresh import check_month
 from contracts.models.findings import Finding
 from contracts.reports.preview import read_report
 from contracts.reports.store import accept, keep
+from tests.contracts.lessons import keep_time
 from tests.feeds import TUESDAY, Feed
 
 NOVEMBER = datetime.date(2026, 11, 1)
@@ -34,7 +35,8 @@ def report(*rows, header="date,trip_id,cause", name="report.csv", **options):
 
 
 def visit(stop, start, end, *times, date=TUESDAY, status=Visit.Status.MADE):
-    """A visit at which buses of line 1 passed towards C."""
+    """A visit at which buses of line 1 passed towards C, in a city that has learnt that its buses keep time."""
+    keep_time()
     controller, _ = Controller.objects.get_or_create(name="Controller 1")
     made = Visit.objects.create(
         date=date,

@@ -6,6 +6,7 @@ from agency.lib.clock import MINUTE, parse_time
 from contracts.checking.judging import Outcome, judge_day
 from contracts.checking.runs import RunKey
 from contracts.checking.watches import DaySchedule, Sighting, Tolerance, Watch
+from tests.contracts.lessons import PUNCTUAL
 from tests.feeds import TUESDAY, Feed
 
 
@@ -34,7 +35,7 @@ def judge(timetable):
     def judge(*watches, reported=()):
         cancelled = {RunKey(TUESDAY, trip, parse_time(start)) for trip, start in reported}
         schedule = DaySchedule(timetable, timetable.day(TUESDAY), cancelled, Tolerance())
-        return judge_day(schedule, watches, timetable.line_index)
+        return judge_day(schedule, watches, timetable.line_index, PUNCTUAL)
 
     return judge
 
