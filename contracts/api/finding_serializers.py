@@ -34,6 +34,10 @@ class HearingSerializer(serializers.Serializer[Dossier]):
     admitted_late = serializers.IntegerField(help_text=_("How many of its runs were first admitted after closing."))
     waived = serializers.IntegerField(help_text=_("How many of those count as reported misses."))
     waiver = serializers.CharField(source="waiver.reason", default="")
+    later_times = serializers.SerializerMethodField(help_text=_("Whether a record gave new times after the notice."))
+
+    def get_later_times(self, dossier: Dossier) -> bool:
+        return bool(dossier.later_times)
 
 
 class FindingSerializer(serializers.ModelSerializer[Finding]):

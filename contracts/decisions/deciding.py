@@ -77,7 +77,9 @@ def _check_stock_reason(stock: str, dossier: Dossier) -> None:
         raise InputError(_("The operator has not admitted it, so that reason would be untrue."))
     if stock == "silence" and dossier.response != "silent" and not dossier.answered_late:
         raise InputError(_("The operator has not missed a date to answer it by, so that reason would be untrue."))
-    if stock == "unproven" and dossier.response != "contested":
+    if stock == "silence" and dossier.later_times:
+        raise InputError(_("The operator has sent new times for it, so that reason would be untrue."))
+    if stock == "unproven" and dossier.response != "contested" and not dossier.later_times:
         raise InputError(_("The operator has not contested it, so that reason would be untrue."))
 
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 from agency.network.feeds import today
 from contracts.checking.runs import RunKey
+from contracts.core.months import days_of
 from contracts.models.findings import Finding
 from contracts.models.notices import Answer, Notice
+from contracts.models.records import RecordRemark
 from contracts.models.reports import ReportRow
 from contracts.models.statements import Waiver
 from contracts.reports.store import late_admissions
@@ -21,6 +23,7 @@ class Dossier:
     answer: Answer | None
     late_rows: list[ReportRow]  # rows that name its runs, in reports that came after the month closed
     waiver: Waiver | None
+    later_times: list[RecordRemark]  # what a record that came after the notice says of its runs
 
     @property
     def runs(self) -> list[RunKey]:
@@ -80,7 +83,7 @@ def dossiers_of(findings: Iterable[Finding]) -> list[Dossier]:
     late = _rows_by_run(row for month in months for row in late_admissions(month).values())
     answers = {answer.finding_id: answer for answer in Answer.objects.filter(finding__month__in=months)}
     waivers = {waiver.finding_id: waiver for waiver in Waiver.objects.filter(finding__month__in=months)}
-    notices = _last_notices(months)
+    notices, later_times = _last_notices(months), _later_times(months)
     return [
         Dossier(
             finding,
@@ -88,6 +91,7 @@ def dossiers_of(findings: Iterable[Finding]) -> list[Dossier]:
             answers.get(finding.pk),
             list(dict.fromkeys(row for run in runs_of(finding) for row in late.get(run, []))),
             waivers.get(finding.pk),
+            later_times.get(finding.pk, []),
         )
         for finding in findings
     ]
@@ -107,6 +111,14 @@ def _rows_by_run(rows: Iterable[ReportRow]) -> Mapping[RunKey, list[ReportRow]]:
         for run in runs_meant_by(row):
             by_run[run].append(row)
     return by_run
+
+
+def _later_times(months: set[datetime.date]) -> Mapping[int, list[RecordRemark]]:
+    by_finding = defaultdict(list)
+    days = [day for month in months for day in days_of(month)]
+    for remark in RecordRemark.objects.filter(day__date__in=days, kind=RecordRemark.Kind.ANSWER):
+        by_finding[remark.detail["finding"]].append(remark)
+    return by_finding
 
 
 def _last_notices(months: set[datetime.date]) -> dict[int, Notice]:

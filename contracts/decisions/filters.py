@@ -16,6 +16,7 @@ RESPONSES: dict[str, StrOrPromise] = {
 }
 _OTHERS: dict[str, tuple[StrOrPromise, Callable[[Dossier], object]]] = {
     "contested_since": (_("Contested after it was confirmed"), lambda dossier: dossier.answered_since_decision),
+    "later_times": (_("Sent new times after the notice"), lambda dossier: dossier.later_times),
     "admitted_late": (_("Admitted late"), lambda dossier: dossier.admitted_late),
     "waived": (_("Waived"), lambda dossier: dossier.waived),
 }

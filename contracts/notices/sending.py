@@ -19,6 +19,7 @@ from contracts.models.findings import Finding
 from contracts.models.notices import Notice
 from contracts.models.reports import Report
 from contracts.notices.document import FORMAT, NoticeDocument
+from contracts.records.days import record_basis
 from contracts.statements.cases import Anonymiser, case_of
 from contracts.statements.document import Case
 from contracts.statements.letters import letter_of
@@ -61,6 +62,12 @@ def earliest_answer_date(month: datetime.date) -> datetime.date:
 
 def is_running(month: datetime.date) -> bool:
     return today() <= days_of(month)[-1]
+
+
+def days_without_record(month: datetime.date) -> int:
+    """The past days that lack a record where one is expected: the terms require it, or other days have one."""
+    recorded = [bool(basis) for day, basis in record_basis(days_of(month)).items() if day < today()]
+    return recorded.count(False) if any(recorded) or terms_for(month).tracked_share else 0
 
 
 def send_notice(

@@ -16,6 +16,7 @@ from contracts.models.findings import Finding
 from contracts.reports import store
 from contracts.reports.preview import Preview
 from contracts.statements.drafting import draft
+from contracts.statements.readiness import make_ready
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def effects_of(preview: Preview) -> list[Effect]:
         return []
     months = {period.month for period in preview.periods}
     months |= {row.date.replace(day=1) for row in preview.rows if row.period}
-    checks = {month: check_month(month) for month in sorted(months)}  # first, since a transaction holds others up
+    checks = {month: make_ready(month) for month in sorted(months)}  # first, since a transaction holds others up
     effects = []
     with transaction.atomic():
         before = {month: (draft(check), set(store.cancellations(days_of(month)))) for month, check in checks.items()}

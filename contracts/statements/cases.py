@@ -66,4 +66,5 @@ def _response(dossier: Dossier, anonymous: Anonymiser) -> Response:
         "answer_by": notice.answer_by.isoformat() if notice else None,
         "received_on": answer.received_on.isoformat() if answer else None,
         "reason": anonymous(answer.reason) if answer else "",
+        "later_times": bool(dossier.later_times),
     }

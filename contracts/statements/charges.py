@@ -2,13 +2,16 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import astuple
 from decimal import ROUND_DOWN, Decimal
 
 from contracts.checking import fines
 from contracts.decisions.dossiers import runs_meant_by
 from contracts.models.statements import Statement
 from contracts.models.terms import Terms
+from contracts.quality.measures.shares import Share
 from contracts.statements.document import Cap, Kilometres, Shortfall, ShortRun
+from contracts.statements.kilometres import Lengths
 from contracts.statements.misses import Misses
 
 _SHARE_PLACES = Decimal("0.000001")
@@ -20,8 +23,6 @@ def share_of(part: int, whole: int) -> str:
 
 
 def km_charge(price: Decimal, misses: Misses, short_runs: Sequence[ShortRun]) -> Kilometres:
-    from contracts.statements.kilometres import Lengths  # slow to load, and most contracts do without it
-
     lengths = Lengths()
     parts = [lengths.least(runs_meant_by(admission.row)) for admission in misses.reported]
     parts += [lengths.least(each.dossier.runs, each.fined + each.unlisted) for each in misses.caught]
@@ -35,8 +36,9 @@ def km_charge(price: Decimal, misses: Misses, short_runs: Sequence[ShortRun]) ->
     }
 
 
-def shortfall(standard: Decimal, price: Decimal, *, met: int, measured: int) -> Shortfall:
-    points = fines.points_below(standard, met, measured)
+def shortfall(standard: Decimal, price: Decimal, share: Share, *, charged_by: Share | None = None) -> Shortfall:
+    met, measured = share.count, share.sample
+    points = fines.points_below(standard, *astuple(charged_by or share))
     return {
         "standard": f"{standard:.6f}",
         "met": met,

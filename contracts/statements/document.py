@@ -50,6 +50,8 @@ class Shortfall(TypedDict):
     met: int
     measured: int
     share: str | None  # None if nothing was measured
+    at_best: NotRequired[str]  # of a sample: the top of the share's 95% interval, by which it is charged
+    days_without_record: NotRequired[int]  # their runs are in `measured`
     count: int
     price: str
     amount: str
@@ -133,6 +135,7 @@ class ShortRun(TypedDict):
     trip_id: str
     trip_start: int
     km: str  # left out
+    source: str  # record or sightings
 
 
 class Response(TypedDict):
@@ -140,6 +143,7 @@ class Response(TypedDict):
     answer_by: str | None
     received_on: str | None
     reason: str
+    later_times: bool  # a record that came after the notice gives new times for it
 
 
 class Case(TypedDict):

@@ -10,16 +10,17 @@ from agency.core.audit import Actor, audit
 from agency.errors import InputError
 from agency.network.feeds import today
 from contracts.core.locking import lock_fines
-from contracts.findings.refresh import check_month, current_check
+from contracts.findings.refresh import current_check
 from contracts.models.statements import Statement
 from contracts.statements.cases import Anonymiser
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft
+from contracts.statements.readiness import make_ready
 
 
 def issue(month: datetime.date, user: Actor, *, note: str = "", digest: str = "", language: str = "") -> Statement:
     """Issue the month's next version. `digest` is the substance of the draft that the manager had in front of them."""
-    check_month(month)
+    make_ready(month)
     with transaction.atomic():
         lock_fines()
         check = current_check(month)

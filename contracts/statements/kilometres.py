@@ -3,12 +3,9 @@
 from collections.abc import Iterable
 from decimal import ROUND_DOWN, Decimal
 
-from pyproj import Geod
-
 from contracts.checking.runs import RunKey
 from contracts.core.timetables import Timetables
 
-_EARTH = Geod(ellps="WGS84")
 _METRE = Decimal("0.001")
 
 
@@ -20,6 +17,9 @@ class Lengths:
     """Along a trip's shape, or from stop to stop where it has none, in the feed in force on its day."""
 
     def __init__(self) -> None:
+        from pyproj import Geod  # slow to load, and most contracts do without it
+
+        self._earth = Geod(ellps="WGS84")
         self._timetable_on = Timetables()
         self._known: dict[tuple[int, str], Decimal] = {}
 
@@ -31,7 +31,7 @@ class Lengths:
         if (key := (id(timetable), run.trip_id)) not in self._known:
             trip = timetable.trip_index[run.trip_id]
             lats, lons = zip(*timetable.path(trip, 0, len(timetable.stops_of(trip)) - 1), strict=True)
-            self._known[key] = kilometres(_EARTH.line_length(lons, lats) / 1000)
+            self._known[key] = kilometres(self._earth.line_length(lons, lats) / 1000)
         return self._known[key]
 
     def least(self, runs: Iterable[RunKey], count: int = 1) -> Decimal:

@@ -1,10 +1,84 @@
-def turned_short(month, lines, misses):
-    return []
+"""The charges that rest on service quality: short runs, punctuality and tracking."""
+
+import datetime
+import math
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from agency.models import Line
+from agency.network.feeds import today
+from agency.network.identity import ids_on
+from contracts.checking.runs import RunKey
+from contracts.core.months import days_of
+from contracts.core.timetables import Timetables
+from contracts.decisions.dossiers import runs_meant_by
+from contracts.decisions.excuses import admissions_in
+from contracts.models.records import RecordPart
+from contracts.models.terms import Terms
+from contracts.quality import charges as quality
+from contracts.quality.measures.shares import Share
+from contracts.quality.record_summary import record_summary
+from contracts.statements.charges import share_of, shortfall
+from contracts.statements.document import Shortfall, ShortRun
+from contracts.statements.kilometres import kilometres
+from contracts.statements.misses import Misses
+
+_MILLION = 1_000_000
 
 
-def punctuality_charge(month, terms):
-    return None
+def turned_short(month: datetime.date, lines: Sequence[Line], misses: Misses) -> list[ShortRun]:
+    """Without the runs whose whole length may be deducted already."""
+    names = {line.pk: line.name for line in lines}
+    missed = {run for admission in misses.reported for run in runs_meant_by(admission.row)}
+    missed |= {run for each in misses.caught for run in each.dossier.runs}
+    return [
+        {
+            "date": run.date.isoformat(),
+            "line": names[run.line_pk],
+            "trip_id": run.trip_id,
+            "trip_start": run.trip_start,
+            "km": str(kilometres(run.km)),
+            "source": run.source,
+        }
+        for run in quality.short_runs(month)
+        if run.line_pk in names and RunKey(run.date, run.trip_id, run.trip_start) not in missed
+    ]
 
 
-def tracking_charge(month, terms):
-    return None
+def punctuality_charge(month: datetime.date, terms: Terms) -> Shortfall | None:
+    """Sightings are only a sample, so the operator is charged by the top of their 95% interval."""
+    if terms.punctuality_standard is None or terms.punctuality_fine is None:
+        return None
+    share, source = quality.punctuality_of(month)
+    if source == "record" or share.high is None:
+        return shortfall(terms.punctuality_standard, terms.punctuality_fine, share)
+    at_best = Share(math.ceil(share.high * _MILLION), _MILLION)
+    charge = shortfall(terms.punctuality_standard, terms.punctuality_fine, share, charged_by=at_best)
+    return {**charge, "at_best": share_of(at_best.count, at_best.sample)}
+
+
+def tracking_charge(month: datetime.date, terms: Terms, lines: Sequence[Line]) -> Shortfall | None:
+    """The runs of a day with no record count as not tracked, or an operator would send only its good days."""
+    if terms.tracked_share is None or terms.tracking_fine is None:
+        return None
+    tracked = quality.tracked_share(month)
+    unrecorded = _runs_by_day_without_record(month, {line.pk for line in lines})
+    share = (tracked.share if tracked else Share()) + Share(0, unrecorded.total())
+    return {**shortfall(terms.tracked_share, terms.tracking_fine, share), "days_without_record": len(unrecorded)}
+
+
+def _runs_by_day_without_record(month: datetime.date, lines: Collection[int]) -> Counter[datetime.date]:
+    """None in a month that Stopcheck polled, since the silence may then be its own."""
+    days = days_of(month)
+    if RecordPart.objects.filter(date__in=days, source=RecordPart.Source.POLLED).exists():
+        return Counter()
+    recorded = {day.date for day in record_summary(month).days if day.tracked.sample}
+    timetable_on, scheduled = Timetables(), Counter[datetime.date]()
+    for date in days:
+        if date < today() and date not in recorded and (timetable := timetable_on(date)):
+            day, ids = timetable.day(date), ids_on(date)
+            covered = np.array([ids.line_pk.get(line.id) in lines for line in timetable.lines])[day.run_line]
+            scheduled[date] = int((covered & (day.run_twin == np.arange(day.run_count))).sum())
+    return scheduled - Counter(admission.run.date for admission in admissions_in(month))

@@ -106,12 +106,24 @@ def _hidden(document: Document) -> str:
 def _short(sentence: str, shortfall: Shortfall) -> str:
     if shortfall["share"] is None:
         return _("Nothing could be measured this month.")
-    return sentence % {
+    facts = {
         "met": grouped(shortfall["met"]),
         "measured": grouped(shortfall["measured"]),
         "share": exact_percent(shortfall["share"]),
         "standard": exact_percent(shortfall["standard"]),
     }
+    grounds = [sentence % facts]
+    if at_best := shortfall.get("at_best"):
+        text = _("These are a sample seen on the street, so the charge is for %(share)s, the top of its 95%% interval.")
+        grounds.append(text % {"share": exact_percent(at_best)})
+    if days := shortfall.get("days_without_record"):
+        text = ngettext(
+            "No record came in time for %(count)d day, whose runs count as not tracked.",
+            "No record came in time for %(count)d days, whose runs count as not tracked.",
+            days,
+        )
+        grounds.append(text % {"count": days})
+    return " ".join(grounds)
 
 
 def response_text(response: Response) -> str:
@@ -123,7 +135,10 @@ def response_text(response: Response) -> str:
         "admitted": _("The operator admitted it on %(received)s."),
         "contested": _("The operator contested it on %(received)s."),
     }
-    return sentences[response["kind"]] % {"received": received, "due": due}
+    said = [sentences[response["kind"]] % {"received": received, "due": due}]
+    if response["later_times"]:
+        said.append(_("A record that came after the notice gives new times for it."))
+    return " ".join(said)
 
 
 def caveat_text(caveat: Caveat) -> str:

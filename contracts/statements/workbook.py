@@ -106,9 +106,11 @@ def _misses(document: Document) -> _Rows:
 
 
 def _short_runs(document: Document) -> _Rows:
-    yield _("Date"), _("Line"), _("Trip"), _("Start"), _("Kilometres left out")
+    yield _("Date"), _("Line"), _("Trip"), _("Start"), _("Kilometres left out"), _("Shown by")
+    sources = {"record": _("The operator's record"), "sightings": _("A controller")}
     for run in document["short_runs"]:
-        yield _date(run["date"]), run["line"], run["trip_id"], format_time(run["trip_start"]), Decimal(run["km"])
+        which = _date(run["date"]), run["line"], run["trip_id"], format_time(run["trip_start"])
+        yield *which, Decimal(run["km"]), sources[run["source"]]
 
 
 def _cases(document: Document, cases: Sequence[Case]) -> _Rows:

@@ -67,6 +67,7 @@ def notice_draft(request: HttpRequest, month: str) -> HttpResponse:
         "digest": sending.notice_digest(document) if document else "",
         "job": None if check else request_comparison(first_day, request.user),
         "is_running": is_running,
+        "days_without_record": sending.days_without_record(first_day),
         "is_open": closed_at(first_day) is None,
         "blanks": blanks_for_notice(terms_for(first_day)),
         "earlier": Notice.objects.filter(month=first_day).defer("document"),

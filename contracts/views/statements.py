@@ -15,7 +15,6 @@ from agency.errors import InputError
 from agency.spreadsheets import XLSX_TYPE
 from contracts.core.months import months_with_records
 from contracts.decisions.dossiers import dossiers_in
-from contracts.findings.refresh import current_check
 from contracts.forms.statements import IssueForm
 from contracts.models.findings import Finding
 from contracts.models.reports import ReportPeriod
@@ -24,8 +23,8 @@ from contracts.statements.document import substance
 from contracts.statements.drafting import draft
 from contracts.statements.issuing import issue
 from contracts.statements.letters import blanks_for_statement
+from contracts.statements.readiness import ready_check, request_readying
 from contracts.statements.workbook import workbook
-from contracts.tasks.reports import request_comparison
 from contracts.terms.in_force import terms_for
 from contracts.views.findings import month_or_404
 
@@ -57,11 +56,11 @@ def statement_draft(request: HttpRequest, month: str) -> HttpResponse:
             messages.success(request, _("Statement %(number)s is issued.") % {"number": issued})
             return redirect(issued)
     context: dict[str, object] = {"month": first_day, "last": last, "form": form}
-    if check := current_check(first_day):
+    if check := ready_check(first_day):
         document = draft(check)
         context |= {"document": document, "digest": substance(document), **_before_issuing(first_day)}
     else:
-        context["job"] = request_comparison(first_day, request.user)
+        context["job"] = request_readying(first_day, request.user)
     return render(request, "fines/draft.html", context)
 
 
@@ -70,7 +69,7 @@ def statement_draft(request: HttpRequest, month: str) -> HttpResponse:
 def statement(request: HttpRequest, month: str, version: int) -> HttpResponse:
     context = _statement_context(month, version)
     statement = context["statement"]
-    check = None if context["later"] else current_check(statement.month)
+    check = None if context["later"] else ready_check(statement.month)
     context["outdated"] = check is not None and substance(draft(check)) != statement.digest
     return render(request, "fines/statement.html", context)
 

@@ -29,7 +29,7 @@ def grow(site):
         grant(user, Role.CONTROLLER)
         make_token(user, "Phone")
         controller = Controller.objects.create(name=f"Controller {number}", user=user)
-        set_week(controller, dict.fromkeys(range(7), HOURS))
+        set_week(controller, {weekday: [HOURS] for weekday in range(7)})
         later = site.today + 10 * number * DAY
         request_plan(later, site.users["planner"])
         Holiday.objects.create(first_date=later, last_date=later)

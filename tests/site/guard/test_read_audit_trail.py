@@ -47,7 +47,8 @@ def test_a_change_is_recorded_with_who_made_it(site, visitor, who, request_line,
 def test_the_trail_is_filtered_and_paged_and_keeps_accounts_from_managers(site, visitor):
     manager, administrator = visitor("manager"), visitor("administrator")
     assert set(AuditEntry.objects.values_list("subject_type", flat=True)) <= set(KINDS)
-    assert [entry.action for entry in entries(manager, kind="contracts.finding")] == ["confirmed", "raised"]
+    actions = [entry.action for entry in entries(manager, kind="contracts.finding")]
+    assert actions == ["file attached", "answered", "confirmed", "raised"]
     assert {entry.username for entry in entries(manager, who="complaints", q="stop w2")} == {"complaints"}
     assert len(entries(administrator, q="Script")) == len(site.users)
     assert entries(manager, q="Script") == []

@@ -1,0 +1,115 @@
+"""The charges that rest on the operator's record, or on sightings where there is none."""
+
+import datetime
+from decimal import Decimal
+
+import pytest
+from django.utils import timezone
+
+from agency.lib.clock import format_time, parse_time
+from agency.models import Observation
+from contracts.models.records import RecordPart
+from contracts.notices.sending import send_notice
+from contracts.quality.measuring import measure_month
+from contracts.records.importing import import_record
+from contracts.statements.issuing import issue
+from contracts.statements.wording import charge_lines
+from tests.contracts.decisions.months import confirm, november, total
+from tests.contracts.street import NOVEMBER, hide_a_run, report, visit
+from tests.contracts.terms.changes import change
+
+pytestmark = pytest.mark.usefixtures("network")
+
+STARTS = [f"0{hour}{minute}0" for hour in (8, 9) for minute in range(6)]
+
+
+@pytest.fixture
+def record(tmp_path):
+    """Imports a day's runs from A to C, each given as its start and its minutes late. `short` ones end at B."""
+
+    def load(delays, *, short=(), date="2026-11-17"):
+        trips = ["service_date,trip_id_performed,trip_id_scheduled,vehicle_id"]
+        calls = [
+            "service_date,trip_id_performed,trip_stop_sequence,stop_id,actual_departure_time,schedule_relationship"
+        ]
+        for start, late in delays.items():
+            trips.append(f"{date},{start},1-0-{start},{start}")
+            for place, stop in enumerate("ABC"):
+                time = format_time(parse_time(f"{start[:2]}:{start[2:]}") + 300 * place + 60 * late + 7 * place + 5)
+                served = ",Skipped" if stop == "C" and start in short else f"{date}T{time},Scheduled"
+                calls.append(f"{date},{start},{place + 1},{stop},{served}")
+        files = {"trips_performed.csv": trips, "stop_visits.csv": calls}
+        for name, rows in files.items():
+            (tmp_path / name).write_text("\n".join(rows))
+        import_record([(tmp_path / name, name) for name in files])
+
+    return load
+
+
+def grounds(name):
+    return next(line.grounds for line in charge_lines(november()) if name in line.name)
+
+
+def test_a_run_turned_short_is_deducted_for_the_part_that_it_left_out_unless_it_is_a_miss_already(record, manager):
+    report("2026-11-17,1-0-0900,staff")
+    record(dict.fromkeys(STARTS, 1), short=["0830", "0900"])
+    change(km_deduction=Decimal(10))
+    document = november()
+    assert [(run["trip_id"], run["source"]) for run in document["short_runs"]] == [("1-0-0830", "record")]
+    assert float(document["km_charge"]["turned_short"]) == pytest.approx(1, rel=0.005)
+    assert float(total()) == pytest.approx(150 + 10 * (2 + 1), rel=0.001)
+    assert "1-0-0830" in manager.get(f"{issue(NOVEMBER, None).get_absolute_url()}annex/").text
+
+
+def test_punctuality_is_charged_for_whole_points_by_the_record_and_a_later_one_changes_nothing(record):
+    hide_a_run()
+    change(punctuality_standard=Decimal("0.9"), punctuality_fine=Decimal(100))
+    record({"0800": 1, "0820": 2, "0830": 9})
+    charge = november()["punctuality_charge"]
+    assert (charge["met"], charge["measured"], charge["count"], charge["amount"]) == (4, 6, 23, "2300.00")
+    assert issue(NOVEMBER, None).total == 300 + 2300
+    record({"0800": 1, "0820": 2, "0830": 1})
+    assert november()["punctuality_charge"] == charge
+
+
+def test_a_sample_of_sightings_is_charged_by_the_top_of_its_interval():
+    report("2026-11-17,1-0-0900,staff")
+    change(punctuality_standard=Decimal("0.9"), punctuality_fine=Decimal(100))
+    assert (november()["punctuality_charge"]["amount"], grounds("punctuality")) == (
+        "0.00",
+        "Nothing could be measured this month.",
+    )
+    for day in (10, 11, 12):
+        made = visit("A", "7:50", "8:29", "8:01", "8:16", "8:26", date=f"2026-11-{day}")
+        for bus, start in zip(made.observations.order_by("time"), STARTS, strict=False):
+            ticked = {"trip_id": f"1-0-{start}", "trip_start": parse_time(f"{start[:2]}:{start[2:]}")}
+            Observation.objects.filter(pk=bus.pk).update(**ticked)
+    charge = november()["punctuality_charge"]
+    assert (charge["met"], charge["measured"], charge["count"]) == (3, 9, 25)  # Wilson's upper limit is 64.58%
+    assert "the top of its 95% interval" in grounds("punctuality")
+
+
+def test_days_that_are_left_out_of_the_record_count_as_not_tracked(record, monkeypatch, manager):
+    monkeypatch.setattr(timezone, "now", lambda: datetime.datetime(2026, 11, 3, 20, tzinfo=datetime.UTC))
+    report("2026-11-01,1-0-0900,staff")
+    change(tracked_share=Decimal("0.5"), tracking_fine=Decimal(10))
+    record(dict.fromkeys(STARTS, 1), date="2026-11-02")
+    charge = november()["tracking_charge"]
+    assert (charge["met"], charge["measured"], charge["days_without_record"]) == (12, 25 + 25, 1)
+    assert charge["count"] == 50 - 24
+    assert "No record came in time for 1 day" in manager.get("/statements/2026-11/").text
+
+    RecordPart.objects.update(source="polled")  # the silence may be Stopcheck's own
+    monkeypatch.setattr("contracts.quality.charges.measure_month", lambda month: None)
+    assert november()["tracking_charge"]["days_without_record"] == 0
+
+
+def test_a_record_that_comes_after_the_notice_is_shown_as_an_answer_and_clears_nothing(record, manager):
+    finding = hide_a_run()[1]
+    send_notice(NOVEMBER, None)
+    confirm(finding)
+    record({"0800": 1, "0810": 25, "0820": 2})
+    assert total() == 10_300
+    measure_month(NOVEMBER)
+    assert "A record that came after the notice" in manager.get(finding.get_absolute_url()).text
+    assert november()["hidden"][0]["response"]["later_times"]
