@@ -75,7 +75,7 @@ class PlanViewSet(mixins.ListModelMixin, viewsets.GenericViewSet[Plan]):
     def calendar(self, request: Request, **kwargs: Any) -> HttpResponse:
         """An event for each visit. A controller gets only their own."""
         plan = self.get_object()
-        return calendar_file(plan, visible_routes(request.user, plan))
+        return calendar_file(plan, visible_routes(request.user, plan), everyone=sees_every_route(request.user))
 
     @extend_schema(summary="Explain a plan's visits", responses=PlannedVisitSerializer(many=True))
     @action(detail=True, pagination_class=None, filter_backends=[], read_roles=OFFICE_STAFF)

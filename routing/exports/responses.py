@@ -15,10 +15,11 @@ def csv_file(plan: Plan, routes: Sequence[Route]) -> HttpResponse:
     return download(plan_csv(plan, routes), _name(plan, routes, "csv"), CSV_TYPE)
 
 
-def calendar_file(plan: Plan, routes: Sequence[Route]) -> HttpResponse:
+def calendar_file(plan: Plan, routes: Sequence[Route], *, everyone: bool = False) -> HttpResponse:
     from routing.exports.plan_ical import plan_calendar
 
-    return download(plan_calendar(plan, routes), _name(plan, routes, "ics"), "text/calendar; charset=utf-8")
+    calendar = plan_calendar(plan, routes, everyone=everyone)
+    return download(calendar, _name(plan, routes, "ics"), "text/calendar; charset=utf-8")
 
 
 def _name(plan: Plan, routes: Sequence[Route], extension: str) -> str:

@@ -9,8 +9,7 @@ from django.utils import timezone
 
 from agency.lib.clock import DAY, HOUR
 from agency.network.feeds import timetable_of, today
-from routing.models import Plan, Route
-from routing.models.guides import OfflineGuide
+from routing.models import OfflineGuide, Plan, Route
 
 _GIVEN_UP_AFTER = datetime.timedelta(minutes=10)  # its worker was killed, or it failed
 

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from agency.core.roles import allow
 from routing.exports.responses import calendar_file, csv_file
 from routing.models import Plan, Route
-from routing.plans.access import PLAN_READERS, visible_plans, visible_routes
+from routing.plans.access import PLAN_READERS, sees_every_route, visible_plans, visible_routes
 from routing.plans.timeline import timelines_of
 
 
@@ -22,7 +22,7 @@ def plan_csv(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 @allow(*PLAN_READERS)
 def plan_calendar(request: HttpRequest, pk: int) -> HttpResponse:
-    return calendar_file(*_plan(request, pk))
+    return calendar_file(*_plan(request, pk), everyone=sees_every_route(request.user))
 
 
 @require_safe

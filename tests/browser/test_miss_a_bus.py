@@ -93,10 +93,10 @@ def test_every_page_of_a_printed_sheet_has_the_name_the_date_and_its_number(site
     date = page.locator(".back-link").inner_text().strip()
     page.pdf(path=tmp_path / "sheet.pdf", format="A6", landscape=True)
     text = subprocess.run(["pdftotext", "-layout", tmp_path / "sheet.pdf", "-"], capture_output=True, text=True).stdout
-    pages = [" ".join(words.split()) for words in text.split("\f")[:-1]]
+    pages = [" ".join(words.split()).replace(" / ", "/") for words in text.split("\f")[:-1]]
     assert len(pages) > 1
     for number, words in enumerate(pages, 1):
-        assert [part in words for part in ("Controller 1", date, f"{number} / {len(pages)}")] == [True] * 3, words
+        assert [part in words for part in ("Controller 1", date, f"{number}/{len(pages)}")] == [True] * 3, words
 
 
 def test_practice_goes_through_every_question_and_stores_nothing(site, page):

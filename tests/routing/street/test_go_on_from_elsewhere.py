@@ -149,3 +149,17 @@ def test_a_replans_calendar_cancels_the_visits_that_it_drops(visits, signed_in, 
     for stop in before:
         assert after[stop]["uid"] == before[stop]["uid"]
         assert after[stop]["sequence"] > before[stop]["sequence"]
+
+
+def test_the_planners_calendar_cancels_the_visits_of_a_controller_who_lost_their_route(visits, signed_in, set_time):
+    set_time("8:00")
+    publish_routes([("E1", "9:00", "9:30")], [("S2", "9:00", "9:20")])
+    publish_routes([("E1", "9:00", "9:30")])
+    address = reverse("plan-calendar", args=[Plan.objects.published().get().pk])
+
+    def statuses(role):
+        events = Calendar.from_ical(signed_in(role).get(address).content).walk("VEVENT")
+        return {str(event["location"]).split()[1]: str(event["status"]) for event in events}
+
+    assert statuses(Role.PLANNER)["S2"] == "CANCELLED"
+    assert "S2" not in statuses(Role.CONTROLLER)
