@@ -1,6 +1,6 @@
 """From a file's bytes to the columns that a caller asked for."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
@@ -157,6 +157,7 @@ def _collect(
     first: list[list[Cell]] = []
     columns: dict[str, list[Cell]] = {key: [] for key in header.places}
     read, unread = set(header.places.values()), defaultdict[int, set[Cell]](set)
+    filled = Counter[int]()
     for line, cells in body:
         if len(lines) == limits.ROWS:
             cause = _("the file has more than %(limit)s rows. Split it.")
@@ -167,8 +168,13 @@ def _collect(
         for key, place in header.places.items():
             columns[key].append(cells[place] if place < len(cells) else "")
         for place, cell in enumerate(cells[: limits.COLUMNS_SHOWN]):
-            if place not in read and cell != "" and len(unread[place]) < _VALUES_KEPT:
-                unread[place].add(cell)
+            if place not in read and cell != "":
+                filled[place] += 1
+                if len(unread[place]) < _VALUES_KEPT:
+                    unread[place].add(cell)
+    for place, count in filled.items():
+        if count < len(lines):
+            unread[place].add("")
     _describe(outline, header, layout, first, unread)
     titles = {key: header.title(place) for key, place in header.places.items()}
     values = {header.title(place): set(map(text_of, cells)) for place, cells in sorted(unread.items())}

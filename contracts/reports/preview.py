@@ -25,7 +25,7 @@ from contracts.terms import in_force
 KIND = "report"  # under which users' answers about columns and words are remembered
 UNLISTED = ("cancelled", "ran")  # what the runs that a table of trips performed leaves out may be
 
-_RULES = 2  # raise it with any change to how rows are read or matched, and every report is read again
+_RULES = 3  # raise it with any change to how rows are read or matched, and every report is read again
 _ONE_DAY = datetime.timedelta(days=1)
 
 

@@ -57,6 +57,7 @@ class RunFinder:
         """The run or its twins, and a remark if the row differs from the timetable."""
         if self._goes_by_trip(row):
             run, remark = self._by_trip(row)
+            self._refuse_another_run(row, run)
             return [run], remark
         if row.line and row.time is not None:
             runs = self._by_line(row)
@@ -80,10 +81,34 @@ class RunFinder:
         if not row.trip_id or not row.line or row.time is None:
             return bool(row.trip_id)
         timetable = self._timetable_on(row.date)
-        return timetable is None or row.trip_id in timetable.trip_index or bool(self._of_trip(row))
+        if timetable is None:
+            return True
+        if (trip := timetable.trip_index.get(row.trip_id)) is None:
+            return bool(self._of_trip(row))
+        # The operator's own number may happen to be the feed's id of a trip on another line, at another time.
+        line = timetable.lines[timetable.trips.line[trip]]
+        return not self._names_another_line(row, line.id) or bool(self._starting(row, lambda day: day.of_trip(row)))
+
+    def _names_another_line(self, row: Row, line_id: str) -> bool:
+        """A line that the feed lacks is no contradiction: the operator may have its own codes for lines too."""
+        if not row.line or (timetable := self._timetable_on(row.date)) is None or line_id not in timetable.line_index:
+            return False
+        meant = _lines_meant(timetable, row.line, row.route_id)[0]
+        by_id = timetable.line_index.get(row.line)
+        return bool(meant) and line_id not in meant and by_id != timetable.line_index[line_id]
+
+    def _refuse_another_run(self, row: Row, run: Run) -> None:
+        """The row's line and time must not point away from the run of its trip."""
+        if self._names_another_line(row, run.line_id):
+            raise NoMatch(_("In the feed this trip is on line %(line)s.") % {"line": run.line_name})
+        if not row.line or row.is_scheduled_trip or self._starting(row, lambda day: day.of_trip(row)):
+            return
+        if self._starting(row, lambda day: day.of_line(row)):
+            cause = _("The timetable starts this trip at %(time)s, and another run of the line at the row's time.")
+            raise NoMatch(cause % {"time": format_time(run.key.start)})
 
     def _own_number(self, row: Row) -> str:
-        return _("The feed has no such trip, so it goes by its line and time.") if row.trip_id else ""
+        return _("The feed has no such trip on this line, so it goes by its line and time.") if row.trip_id else ""
 
     def _of_trip(self, row: Row) -> list[Run]:
         runs = self._day(row.date).of_trip(row)

@@ -34,6 +34,7 @@ class Row:
     in_service: bool = True
     is_extra: bool = False  # TIDES says that it was not a scheduled trip
     index: int = 0  # in the sheet
+    is_scheduled_trip: bool = False  # its trip is surely the feed's, as in TIDES, and not the operator's own number
 
     def __str__(self) -> str:
         parts = (self.date.isoformat(), self.trip_id or self.line, self.written_time, self.direction)
@@ -78,7 +79,8 @@ def read_rows(data: bytes, name: str, zone: str, choices: Choices, causes_on: Ca
     rows = []
     for index, (date, cells) in enumerate(zip(dates, columns, strict=True)):
         if date is not None:
-            rows.append(Row(sheet.lines[index], date, date_key == "service_date", cancelled[index], *cells, index))
+            place = (sheet.lines[index], date, date_key == "service_date")
+            rows.append(Row(*place, cancelled[index], *cells, index, sheet.has("scheduled_trip")))
         elif cancelled[index]:
             raise sheet.error(index, date_key, _("a cancellation needs its date."))
     return Table(sheet, rows)

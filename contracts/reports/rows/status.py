@@ -11,15 +11,19 @@ from contracts.reports.rows.words import (
     IN_SERVICE,
     NOT_IN_SERVICE,
     RAN,
+    is_mishap,
     is_yes,
     relationship_of,
+    says_it_ran,
     status_of,
     trip_type_of,
 )
 
-_STATUS_TITLES = {"status", "stato", "esito", "outcome"}
+_STATUS_TITLES = {"status", "stato", "esito", "outcome", "state", "situazione", "statut", "estado"}
 _FLAG_TITLES = ("cancel", "soppress", "annull", "operat", "perform", "effettuat", "eseguit", "miss", "flag")
-_FEW = 4  # different values: more than that are notes, not statuses
+_FLAG_TITLES += ("run", "ran", "done", "complet", "served", "fatt", "svolt", "erogat", "esercit", "partit")
+_RUNNING_TITLES = ("actual", "delay", "effettiv", "ritard")  # only a bus that ran has such figures
+_FEW, _SHORT = 4, 3  # more different values than that, if some have more words than that, are notes
 
 
 def is_tides(sheet: Sheet) -> bool:
@@ -97,7 +101,7 @@ def _refuse_contradictions(sheet: Sheet, keys: Sequence[str], statuses: Sequence
 def _by_cause(sheet: Sheet) -> list[bool]:
     """Some lists keep "Operated" among their causes. "Late" there may as well be why a run was cancelled."""
     causes = sheet.texts("cause")
-    doubtful = {text for text in set(causes) if status_of(text) == RAN}
+    doubtful = {text for text in set(causes) if says_it_ran(text)}
     as_status = sheet.renamed("cause", "status")
     meanings = {
         text: as_status.meaning(causes.index(text), "status", text, _meanings(), needed=True)
@@ -118,16 +122,30 @@ def _ask_about_other_columns(sheet: Sheet) -> None:
 
 def _like_a_status(title: str, values: set[str], telling: str) -> str | None:
     """The value that gives a column away. `telling` is the status that the rows would not have without it."""
-    words, ordered = words_of(title), sorted(values)
-    if told := [value for value in ordered if status_of(value) == telling]:
+    words, filled = words_of(title), sorted(values - {""})
+    if told := [value for value in filled if status_of(value) == telling]:
         return told[0]
-    if all(status_of(value) for value in ordered):
+    if telling == RAN and (value := _short_of_a_cancellation(words, values)):
+        return value
+    if all(status_of(value) for value in filled):
         return None
     if _STATUS_TITLES.intersection(words):
-        return ordered[0]
-    is_flags = all(is_yes(value) is not None for value in ordered)
-    if is_flags and (any(word.startswith(_FLAG_TITLES) for word in words) or not all(map(str.isdigit, ordered))):
-        return ordered[0]
-    if telling == RAN and any(status_of(value) == CANCELLED for value in ordered) and len(ordered) <= _FEW:
-        return next(value for value in ordered if not status_of(value))
+        return filled[0]
+    is_flags = all(is_yes(value) is not None for value in filled)
+    if is_flags and (any(word.startswith(_FLAG_TITLES) for word in words) or not all(map(str.isdigit, filled))):
+        return filled[0]
+    return None
+
+
+def _short_of_a_cancellation(title_words: list[str], values: set[str]) -> str | None:
+    """A value which suggests that a list is of all runs, or of all incidents, and not of cancellations alone."""
+    filled = sorted(values - {""})
+    has_figures = any(word.startswith(_RUNNING_TITLES) for word in title_words)
+    for value in filled:
+        if says_it_ran(value) or is_mishap(value) or (has_figures and any(map(str.isdigit, value))):
+            return value
+    cancelled = [value for value in filled if status_of(value) == CANCELLED]
+    are_labels = len(filled) <= _FEW or all(len(value.split()) <= _SHORT for value in filled)
+    if cancelled and are_labels and len(cancelled) < len(values):
+        return next((value for value in filled if value not in cancelled), cancelled[0])
     return None

@@ -18,6 +18,14 @@ _RAN = {
 _NOT = (["not"], ["non"], ["did", "not"], ["didn", "t"])
 _NOT_RUN = {"run", "operated", "operate", "performed", "departed", "effettuata", "effettuato", "eseguita", "eseguito"}
 _NOT_RUN |= {"svolta", "esercita", "erogata", "partita"}
+_MADE = {"ran", "operated", "performed", "reinstated", "effettuata", "eseguita", "svolta", "ripristinata", "revocata"}
+_DENIALS = {"no", "not", "never", "t", "non", "mai"}
+_MISHAPS = {
+    *("delay", "delays", "delayed", "late", "diverted", "diversion", "detour", "rerouted", "curtailed", "short"),
+    *("part", "partial", "partly", "partially", "replaced", "ritardo", "ritardata", "deviata", "deviazione"),
+    *("limitata", "limitazione", "parziale", "parzialmente", "sostituita", "interrotta"),
+}
+_BESIDE_A_MISHAP = {*_RUN, "in", "turn", "turned", "working", "running", "start", "departure", "min", "minutes", "di"}
 _REALTIME_CODES = {"0": RAN, "1": RAN, "2": RAN, "3": CANCELLED}
 _YES = {"yes", "y", "true", "x", "1", "si", "s", "vero"}
 _NO = {"no", "n", "false", "0", "falso"}
@@ -70,6 +78,23 @@ def status_of(text: str) -> str | None:
 
 def _is_cancelled(words: list[str]) -> bool:
     return "".join(words) in _CANCELLED or (len(words) == 1 and words[0].startswith(_CANCELLED_STEMS))
+
+
+def says_it_ran(text: str) -> bool:
+    """Whether a remark such as "ran with a spare bus" speaks of a run that was made."""
+    words = words_of(text)
+    return status_of(text) == RAN or any(
+        word in _MADE
+        and _DENIALS.isdisjoint(words[max(place - 3, 0) : place])
+        and words[place + 1 : place + 2] not in (["out"], ["into"])
+        for place, word in enumerate(words)
+    )
+
+
+def is_mishap(text: str) -> bool:
+    """Whether a cell names something short of a cancellation, such as a diversion, and nothing else."""
+    words = {word for word in words_of(text) if word.isalpha() and not _is_cancelled([word])}
+    return bool(words & _MISHAPS) and words <= _MISHAPS | _BESIDE_A_MISHAP
 
 
 def relationship_of(text: str) -> str | None:

@@ -1,4 +1,5 @@
 import datetime
+import re
 
 import pytest
 
@@ -88,12 +89,20 @@ def test_a_row_finds_its_run(match, header, row, run):
         (BY_LINE, "2026-11-17,S,15:00,Stop A", "not in this direction"),
         (BY_LINE, "2026-11-17,40,14:00,", "No run of this line"),
         (BY_LINE, "2026-11-17,99,08:10,0", "no such line"),
+        ("date,line,trip", "2026-11-17,50,night", "this trip is on line 1"),
+        ("date,line,time,trip", "2026-11-17,50,13:00,forty", "this trip is on line 40"),
+        ("date,line,time,trip", "2026-11-17,50,14:00,fifty", "another run of the line"),
     ],
 )
 def test_a_row_that_fits_no_single_run_says_why(match, header, row, reason):
     report = match(header, row)
     assert (runs(report), report.periods) == ([], set())
     assert reason in report.matches[0].remark
+
+
+@pytest.mark.parametrize("number", ["007", "night", "12"])
+def test_an_operators_own_trip_number_is_not_taken_for_the_feeds_id_on_another_line(match, number):
+    assert runs(match("Data;Linea;Ora;Corsa", f"17/11/2026;50;14:00;{number}")) == ["2026-11-17 late-fifty 14:00:00"]
 
 
 def test_trips_that_ran_are_no_cancellations_but_tell_the_month(match):
@@ -206,16 +215,38 @@ def test_a_row_with_an_actual_departure_ran(match):
 
 @pytest.mark.parametrize(
     ("title", "first", "second"),
-    [("Remarks", "operated", "no driver"), ("Fatta", "sì", "no"), ("Final status", "A", "B"), ("cancel_flag", 0, 1)],
+    [
+        ("Remarks", "operated", "no driver"),
+        ("Remarks", "ran with a spare bus", "no driver"),
+        ("Note", "soppressione revocata", ""),
+        ("Fatta", "sì", "no"),
+        ("Final status", "A", "B"),
+        ("cancel_flag", 0, 1),
+        ("Done", 1, 0),
+        ("Event", "Cancelled", ""),
+        ("Type", "Short turn", "Partly cancelled"),
+        ("Anomalia", "Deviata", "Ritardo 10 min"),
+        ("Delay (min)", 4, ""),
+        ("Actual arrival", "8:12", ""),
+    ],
 )
 def test_an_unknown_column_that_looks_like_a_status_is_asked_about(match, title, first, second):
     lines = with_column(title, first, second)
-    with pytest.raises(UnknownColumns, match=f"“{title}” holds"):
+    with pytest.raises(UnknownColumns, match=re.escape(f"“{title}” holds")):
         match(*lines)
     assert len(trips(match(*lines, columns={title: "ignore"}))) == 2
 
 
-@pytest.mark.parametrize("column", [("Cancelled by", "Depot", "Control"), ("Event", "Cancelled", ""), ("Shift", 0, 1)])
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("Cancelled by", "Depot", "Control"),
+        ("Event", "Cancelled", "Cancelled"),
+        ("Shift", 0, 1),
+        ("Notes", "bus ran out of fuel", "driver was late for work"),
+        ("Note", "non è stata effettuata per neve", ""),
+    ],
+)
 def test_other_unknown_columns_leave_a_list_a_list(match, column):
     assert len(trips(match(*with_column(*column)))) == 2
 
