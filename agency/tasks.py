@@ -55,7 +55,7 @@ def fetch(job: Job, progress: Progress) -> dict[str, Any]:
 
 @shared_task
 def look_after_feeds() -> None:
-    """Runs every hour. The first time on each of the agency's days, it queues the fetch."""
+    """Runs every few minutes. The first time on each of the agency's days, it queues the fetch."""
     from agency.network.importing import wait_for_other_imports
     from agency.network.rows import retire_the_rest
 

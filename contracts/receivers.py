@@ -1,13 +1,7 @@
-"""The contract's answer to planning, and its part in the demo city's coming and going."""
+"""The contract's part in the demo city's coming and going."""
 
 import datetime
 from typing import Any
-
-from contracts.models.contract import Contract
-
-
-def named_lines() -> list[str]:
-    return list(Contract.load().line_ids)
 
 
 def simulate_demo_operator(first: datetime.date, last: datetime.date, **_signal: Any) -> None:
