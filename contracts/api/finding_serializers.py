@@ -10,6 +10,7 @@ from agency.lib.clock import format_time
 from contracts.api.common import ObjectField
 from contracts.decisions.dossiers import Dossier, dossiers_of
 from contracts.decisions.reasons import STOCK_REASONS
+from contracts.findings.wording import why
 from contracts.models.findings import CheckedRun, Finding
 from contracts.models.notices import Answer, Attachment
 from contracts.notices.answers import LONGEST_REASON
@@ -51,6 +52,7 @@ class FindingSerializer(serializers.ModelSerializer[Finding]):
     evidence = serializers.ListField(
         child=ObjectField(), help_text=_("One entry a visit, with times in seconds of the service day.")
     )
+    why = serializers.SerializerMethodField(help_text=_("The evidence in words."))
     operator = serializers.SerializerMethodField()
     attachments = AttachmentSerializer(many=True)
 
@@ -58,11 +60,14 @@ class FindingSerializer(serializers.ModelSerializer[Finding]):
         model = Finding
         fields = [
             *("id", "kind", "state", "date", "time", "line", "headsign", "runs", "count", "evidence", "fingerprint"),
-            *("reason", "reviewed_by", "reviewed_at", "chance", "firm", "operator", "attachments"),
+            *("reason", "reviewed_by", "reviewed_at", "chance", "firm", "why", "operator", "attachments"),
         ]
 
     def get_runs(self, finding: Finding) -> list[list[str]]:
         return [[trip_id, format_time(start)] for trip_id, start in finding.runs]
+
+    def get_why(self, finding: Finding) -> str:
+        return why(finding.evidence, finding.count, finding.chance)
 
     @extend_schema_field(HearingSerializer)
     def get_operator(self, finding: Finding) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Notices, and the operator's replies, in the API."""
 
-from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -66,6 +65,9 @@ class ReplyReadSerializer(serializers.Serializer[Any]):
     changed = serializers.IntegerField(help_text=_("The answers that are new, or differ from the last."))
     unanswered = serializers.IntegerField(help_text=_("The notice's findings that still have no answer."))
     warnings = serializers.ListField(child=serializers.CharField())
+    currency = serializers.CharField()
+    admitted_fines = serializers.DecimalField(None, 2, help_text=_("The most that the admitted findings can be fined."))
+    contested_fines = serializers.DecimalField(None, 2, help_text=_("The same, for those that it contests."))
 
 
 class NoticeViewSet(mixins.RetrieveModelMixin, ManagersViewSet[Notice]):
@@ -104,7 +106,7 @@ class NoticeViewSet(mixins.RetrieveModelMixin, ManagersViewSet[Notice]):
         upload.is_valid(raise_exception=True)
         received_on = upload.validated_data.get("received_on")
         reader = partial(replies.import_reply, notice=notice, user=request.user, received_on=received_on)
-        return Response(asdict(upload.load(reader, replies.KIND)))
+        return Response(ReplyReadSerializer(upload.load(reader, replies.KIND)).data)
 
 
 def register(router: BaseRouter) -> None:

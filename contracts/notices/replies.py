@@ -5,6 +5,7 @@ import hashlib
 import re
 from collections import Counter
 from dataclasses import dataclass
+from decimal import Decimal
 
 from django.conf import settings
 from django.db import transaction
@@ -18,6 +19,7 @@ from agency.spreadsheets.headers import plain
 from contracts.core.locking import lock_fines
 from contracts.models.notices import Answer, Notice
 from contracts.notices.answers import LONGEST_REASON, date_received, keep_answer
+from contracts.terms.in_force import terms_for
 
 KIND = "replies"
 
@@ -44,6 +46,9 @@ class ReplyRead:
     changed: int  # the answers that are new, or differ from the last
     unanswered: int  # the notice's findings that have no answer even now
     warnings: list[str]
+    currency: str
+    admitted_fines: Decimal  # what the findings that it admits are fined, if they are confirmed
+    contested_fines: Decimal
 
 
 @transaction.atomic
@@ -81,7 +86,12 @@ def import_reply(
         warnings.append(text % {"count": bare})
     positions = Counter(position for position, _reason in given.values())
     unanswered = len(asked - given.keys() - last.keys())
-    return ReplyRead(positions[_ADMITTED], positions[_CONTESTED], len(changed), unanswered, warnings)
+    counts = positions[_ADMITTED], positions[_CONTESTED], len(changed), unanswered
+    terms, runs = terms_for(notice.month), Counter[str]()
+    for pk, count in notice.findings.filter(pk__in=given).values_list("pk", "count"):
+        runs[given[pk][0]] += count
+    at_stake = (runs[position] * terms.hidden_fine for position in (_ADMITTED, _CONTESTED))
+    return ReplyRead(*counts, warnings, terms.currency, *at_stake)
 
 
 def _name_of(user: Actor) -> str:

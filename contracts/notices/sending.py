@@ -1,8 +1,12 @@
 """Draw up a notice, and freeze it. Stopcheck sends no mail: the manager serves the documents."""
 
 import datetime
+from collections.abc import Iterable
+from decimal import Decimal
 
 from django.db import transaction
+from django.db.models.fields.json import KT
+from django.utils import translation
 from django.utils.translation import gettext as _
 
 from agency.core.audit import Actor, audit
@@ -30,26 +34,40 @@ _STANDING = (*Finding.WAITING, Finding.State.QUERY, Finding.State.CONFIRMED)
 
 def draft_notice(month: datetime.date, language: str = "") -> NoticeDocument:
     """Every finding and query that stands, unless an earlier notice put it with the same evidence."""
-    put: dict[str, str] = {}
-    for fingerprints in Notice.objects.filter(month=month).reverse().values_list("document__fingerprints", flat=True):
-        put |= fingerprints
-    standing = [each for each in dossiers_in(month) if each.finding.state in _STANDING]
-    new = [each for each in standing if put.get(str(each.finding.pk)) != each.finding.fingerprint]
-    terms, anonymous = terms_for(month), Anonymiser(new)
+    new = not_yet_put(month, [each for each in dossiers_in(month) if each.finding.state in _STANDING])
+    terms, anonymous, language = terms_for(month), Anonymiser(new), language or current_language()
+    with translation.override(language):
+        findings = [_case(each, anonymous) for each in new if not _is_query(each.finding)]
+        queries = [_case(each, anonymous) for each in new if _is_query(each.finding)]
     operators = Operator.objects.filter(pk__in={each.finding.line.operator_id for each in new})
     return {
         "format": FORMAT,
         "month": f"{month:%Y-%m}",
         "simulated": Report.objects.filter(periods__month=month, periods__in_force=True, is_simulated=True).exists(),
         "operators": [operator.name for operator in operators],
-        "letter": letter_of(terms, language or current_language()),
+        "letter": letter_of(terms, language),
         "currency": terms.currency,
         "hidden_fine": f"{terms.hidden_fine:.2f}",
         "firm_chance": terms.firm_chance,
-        "findings": [_case(each, anonymous) for each in new if not _is_query(each.finding)],
-        "queries": [_case(each, anonymous) for each in new if _is_query(each.finding)],
+        "findings": findings,
+        "queries": queries,
         "fingerprints": {str(each.finding.pk): each.finding.fingerprint for each in new},
     }
+
+
+def not_yet_put(month: datetime.date, dossiers: Iterable[Dossier]) -> list[Dossier]:
+    """Those that no notice has put to the operator with the evidence that they have now."""
+    put: dict[str, str] = {}
+    for fingerprints in Notice.objects.filter(month=month).reverse().values_list("document__fingerprints", flat=True):
+        put |= fingerprints or {}
+    return [each for each in dossiers if put.get(str(each.finding.pk)) != each.finding.fingerprint]
+
+
+def lower_fine_in_notice(month: datetime.date) -> Decimal | None:
+    """The hidden fine that the month's last notice named, if its terms have raised it since."""
+    last = Notice.objects.filter(month=month).annotate(fine=KT("document__hidden_fine"))
+    named = last.values_list("fine", flat=True).first()
+    return Decimal(named) if named and Decimal(named) < terms_for(month).hidden_fine else None
 
 
 def notice_digest(document: NoticeDocument) -> str:

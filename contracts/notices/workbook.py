@@ -11,7 +11,7 @@ from agency.lib.clock import DAY, format_time
 from agency.spreadsheets import Percent, write_xlsx
 from contracts.models.notices import Answer, Notice
 from contracts.notices.document import NoticeDocument
-from contracts.statements.evidence_rows import evidence_rows, why_of
+from contracts.statements.evidence_rows import evidence_rows
 
 _Rows = Iterator[Sequence[object]]
 _ANSWER, _REASON, _WHY = "H", "I", "L"  # columns of the first sheet
@@ -47,7 +47,7 @@ def _answers(notice: Notice, document: NoticeDocument) -> _Rows:
             due = format_time(case["time"] % DAY)[:5]
             runs = "; ".join(f"{trip_id} ({format_time(start)})" for trip_id, start in case["runs"])
             chance = None if case["chance"] is None else Percent(case["chance"])
-            yield str(notice), case["id"], *when, due, kind, "", "", runs, case["count"], why_of(case), chance
+            yield str(notice), case["id"], *when, due, kind, "", "", runs, case["count"], case["why"], chance
 
 
 def _instructions(notice: Notice, document: NoticeDocument) -> _Rows:

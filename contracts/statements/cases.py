@@ -9,9 +9,11 @@ from django.utils import timezone
 from agency.models import Controller, Visit
 from contracts.checking.evidence import Evidence
 from contracts.decisions.dossiers import Dossier
+from contracts.findings.wording import why
 from contracts.statements.document import Case, Response
 
 _LEFT_OUT = "[…]"
+_HALF_A_NAME = re.compile(r"[^\W\d_]{4,}")
 
 
 class Anonymiser:
@@ -20,16 +22,21 @@ class Anonymiser:
     def __init__(self, dossiers: Iterable[Dossier]) -> None:
         evidence = [piece for dossier in dossiers for piece in dossier.finding.evidence]
         surveyors = Visit.objects.exclude(surveyor="").order_by().values_list("surveyor", flat=True).distinct()
-        names = {*Controller.objects.values_list("name", flat=True), *(piece["controller"] for piece in evidence)}
+        roster = list(Controller.objects.values_list("name", flat=True))
+        names = {*roster, *(piece["controller"] for piece in evidence)}
         longest_first = sorted(filter(str.strip, names | set(surveyors)), key=len, reverse=True)
-        either = "|".join(r"\s+".join(map(re.escape, name.split())) for name in longest_first)
-        self._names = re.compile(rf"(?<!\w)(?:{either})(?!\w)", re.IGNORECASE) if either else None
+        whole = ["(?i:{})".format(r"\s+".join(map(re.escape, name.split()))) for name in longest_first]
+        # A first name or a surname alone must have its capital, since many are also common words.
+        halves = {half for name in roster for half in _HALF_A_NAME.findall(name) if half.istitle()}
+        either = "|".join([*whole, *sorted(half for half in halves if not half.startswith("Controll"))])
+        self._names = re.compile(rf"(?<!\w)(?:{either})(?!\w)") if either else None
 
     def __call__(self, text: str) -> str:
         return self._names.sub(_LEFT_OUT, text) if self._names else text
 
 
 def case_of(dossier: Dossier, anonymous: Anonymiser, *, fined: int = 0, waived: int = 0) -> Case:
+    """`why` is put into the language that is active."""
     finding = dossier.finding
     return {
         "id": finding.pk,
@@ -41,6 +48,7 @@ def case_of(dossier: Dossier, anonymous: Anonymiser, *, fined: int = 0, waived: 
         "count": finding.count,
         "chance": finding.chance,
         "firm": finding.firm,
+        "why": why(finding.evidence, finding.count, finding.chance),
         "fined": fined,
         "reason": anonymous(finding.reason),
         "reviewed_by": anonymous(finding.reviewed_by),

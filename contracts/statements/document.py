@@ -163,6 +163,7 @@ class Case(TypedDict):
     time: NotRequired[int]
     chance: NotRequired[float | None]
     firm: NotRequired[bool]
+    why: NotRequired[str]  # the evidence in words, in the letter's language
     response: NotRequired[Response]
     admitted_late: NotRequired[int]
     waived: NotRequired[int]  # so many count as reported misses, and not in `fined`

@@ -61,6 +61,8 @@ def draft(check: MonthCheck, language: str = "") -> Document:
     caveats = _caveats(check, lines, tallies, states)
     with translation.override(language):
         caveat_texts = [caveat_text(caveat) for caveat in caveats]
+        hidden = [case_of(each.dossier, anonymous, fined=each.fined, waived=each.waived) for each in misses.caught]
+        seen_anyway = [case_of(each, anonymous) for each in dossiers if each.finding.state == Finding.State.FLAGGED]
     listed = [_miss(each, anonymous) for each in misses.reported] + [_unlisted(*each) for each in misses.unlisted]
     return {
         "format": frozen.FORMAT,
@@ -88,8 +90,8 @@ def draft(check: MonthCheck, language: str = "") -> Document:
         "lines": _line_totals(month, lines, tallies, misses, line_of),
         "misses": sorted(listed, key=lambda miss: (miss["date"], miss["trip_id"].split(" / ")[0], miss["trip_start"])),
         "short_runs": short_runs,
-        "hidden": [case_of(each.dossier, anonymous, fined=each.fined, waived=each.waived) for each in misses.caught],
-        "seen_anyway": [case_of(each, anonymous) for each in dossiers if each.finding.state == Finding.State.FLAGGED],
+        "hidden": hidden,
+        "seen_anyway": seen_anyway,
         "visits": check.visits,
         "waiting": sum(states[state] for state in Finding.WAITING),
         "dismissed": states[Finding.State.DISMISSED],

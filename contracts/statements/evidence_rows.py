@@ -7,14 +7,9 @@ from django.utils.translation import gettext as _
 
 from agency.lib.clock import format_time
 from contracts.checking.evidence import Evidence
-from contracts.findings.wording import why
 from contracts.statements.document import Case
 
 _Event = tuple[int, Sequence[object]]
-
-
-def why_of(case: Case) -> str:
-    return why(case["evidence"], case["count"], case.get("chance"))
 
 
 def evidence_rows(cases: Sequence[Case], *, named: bool = False) -> Iterator[Sequence[object]]:

@@ -13,7 +13,7 @@ from contracts.decisions.reasons import worded
 from contracts.models.statements import Statement
 from contracts.models.terms import Terms
 from contracts.statements.document import Case, Document
-from contracts.statements.evidence_rows import evidence_rows, why_of
+from contracts.statements.evidence_rows import evidence_rows
 from contracts.statements.wording import cause_name, charge_lines, response_text
 
 _Rows = Iterator[Sequence[object]]
@@ -133,7 +133,7 @@ def _cases(document: Document, cases: Sequence[Case]) -> _Rows:
 
 def _hearing(case: Case) -> Sequence[object]:
     chance, response = None if case["chance"] is None else Percent(case["chance"]), case["response"]
-    return chance, why_of(case), response_text(response), response["reason"], case["admitted_late"], case["waived"]
+    return chance, case["why"], response_text(response), response["reason"], case["admitted_late"], case["waived"]
 
 
 def _yes(fact: bool) -> str:

@@ -19,6 +19,7 @@ from contracts.forms.statements import IssueForm
 from contracts.models.findings import Finding
 from contracts.models.reports import ReportPeriod
 from contracts.models.statements import Statement
+from contracts.notices.sending import lower_fine_in_notice, not_yet_put
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft
 from contracts.statements.issuing import issue
@@ -107,7 +108,8 @@ def _before_issuing(month: datetime.date) -> dict[str, object]:
     confirmed = [each for each in dossiers_in(month) if each.finding.state == Finding.State.CONFIRMED]
     return {
         "blanks": blanks_for_statement(terms_for(month)),
-        "unsent": sum(each.response == "unsent" and not each.admitted_late for each in confirmed),
+        "unsent": sum(not each.admitted_late for each in not_yet_put(month, confirmed)),
+        "fine_in_notice": lower_fine_in_notice(month),
         "awaited": sum(each.response == "awaited" for each in confirmed),
         "contested_since": sum(each.answered_since_decision for each in confirmed),
     }

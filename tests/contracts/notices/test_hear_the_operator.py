@@ -1,6 +1,7 @@
 import datetime
 import io
 import json
+from decimal import Decimal
 
 import openpyxl
 import pytest
@@ -8,9 +9,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from agency.core.roles import Role
 from agency.errors import InputError
+from agency.models import Controller, Visit
 from agency.network.feeds import today
 from agency.spreadsheets import Choices
 from contracts.decisions.dossiers import dossier_of
+from contracts.findings.refresh import check_month
 from contracts.models.findings import Finding
 from contracts.models.notices import Answer, Attachment, Notice, Reply
 from contracts.notices import answers
@@ -18,12 +21,14 @@ from contracts.notices.replies import import_reply
 from contracts.notices.sending import send_notice
 from contracts.notices.workbook import notice_workbook
 from contracts.reports.closing import closed_at
+from contracts.statements.cases import Anonymiser
 from contracts.statements.issuing import issue
 from contracts.statements.workbook import workbook
 from tests.contracts.decisions.months import confirm, more_findings, reply, total
-from tests.contracts.street import NOVEMBER, hide_a_run
+from tests.contracts.street import NOVEMBER, hide_a_run, tap
 from tests.contracts.terms.changes import change
 
+DRAFT = "/statements/2026-11/"
 DAY = datetime.timedelta(days=1)
 
 
@@ -151,6 +156,41 @@ def test_no_document_for_the_operator_names_a_controller(finding, manager):
     assert "Controller 1" in manager.get(finding.get_absolute_url()).text
     assert not [text for text in texts if "controller 1" in " ".join(text.lower().split())]
     assert "Asked […], who is sure." in texts[2]
+
+
+def test_a_first_name_or_a_surname_alone_is_left_out_too(db):
+    for name in ("Rose Bianchi", "Controller 2"):
+        Controller.objects.create(name=name)
+    said = "Controller's note: Bianchi saw none. Rose says that delays rose."
+    assert Anonymiser([])(said) == "Controller's note: […] saw none. […] says that delays rose."
+
+
+def test_a_statement_keeps_its_words_and_its_chart_whatever_becomes_of_the_finding(finding, notice, manager):
+    confirm(finding)
+    annex = f"{issue(NOVEMBER, None).get_absolute_url()}annex/"
+    pages = [finding.get_absolute_url(), f"{notice.get_absolute_url()}print/", annex]
+    for page in pages:
+        assert "the chance that the run was not made is 9" in manager.get(page).text
+        assert 'class="timeline-question"' in manager.get(page).text
+    served = manager.get(annex).text.partition("<article")[2]
+    tap(Visit.objects.get(), "8:11")
+    check_month(NOVEMBER)
+    assert Finding.objects.get().state == Finding.State.LAPSED
+    assert manager.get(annex).text.partition("<article")[2] == served
+
+
+def test_the_draft_warns_of_a_fine_or_of_evidence_that_the_notice_did_not_name(finding, notice, manager):
+    confirm(finding)
+    assert not [said for said in ("The notice named", "not been put") if said in manager.get(DRAFT).text]
+    change(hidden_fine=Decimal(12_000))
+    Finding.objects.update(fingerprint="other")
+    assert "The notice named a fine of €10,000 for a hidden miss" in manager.get(DRAFT).text
+    assert "1 confirmed finding has not been put to the operator" in manager.get(DRAFT).text
+
+
+def test_a_reply_says_what_is_at_stake(finding, notice):
+    read = reply(notice, (finding.pk, "contested", "It ran."))
+    assert (read.admitted_fines, read.contested_fines, total()) == (0, 10_000, 300)
 
 
 def test_a_file_is_attached_once_downloaded_and_removed(finding, manager, monkeypatch):
