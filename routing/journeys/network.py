@@ -13,7 +13,7 @@ from agency.lib.progress import Progress, silent
 from routing.cdp import UNREACHABLE
 from routing.journeys.compiled import NEVER, Ints, Minutes, ints
 from routing.journeys.directions import Directions
-from routing.journeys.hops import hops_between
+from routing.journeys.hops import Hops, hops_between
 from routing.journeys.profiles import journey_minutes
 from routing.journeys.rules import TravelRules
 from routing.journeys.steps import Ride, Walk
@@ -25,6 +25,15 @@ if TYPE_CHECKING:
 _MOMENTS = 60
 _LOOK_AHEAD = 2 * 3600  # how long after the last window a sampled journey may still arrive
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+# Extended route types that are not for an ordinary passenger.
+_NOT_PUBLIC = frozenset(
+    {
+        *(104, 112, 115),  # trains that carry vehicles
+        *(107, 206, 207, 710, 905, 1015),  # for tourists
+        *(707, 708, 709),  # for people with special needs
+        *(712, 1016),  # for pupils
+    }
+)
 
 
 class Network:
@@ -41,11 +50,17 @@ class Network:
     def place(self, stop: int | None) -> int:
         return self.walking.office if stop is None else int(stop)
 
+    def hops(self, start: int, end: int, run_lateness: Ints | None = None) -> Hops:
+        """What a controller may ride between those times: public services only."""
+        is_public = np.array([line.route_type not in _NOT_PUBLIC for line in self.timetable.lines], bool)
+        run_public = is_public[self.day.run_line]
+        return hops_between(self.day, self.rules, start, end, run_lateness=run_lateness, run_public=run_public)
+
     def journey(self, origin: int | None, target: int | None, leave: int) -> tuple[Walk | Ride, ...] | None:
         """The simplest of the journeys that arrive earliest, or None if there is no way for the rest of the day."""
         places = self.place(origin), self.place(target)
         for by in (leave + _LOOK_AHEAD, TOO_FAR):  # most journeys are short, and a short search is quick
-            directions = Directions(self.day, hops_between(self.day, self.rules, leave, by), self.walking)
+            directions = Directions(self.day, self.hops(leave, by), self.walking)
             arrival = directions.earliest_arrival(*places, leave, by)
             if arrival is not None:
                 return directions.simplest(*places, leave, arrival)
@@ -68,6 +83,7 @@ class Network:
         message = _("Working out journey times")
         progress(0.0, message)
         last = max(end for _start, end in windows) + _LOOK_AHEAD
+        # Every run counts here, public or not: a stored plan's times are worked out again, and have to be the same.
         hops = hops_between(self.day, self.rules, 60 * int(moments[0]), last)
         journey_minutes(hops, self.walking, ints(places), moments, take, lambda share: progress(share, message))
         return means[np.ix_(node_place, node_place)]

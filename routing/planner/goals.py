@@ -13,8 +13,6 @@ from routing.planner.requests import requirement_of
 
 _USUAL_LATENESS = 6 * MINUTE  # that one bus in ten exceeds, until delays have been learnt
 _PEAK = 5 / 3  # how far above the most calls an hour a single visit may be
-# Route types that carry only some passengers: tourist trains, special needs, mobility, sightseeing and school buses.
-_NOT_FOR_EVERYONE = (107, 707, 708, 709, 710, 712)
 
 
 def goals_of(model: DayModel, seed: int) -> Goals:
@@ -25,7 +23,6 @@ def goals_of(model: DayModel, seed: int) -> Goals:
         for stop, prizes in zip(model.node_stops, model.prizes, strict=True)
     ]
     closed = model.exemption_needed
-    is_public = np.array([line.route_type not in _NOT_FOR_EVERYONE for line in timetable.lines], bool)
     return Goals(
         instance=model.instance,
         node_stops=model.node_stops,
@@ -45,7 +42,6 @@ def goals_of(model: DayModel, seed: int) -> Goals:
         reserve=rules.reserve_minutes,
         run_lateness=_run_lateness(model) if rules.lateness_weight else None,
         lateness_weight=rules.lateness_weight,
-        run_public=is_public[day.run_line],
     )
 
 

@@ -9,7 +9,6 @@ from routing.journeys import Shift
 from routing.journeys.compiled import Records
 from routing.journeys.fitting.goals import Goals, Requirement
 from routing.journeys.fitting.legs import Clock, legs_between
-from routing.journeys.hops import hops_between
 from routing.planner.build import DayModel
 from routing.planner.inputs.requests import LeftOut, Reason, Request
 
@@ -79,9 +78,7 @@ class _RoundTrips:
         last = int((windows["end"] + windows["least_stay"] * MINUTE).max()) + _LONGEST_JOURNEY
         self._clock = clock = Clock.covering([Shift(max(0, int(windows["start"].min()) - _LONGEST_JOURNEY), last)])
         self._places = [network.place(None), *np.unique(windows["stop"]).tolist()]
-        hops = hops_between(
-            network.day, network.rules, *clock.span, run_lateness=goals.run_lateness, run_public=goals.run_public
-        )
+        hops = network.hops(*clock.span, goals.run_lateness)
         legs = legs_between(hops, network.walking, self._places, clock, lambda _share: None)
         self._out, self._back = legs.packed[0] >> legs.risk_bits, legs.packed[:, 0] >> legs.risk_bits
         self._walks = -(-network.walking.direct(self._places, self._places[0]) // MINUTE)

@@ -59,7 +59,6 @@ class Goals:
     reserve: int = 0  # minutes between a last journey by bus and the end of the shift
     run_lateness: Ints | None = None
     lateness_weight: float = 0
-    run_public: Flags | None = None
 
 
 def windows(stop: ArrayLike, start: ArrayLike, end: ArrayLike, least_stay: ArrayLike, call: ArrayLike = -1) -> Records:

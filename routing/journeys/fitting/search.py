@@ -25,7 +25,6 @@ from routing.journeys.fitting.tables import Layout, build_problem
 from routing.journeys.fitting.timing import time_route
 from routing.journeys.fitting.trimming import Planned, trim
 from routing.journeys.fitting.watching import held
-from routing.journeys.hops import hops_between
 from routing.journeys.network import Network
 from routing.journeys.steps import Itinerary, Shift
 
@@ -55,9 +54,7 @@ class Search:
         nodes = choose_pool(network, goals, starts, clock, self._generator, parameters)
         places = [network.place(None), *(int(goals.node_stops[node - 1]) for node in nodes[1:])]
         places += sorted({network.place(shift.origin) for shift in shifts}.difference(places))
-        hops = hops_between(
-            network.day, network.rules, *clock.span, run_lateness=goals.run_lateness, run_public=goals.run_public
-        )
+        hops = network.hops(*clock.span, goals.run_lateness)
         legs = legs_between(hops, network.walking, places, clock, lambda share: progress(share, message))
         self.layout = Layout(nodes, places, clock, legs)
         self.problem = build_problem(network, goals, shifts, self.layout, parameters)

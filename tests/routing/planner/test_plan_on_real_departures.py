@@ -80,14 +80,17 @@ def test_nobody_is_sent_to_a_depot():
     assert set(stop_ids(planned(timetable=feed.read()))) <= {"X", "A"}
 
 
-def test_nobody_rides_a_school_bus():
-    def far_is_visited(route_type):
-        feed = Feed().stop("X").stop("A", 300, 0).stop("Far", 9000, 0).line("2", route_type=route_type)
-        timetable = feed.frequent("1", "X A").frequent("2", "X Far").read()
-        return "Far" in stop_ids(planned([{"stop": "Far"}], timetable=timetable))
-
-    assert far_is_visited(3)
-    assert not far_is_visited(712)
+@pytest.mark.parametrize(
+    ("route_type", "is_ridden"),
+    [(3, True), (713, True), (712, False), (715, False), (905, False)],
+    ids=["bus", "school and public", "school", "booked", "sightseeing"],
+)
+def test_only_public_services_are_ridden(route_type, is_ridden):
+    feed = Feed().stop("X").stop("A", 300, 0).stop("Far", 9000, 0).line("2", route_type=route_type)
+    timetable = feed.frequent("1", "X A").frequent("2", "X Far").read()
+    plan = planned([{"stop": "Far"}], timetable=timetable)
+    assert ("Far" in stop_ids(plan)) == is_ridden
+    assert bool(plan.model.network.journey(timetable.stop_index["Far"], None, at("10:00"))) == is_ridden
 
 
 @pytest.mark.parametrize("seed", range(3))
