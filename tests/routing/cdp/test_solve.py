@@ -75,7 +75,7 @@ def test_auto_falls_back_on_greedy_routes_when_the_search_fails(monkeypatch, cap
     instance = town()
     solution = solve(instance, seconds=1).solution
     assert (solution.prize > 0, faults(instance, solution)) == (True, [])
-    assert "The search failed" in caplog.text
+    assert "The search stage failed" in caplog.text
 
 
 def test_an_invalid_solution_is_never_kept():

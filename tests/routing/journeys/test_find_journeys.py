@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from agency.errors import InputError
+from routing.cdp import UNREACHABLE
 from routing.journeys import TravelRules
 from tests.routing.journeys.towns import Town, at, run
 
@@ -114,3 +115,12 @@ def test_impossible_travel_rules_are_refused_by_name(setting, named):
 def test_importing_the_package_loads_no_heavy_library():
     code = "import sys, routing.journeys; sys.exit(bool({'numba', 'geopandas', 'django'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize(("rule", "minutes"), [((), 20), ((240,), 20), ((301,), 40), ((0, False), None)])
+def test_a_change_takes_the_time_that_the_feed_asks_for(rule, minutes):
+    runs = [run("1", "A 9:00, B 9:10"), run("2", "B 9:15, C 9:20"), run("2", "B 9:35, C 9:40")]
+    town = Town({"A": 0, "B": 5000, "C": 10_000}, runs, transfers=[("B", "B", *rule)] if rule else ())
+    steps = town.network.journey(0, 2, at("9:00"))
+    assert (steps and (steps[-1].end - at("9:00")) // 60) == minutes
+    assert town.network.mean_minutes([0, 2], [(at("9:00"), at("9:00"))])[1, 2] == (minutes or UNREACHABLE)
