@@ -14,6 +14,7 @@ from agency.core.roles import Role, has_role
 from agency.models import Controller, Office
 from agency.network.feeds import current_feed
 from contracts.models.contract import Contract
+from contracts.terms.changing import differences
 from routing.models import Plan
 from stopcheck.models import SiteSettings
 
@@ -46,7 +47,8 @@ def _controllers_have_accounts() -> bool:
 
 
 def _has_contract() -> bool:
-    return Contract.objects.exists()
+    """Whether any term is no longer the example's. A calibration or a report can store the contract too."""
+    return bool(differences(Contract(), Contract.load()))
 
 
 def _has_own_plan() -> bool:

@@ -30,6 +30,8 @@ def test_each_step_is_ticked_by_doing_it_and_the_list_then_goes_for_good(signed_
     for controller, role in zip(Controller.objects.all(), (Role.CONTROLLER, Role.COMPLAINTS), strict=True):
         controller.user = user_with(role)
         controller.save()
+    Contract().save()
+    assert ticks(planner) == "xxxx-x"
     assert is_in_the_menu(planner)
     contract = Contract.load()
     contract.reported_fine += 1
