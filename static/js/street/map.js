@@ -4,6 +4,7 @@ import { format, h, icon, svg } from "./dom.js";
 
 const [WIDTH, HEIGHT, MARGIN, TILE] = [336, 132, 30, 256];
 const CLOSEST_ZOOM = 17;
+const CLEAR_WIDTH = 216; // the link to navigate lies over the rest
 
 function pixels({ lat, lon }, zoom) {
   const size = TILE * 2 ** zoom;
@@ -15,8 +16,8 @@ function frame(places) {
   for (let zoom = CLOSEST_ZOOM; ; zoom -= 1) {
     const [xs, ys] = [0, 1].map((axis) => places.map((place) => pixels(place, zoom)[axis]));
     const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
-    if (zoom === 1 || (right - left <= WIDTH - 2 * MARGIN && bottom - top <= HEIGHT - 2 * MARGIN)) {
-      return { zoom, x: Math.round((left + right - WIDTH) / 2), y: Math.round((top + bottom - HEIGHT) / 2) };
+    if (zoom === 1 || (right - left <= CLEAR_WIDTH - 2 * MARGIN && bottom - top <= HEIGHT - 2 * MARGIN)) {
+      return { zoom, x: Math.round((left + right - CLEAR_WIDTH) / 2), y: Math.round((top + bottom - HEIGHT) / 2) };
     }
   }
 }

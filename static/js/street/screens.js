@@ -53,8 +53,8 @@ export function visitScreen(day, visit, now) {
   return { ...screen, heading: [heading(over.filter(Boolean).join(" · "), title, timing(visit, now)), next] };
 }
 
-/** What to look for, where to stand, and which other stops to watch from there. */
-function briefing(day, visit) {
+/** Where to stand, and which other stops to watch from there. */
+function whereToStand(day, visit) {
   const bearing = day.guide?.bearings[visit.stop_id];
   const others = visit.nearby ?? [];
   const side = sideOfStreet(visit.expected.filter((run) => !run.nearby), bearing);
@@ -62,18 +62,21 @@ function briefing(day, visit) {
   return [
     (side || also) && h("p", { class: "message" }, [side, also].filter(Boolean).join(" ")),
     visit.lat !== undefined && smallMap({ lat: visit.lat, lon: visit.lon }, { others, bearing }),
-    (visit.look_for ?? []).map(complaintNotice),
   ];
 }
 
-function complaintNotice({ title, look_for: lookFor, line, time, vehicle }) {
+function lookFor(visit) {
+  return (visit.look_for ?? []).map(complaintNotice);
+}
+
+function complaintNotice({ title, look_for: advice, line, time, vehicle }) {
   const facts = [
     line && format(gettext("Line %(line)s"), { line }),
     time,
     vehicle && format(gettext("Vehicle %(vehicle)s"), { vehicle }),
   ].filter(Boolean);
   const about = format(gettext("Complaint: %(title)s"), { title });
-  return h("div", { class: "notice notice-warning" }, words([about, ...facts].join(" · "), lookFor));
+  return h("div", { class: "notice notice-warning" }, words([about, ...facts].join(" · "), advice));
 }
 
 function timing(visit, now) {
@@ -102,7 +105,7 @@ function onTheWay(day, visit, now) {
   const backToOpen = open && format(gettext("First end the visit to %(stop)s"), { stop: open.stop_name });
   const start = button("start", gettext("Start the visit"), "big-primary", { disabled: !isItsDay(visit, now) });
   return {
-    content: [wayRows(day, wayTo(day, visit), now, visit === currentVisit(day) && isItsDay(visit, now)), stay, briefing(day, visit)],
+    content: [wayRows(day, wayTo(day, visit), now, visit === currentVisit(day) && isItsDay(visit, now)), stay, lookFor(visit), whereToStand(day, visit)],
     dock: open ? [button("current", backToOpen)] : [button("ask-skip", gettext("Skip")), start],
   };
 }
@@ -114,7 +117,7 @@ function atTheStop(day, visit, now) {
   if (isOpen) {
     const notHere = !visit.buses.length && visit.lastTaps.length > 0;
     return {
-      content: [briefing(day, visit), nothingDue, ...rows],
+      content: [lookFor(visit), nothingDue, ...rows, whereToStand(day, visit)], // the buses first: the screen is small
       strip: notHere && [h("span", {}, gettext("Visit started")), button("step-back", gettext("Undo"))],
       dock: [
         button("end", gettext("End the visit"), now >= visit.end ? "big-primary" : ""),
