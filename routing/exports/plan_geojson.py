@@ -23,7 +23,11 @@ def plan_geojson(plan: Plan, routes: Sequence[Route]) -> dict[str, Any]:
             properties[own["kind"]].append({"route": route.position, "controller": route.controller_name} | own)
     # One table a kind, so that no feature carries another kind's columns as nulls.
     collections = (feature_collection(geometries[kind], properties[kind]) for kind in geometries)
-    return {"type": "FeatureCollection", "features": [feature for each in collections for feature in each["features"]]}
+    features = [feature for each in collections for feature in each["features"]]
+    for own in (feature["properties"] for feature in features):
+        if own["kind"] == "break" and own["stop"] is None:  # at the office
+            del own["stop"]
+    return {"type": "FeatureCollection", "features": features}
 
 
 def _features(route: Route) -> Iterator[tuple[BaseGeometry, dict[str, Any]]]:

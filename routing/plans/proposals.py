@@ -28,6 +28,7 @@ class Proposal:
     routes: Sequence[Route]
     instance: cdp.Instance
     windows: Sequence[tuple[int, int]] = ()  # the hours over which its journey times were averaged
+    starts: int = 0  # retired: a replan's instance no longer has a node for each controller
 
 
 def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) -> Proposal:

@@ -12,8 +12,8 @@ from routing.planner.explain import explain
 from routing.planner.inputs.requests import Request
 
 
-def describe_routes(model: DayModel, itinerary: journeys.Itinerary) -> list[list[steps.Step]]:
-    """A line's prize goes to the day's first visit that checks it."""
+def describe_routes(model: DayModel, itinerary: journeys.Itinerary, met: object = None) -> list[list[steps.Step]]:
+    """A line's prize goes to the day's first visit that checks it. `met` is ignored: a stay knows its requests."""
     unpaid = {line.service.line: own.prize for line, own in zip(model.lines, model.instance.lines, strict=True)}
     visits = {stay: _visit(model, stay, sum(unpaid.pop(line, 0) for line in stay.lines)) for stay in itinerary.stays}
     return [

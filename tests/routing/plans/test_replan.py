@@ -116,7 +116,8 @@ def test_a_shift_that_is_over_is_left_and_one_to_come_keeps_its_drawn_start(at):
     first = plan_now()
     drawn = route_of(first, 2)
     assert 13 * HOUR < drawn.shift_start == drawn.shift_end - 4 * HOUR <= 16 * HOUR
-    complaint = complain("V", urgency=3)
+    unvisited = next(stop for stop in ("F3", "F2", "S4", "S3", "W4", "W3") if stop not in stops_of(first))
+    complaint = complain(unvisited, urgency=3)
     at("12:30")
     second = plan_now(seed=2)
     assert route_of(second, 1).steps == route_of(first, 1).steps

@@ -35,14 +35,14 @@ def alerts():
 
 
 @pytest.mark.parametrize(
-    ("method", "function", "part", "words"),
+    ("method", "function", "parts", "words"),
     [
-        ("search", SEARCH, "fitting", NO_SEARCH),
-        ("auto", "routing.cdp.auto.pack", "knapsack", NO_PROOF),
+        ("search", SEARCH, ["fitting"], NO_SEARCH),
+        ("auto", "routing.cdp.auto.pack", ["knapsack", "bound"], NO_PROOF),
     ],
 )
 def test_a_failed_part_is_on_the_page_in_the_api_and_in_an_alert(
-    monkeypatch, caplog, signed_in, api, method, function, part, words
+    monkeypatch, caplog, signed_in, api, method, function, parts, words
 ):
     PlanningSettings.objects.update(method=method)
     with monkeypatch.context() as patch:
@@ -59,7 +59,7 @@ def test_a_failed_part_is_on_the_page_in_the_api_and_in_an_alert(
     client = api(Role.MANAGER)
     document = client.get(reverse("api-plan-detail", args=[plan.pk])).json()
     [listed] = client.get(reverse("api-plan-list")).json()["results"]
-    assert document["failed_parts"] == listed["failed_parts"] == [part]
+    assert document["failed_parts"] == listed["failed_parts"] == parts
     assert words in document["notices"][-1]
     [alert] = alerts()
     assert (words in alert.detail, alert.url) == (True, plan.get_absolute_url())
