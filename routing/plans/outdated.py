@@ -10,7 +10,7 @@ from agency.complaints import to_plan
 from agency.lib.clock import service_seconds
 from agency.models import Office
 from agency.network.identity import ids_of
-from routing.models import Pin, Plan, Route
+from routing.models import PartedStops, Pin, Plan, Route
 from routing.plans.load_shifts import duties_on
 from routing.plans.replanning import paired
 
@@ -37,10 +37,21 @@ def changes_since(plan: Plan, routes: Sequence[Route], pins: Sequence[Pin]) -> l
     }
     if pinned != {("pin", asked["id"]) for asked in plan.requests if asked["kind"] == "pin"} or banned & to_come:
         changes.append(_("Pins or bans have changed."))
+    if _watches_parted_stops(plan, routes, _open_from(plan, now)):
+        changes.append(_("A visit watches two stops that have since been parted."))
     if count := sum(("complaint", complaint.pk) not in considered for complaint in to_plan(plan.date)):
         waiting = ngettext("%(count)s more complaint is waiting.", "%(count)s more complaints are waiting.", count)
         changes.append(waiting % {"count": count})
     return changes
+
+
+def _watches_parted_stops(plan: Plan, routes: Sequence[Route], since: int) -> bool:
+    ids = ids_of(plan.feed).stop_id
+    parted = [{ids.get(first), ids.get(second)} for first, second in PartedStops.objects.values_list("first", "second")]
+    visits = (step for route in routes for step in route.visits if step["start"] >= since)
+    return any(
+        {step["stop"]["id"], place["stop"]["id"]} in parted for step in visits for place in step.get("nearby", ())
+    )
 
 
 def _open_from(plan: Plan, now: int) -> int:
