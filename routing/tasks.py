@@ -12,6 +12,7 @@ from agency.lib.clock import service_seconds
 from agency.lib.progress import Progress
 from agency.models import Controller, Job, Stop
 from agency.network.feeds import feed_in_force, local_now
+from routing.coverage.preparing import prepare_report
 from routing.models import Plan
 from routing.plans.dates import nearest_covered_date
 from routing.plans.nightly import deserves_another_try, due_date
@@ -26,6 +27,7 @@ def plan_routes(job: Job, progress: Progress) -> dict[str, Any]:
 
     date = datetime.date.fromisoformat(job.params["date"])
     plan = make_plan(date, PlanOptions(from_now=True), user=job.user, job=job, progress=progress)
+    prepare_report()
     return {"plan": plan.pk, "url": plan.get_absolute_url()}
 
 
@@ -57,6 +59,11 @@ def tick() -> None:
         job = enqueue(plan_routes, {"date": date.isoformat()}, key=f"nightly:{due}:{attempt}")
         if not deserves_another_try(job) or Plan.objects.filter(date=date, created_at__gt=job.created_at).exists():
             return
+
+
+@shared_task(ignore_result=True)
+def prepare_coverage() -> None:
+    prepare_report()
 
 
 def request_plan(date: datetime.date, user: User | None = None) -> Job:

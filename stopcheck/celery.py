@@ -26,6 +26,7 @@ app.conf.update(
         "tick": _regularly("routing.tasks.tick", QUICK),
         "sweep": _regularly("agency.jobs.sweep", QUICK),
         "guides": _regularly("routing.street.tasks.make_guides", QUICK),
+        "coverage": _regularly("routing.tasks.prepare_coverage", QUICK),
         "feeds": _regularly("agency.tasks.look_after_feeds", QUICK, seconds=_HOUSEKEEPING_SECONDS),
         "erase callers": _regularly("agency.complaints.tasks.erase_old_callers", QUICK, seconds=_HOUSEKEEPING_SECONDS),
         "measure quality": _regularly("contracts.quality.measure_stale", QUICK),

@@ -1,6 +1,8 @@
 """The web server's settings: `gunicorn --config python:stopcheck.web`."""
 
 import gc
+from importlib import import_module
+from pathlib import Path
 
 from stopcheck.settings import WEB_PROCESSES
 
@@ -25,8 +27,11 @@ def on_starting(server: object) -> None:
     with translation.override(settings.LANGUAGE_CODE):
         reverse("login")
         formats.number_format(1)
-    for name in ("base.html", "contract/outcome.html"):  # a slider's first move may reach a worker that is new
-        get_template(name)
+    for folder in map(Path, settings.TEMPLATES[0]["DIRS"]):
+        for path in folder.rglob("*.html"):
+            get_template(path.relative_to(folder).as_posix())
+    import_module("routing.coverage.grid_display")  # and with it NumPy, which every page with a timetable needs
+    import_module("routing.coverage.territory")
     # A full collection walks all that was imported, and holds a page up for longer than it takes to make.
     gc.freeze()
     gc.set_threshold(20_000)

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections import Counter
-from functools import lru_cache
+from collections.abc import Callable
 from typing import Any
 
 from django.urls import reverse
@@ -12,7 +12,8 @@ from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from routing.coverage.report import Report
+from agency.models import Stop
+from routing.coverage.report import Place, Report
 
 _NEVER = 4  # the last band of the map
 _SHADES = 4
@@ -24,11 +25,12 @@ def stop_map(report: Report) -> dict[str, Any]:
     period = report.target_days
     limits = [math.ceil(period / 7), math.ceil(period / 2), period]
     dates = {date: date_format(date, "j M Y") for date in set(report.history.stops.values())}
+    page_of = _stop_pages()
     stops = [
         {
             "name": own.stop.name,
             "at": (own.stop.lat, own.stop.lon),
-            "url": _page_of(own.stop.gtfs_id),
+            "url": page_of(own.stop),
             "band": _NEVER if own.days_since_covered is None else bisect_right(limits, own.days_since_covered),
             "days": own.days_since_covered,
             "visited": own.last_visited and dates[own.last_visited],
@@ -76,13 +78,20 @@ def trend_chart(report: Report) -> dict[str, Any]:
     return {
         "dates": [day.date for day in report.trend],
         "stops": [day.stops_covered / stops for day in report.trend],
-        "lines": [day.lines_checked / lines for day in report.trend],
+        "lines": [day.lines_checked / lines for day in report.trend if report.lines],
     }
 
 
-@lru_cache(maxsize=20_000)
-def _page_of(stop_id: str) -> str:
-    return reverse("stop", args=[stop_id])
+def _stop_pages() -> Callable[[Place], str]:
+    """Reversing an address for each of a city's stops would take longer than the rest of the page."""
+    before, _id, after = reverse("stop", args=["0"]).rpartition("0")
+
+    def page_of(stop: Place) -> str:
+        if stop.gtfs_id.isascii() and stop.gtfs_id.replace("_", "").replace("-", "").isalnum() and not stop.id_reused:
+            return before + stop.gtfs_id + after
+        return Stop(pk=stop.pk, gtfs_id=stop.gtfs_id, id_reused=stop.id_reused).get_absolute_url()
+
+    return page_of
 
 
 def _days(count: int) -> str:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -86,9 +86,12 @@ class Grid:
         return Tally.sum(self.bands.values())
 
 
-def runs_grid(first: datetime.date, last: datetime.date, reach: Reach | None = None) -> Grid:
+def runs_grid(
+    first: datetime.date, last: datetime.date, reach: Reach | None = None, *, without: Container[datetime.date] = ()
+) -> Grid:
     """The runs scheduled and watched from `first` to `last`. The `reach` is by default that of today's roster."""
-    in_force, reach, lines = feeds_in_force(first, last), reach or Reach.of_roster(), _contract_lines()
+    in_force = {date: feed for date, feed in feeds_in_force(first, last).items() if date not in without}
+    reach, lines = reach or Reach.of_roster(), _contract_lines()
     place = np.array([line.pk for line in lines], dtype=np.int64)
     order = np.argsort(place)
 

@@ -31,6 +31,10 @@ def kept(kind: str, sources: Mapping[Key, object], work_out: Callable[[Key], byt
     return parts
 
 
+def forget(kind: str, *, unless: str) -> None:
+    CoveragePart.objects.filter(name__startswith=f"{kind}/").exclude(name__startswith=f"{unless}/").delete()
+
+
 def version_of(feed: Feed) -> tuple[object, ...]:
     """What changes with a feed's runs, or with the lines and stops that its ids mean."""
     return feed.pk, feed.sha256, feed.imported_at, feed.corrected_at

@@ -3,20 +3,21 @@
 import datetime
 import io
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
-from dataclasses import fields
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from agency.gtfs.calendar import Calendar
+from agency.gtfs.calendar import FIRST_DAY, Calendar
 from agency.models import Feed
 from agency.network.feeds import timetable_of
 from agency.network.identity import ids_of
 from routing.coverage.parts import kept, version_of
 
 Numbers = NDArray[np.int64]
+
+_DAYS_TO_COMPARE = 7
 
 
 class Scheduled(NamedTuple):
@@ -30,19 +31,40 @@ class Scheduled(NamedTuple):
 
 
 def scheduled_runs(in_force: Mapping[datetime.date, Feed]) -> Iterator[Scheduled]:
-    feeds = {feed.pk: feed for feed in in_force.values()}
-    dates = defaultdict[int, defaultdict[int, list[datetime.date]]](lambda: defaultdict(list))
+    dates = defaultdict[Feed, defaultdict[int, list[datetime.date]]](lambda: defaultdict(list))
     for date, feed in in_force.items():
-        dates[feed.pk][date.weekday()].append(date)
-    versions = {pk: version_of(feed) for pk, feed in feeds.items()}
-    for pk, data in kept("runs", versions, lambda pk: _pack(feeds[pk])).items():
-        with np.load(io.BytesIO(data), allow_pickle=False) as arrays:
-            calendar, runs = Calendar(*(arrays[field.name] for field in fields(Calendar))), arrays["runs"]
-        for weekday, own in dates[pk].items():
+        dates[feed][date.weekday()].append(date)
+    for feed, calendar, runs in _stored(dates):
+        for weekday, own in dates[feed].items():
             services = np.concatenate([calendar.services_on(date.toordinal()) for date in own])
-            days = np.bincount(services, minlength=int(calendar.service_count))[runs[0]]
+            days = np.bincount(services, minlength=calendar.service_count)[runs[0]]
             _service, line, start, end = runs[:, days > 0].astype(np.int64)
             yield Scheduled(weekday, line, start, end, days[days > 0])
+
+
+def full_day_near(feed: Feed, date: datetime.date) -> datetime.date:
+    """A day with the runs of the busiest of the nearest seven: the feed's first such, so that many dates share it."""
+    ((_feed, calendar, runs),) = _stored([feed])
+    totals = calendar.daily_totals(np.bincount(runs[0], minlength=calendar.service_count))
+    if not len(days := np.flatnonzero(totals)):
+        return date
+    nearest = days[np.argsort(abs(days + FIRST_DAY - date.toordinal()), kind="stable")[:_DAYS_TO_COMPARE]]
+    busiest = nearest[totals[nearest].argmax()]
+    services = calendar.services_on(busiest + FIRST_DAY)
+    as_busy = (np.flatnonzero(totals == totals[busiest]) + FIRST_DAY).tolist()
+    return datetime.date.fromordinal(
+        next(day for day in as_busy if np.array_equal(calendar.services_on(day), services))
+    )
+
+
+def _stored(feeds: Iterable[Feed]) -> Iterator[tuple[Feed, Calendar, NDArray[np.int32]]]:
+    by_pk = {feed.pk: feed for feed in feeds}
+    versions = {pk: version_of(feed) for pk, feed in by_pk.items()}
+    for pk, data in kept("runs", versions, lambda pk: _pack(by_pk[pk])).items():
+        with np.load(io.BytesIO(data), allow_pickle=False) as file:
+            arrays = dict(file)
+        runs, service_count = arrays.pop("runs"), int(arrays.pop("service_count"))
+        yield by_pk[pk], Calendar(service_count, **arrays), runs
 
 
 def _pack(feed: Feed) -> bytes:

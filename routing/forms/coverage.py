@@ -23,3 +23,8 @@ class CoverageForm(forms.Form):
         empty_value=None,
         choices=[(4, _("4 weeks")), (USUAL_WEEKS, _("3 months")), (52, _("A year")), (MOST_WEEKS, _("Two years"))],
     )
+    visits = forms.ChoiceField(
+        label=_("Shares count"),
+        required=False,
+        choices=[("", _("Made and unreported visits")), ("made", _("Made visits only"))],
+    )

@@ -33,7 +33,7 @@ async function drawMap(element, stops) {
     element.dataset.drawn = shown.flatMap((layer) => layer.getLayers()).length;
   };
   const markers = bands.flatMap(({ layer }) => layer.getLayers());
-  fit(map, boundsOf(markers));
+  if (markers.length) fit(map, boundsOf(markers));
   sizeByZoom(map, markers);
   for (const { box } of bands) box.addEventListener("change", show);
   show();
@@ -51,7 +51,7 @@ function drawTrend(element, { dates, stops, lines }) {
       datasets: [
         { label: gettext("Stops covered"), data: stops, pointRadius, clip: false },
         { label: gettext("Frequent lines checked"), data: lines, pointRadius, clip: false, borderWidth: 1.5 },
-      ],
+      ].filter(({ data }) => data.length),
     },
     options: {
       interaction: { mode: "index", intersect: false },

@@ -39,7 +39,9 @@ def test_a_published_plan_colours_the_map(tmp_path):
 
         page.get_by_label("Up to").fill(str(TODAY + datetime.timedelta(days=6)))
         page.get_by_role("button", name="Show", exact=True).click()
-        expect(page.locator(".stat", has_text="Frequent lines checked")).to_contain_text("4 of 4")
+        expect(page.locator(".stat", has_text="Lines checked")).to_contain_text("of 5")
+        expect(page.locator("table.runs tbody tr")).to_have_count(5)
+        expect(page.locator(".reach")).to_contain_text("Every day: 06:00–09:00, 15:00–22:00")
         expect(page.locator("table.hours .shade-4").first).to_be_visible()
         the_map = page.locator("#map")
         expect(the_map).to_have_attribute("data-drawn", "24")

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy
 
 from agency.errors import InputError
 from agency.templatetags.ui import hhmm
+from routing.coverage.preparing import prepare_report
 from routing.exports.plan_json import plan_document
 from routing.management.options import check_seconds
 from routing.management.planning import PlanningCommand
@@ -49,6 +50,7 @@ class Command(PlanningCommand):
             self._report(plans[0], list(plans[0].routes.all()), out)
             if plans[0].status == Plan.Status.DRAFT:
                 self.notice(_("The plan is a draft until a planner publishes it."))
+            prepare_report()
         else:
             plans = self._preview(date, days, plan_options, out)
         self.mention_stand_ins(options)
