@@ -7,6 +7,7 @@ class ContractsConfig(AppConfig):
     def ready(self) -> None:
         from agency.complaints.runs import ask_operator_with
         from agency.network.contracted_lines import read_covered_lines_with
+        from agency.sightings.pricing import price_with
         from agency.signals import demo_ending, demo_started, line_parted
         from contracts import receivers
         from contracts.core import covered_lines
@@ -17,6 +18,7 @@ class ContractsConfig(AppConfig):
         from routing.signals import demo_history_made
 
         ask_operator_with(operator_says)
+        price_with(receivers.price_sightings)
         read_covered_lines_with(covered_lines.covered_now)
         read_tolerance_with(tolerance_in_force)
         line_parted.connect(covered_lines.cover_parted_line)

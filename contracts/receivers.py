@@ -1,7 +1,14 @@
 """The contract's part in the demo city's coming and going."""
 
 import datetime
+from collections.abc import Callable, Collection
 from typing import Any
+
+
+def price_sightings(months: Collection[datetime.date], change: Callable[[], object]) -> list[str]:
+    from contracts.previews.evidence_effects import effects_of_change
+
+    return [str(effect) for effect in effects_of_change(months, change)]
 
 
 def simulate_demo_operator(first: datetime.date, last: datetime.date, **_signal: Any) -> None:

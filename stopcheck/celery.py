@@ -35,7 +35,8 @@ app.conf.update(
     beat_scheduler="celery.beat:Scheduler",  # keeps no file that a kill could corrupt
     broker_connection_max_retries=None,
     broker_connection_retry_on_startup=True,
-    imports=["agency.complaints.tasks", "routing.street.tasks"],  # besides each app's own `tasks`
+    # Besides each app's own `tasks`.
+    imports=["agency.complaints.tasks", "contracts.previews.record_upload", "routing.street.tasks"],
     result_expires=None,
     task_default_queue=QUICK,
     task_ignore_result=True,

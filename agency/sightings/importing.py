@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections import Counter, defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -15,6 +15,7 @@ from agency.core.audit import Actor, audit
 from agency.lib.clock import MINUTE
 from agency.lib.search_text import fold
 from agency.models import Controller, Observation, Visit
+from agency.sightings import pricing
 from agency.sightings.reading import Stay, read_sightings
 from agency.spreadsheets import Choices
 
@@ -31,6 +32,10 @@ class ImportedSightings:
     corrected: int = 0  # imported before, with other buses or times
     unchanged: int = 0
     warnings: list[str] = field(default_factory=list)
+    effects: list[str] = field(default_factory=list)  # on each month's fines, where that was asked
+
+    def as_json(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "effects"}
 
     def __str__(self) -> str:
         message = _(
@@ -40,10 +45,22 @@ class ImportedSightings:
         return message % vars(self)
 
 
-def import_sightings(data: bytes, name: str, choices: Choices, user: Actor = None) -> ImportedSightings:
-    """A visit that overlaps an imported one, by the same person at the same stop, corrects it."""
+def import_sightings(
+    data: bytes, name: str, choices: Choices, user: Actor = None, *, priced: bool = False
+) -> ImportedSightings:
+    """A visit that overlaps an imported one, by the same person at the same stop, corrects it.
+
+    A manager's preview is `priced`.
+    """
     stays, warnings = read_sightings(data, name, choices)
-    result = ImportedSightings(len(stays), sum(len(stay.buses) for stay in stays), warnings=warnings)
+    months = {stay.date.replace(day=1) for stay in stays}
+    effects = pricing.effects_of(months, lambda: _store(stays, name, user)) if priced else []
+    result = _store(stays, name, user)
+    return replace(result, warnings=[*warnings, *result.warnings], effects=effects)
+
+
+def _store(stays: list[Stay], name: str, user: Actor) -> ImportedSightings:
+    result = ImportedSightings(len(stays), sum(len(stay.buses) for stay in stays))
     roster = {fold(controller.name): controller for controller in Controller.objects.all()}
     visits = [(_visit(stay, roster), stay) for stay in stays]
     with transaction.atomic():

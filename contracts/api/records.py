@@ -20,11 +20,12 @@ from agency.models import Job
 from contracts.api.common import ManagersViewSet, MonthField, ObjectField
 from contracts.core.months import days_of, parse_month
 from contracts.models.records import RecordImport, RecordRemark
+from contracts.previews.record_upload import import_jobs, request_import
 from contracts.quality.measuring import measure_month
 from contracts.quality.record_summary import DaySummary, RecordSummary, months_with_a_record, record_summary
 from contracts.quality.remark_wording import sentence_for
 from contracts.records import fetching, importing, polling
-from contracts.tasks.records import import_jobs, request_import
+from contracts.tasks.records import request_review
 
 
 class RecordFilesSerializer(serializers.Serializer[Any]):
@@ -34,6 +35,9 @@ class RecordFilesSerializer(serializers.Serializer[Any]):
         help_text=_("TIDES tables, GTFS-Realtime messages or archives of them. Repeat it for each file."),
     )
     date_order = serializers.ChoiceField(["dmy", "mdy"], required=False, help_text=_("For dates like 01/02/2026."))
+    preview = serializers.BooleanField(
+        default=False, help_text=_("Say what it would change in money. It counts only once its import is accepted.")
+    )
 
 
 class RecordUploadSerializer(serializers.ModelSerializer[Job]):
@@ -57,7 +61,8 @@ class RecordUploadViewSet(mixins.RetrieveModelMixin, ManagersViewSet[Job]):
     def create(self, request: Request) -> Response:
         """Upload a record, to be imported in the background."""
         given = self.given(RecordFilesSerializer)
-        answer = self.get_serializer(request_import(given["file"], given.get("date_order", ""), request.user)).data
+        job = request_import(given["file"], given.get("date_order", ""), request.user, preview=given["preview"])
+        answer = self.get_serializer(job).data
         return Response(answer, status.HTTP_202_ACCEPTED, headers={"Location": answer["url"]})
 
 
@@ -68,7 +73,7 @@ class RecordImportSerializer(serializers.ModelSerializer[RecordImport]):
         model = RecordImport
         fields = [
             *("id", "name", "received_at", "is_generated", "first_date", "last_date"),
-            *("run_count", "time_count", "warnings", "withdrawn_at"),
+            *("run_count", "time_count", "warnings", "is_preview", "withdrawn_at"),
         ]
 
 
@@ -80,9 +85,19 @@ class RecordImportViewSet(mixins.RetrieveModelMixin, ManagersViewSet[RecordImpor
 
     @extend_schema(request=None)
     @action(detail=True, methods=["post"])
+    def accept(self, request: Request, pk: str) -> Response:
+        """Let a preview count."""
+        importing.accept(found := self.get_object(), request.user)
+        request_review(found, request.user)
+        return Response(self.get_serializer(found).data)
+
+    @extend_schema(request=None, responses={200: RecordImportSerializer, 204: None})
+    @action(detail=True, methods=["post"])
     def withdraw(self, request: Request, pk: str) -> Response:
-        """Stop using files that were loaded by mistake."""
-        importing.withdraw(self.get_object(), request.user)
+        """Stop using files that were loaded by mistake. A preview is deleted."""
+        importing.withdraw(found := self.get_object(), request.user)
+        if found.is_preview:
+            return Response(status=status.HTTP_204_NO_CONTENT)
         return Response(self.get_serializer(self.get_object()).data)
 
 
@@ -148,7 +163,7 @@ class RecordMonthViewSet(viewsets.ViewSet):
 
 class RecordRemarkSerializer(serializers.ModelSerializer[RecordRemark]):
     date = serializers.DateField(source="day.date")
-    kind = serializers.CharField(help_text="`untraced`, `cancelled`, `two_places`, `delay`, `short`, `answer`")
+    kind = serializers.CharField(help_text=", ".join(f"`{kind}`" for kind in RecordRemark.Kind.values))
     line = IdField()
     trip_start = serializers.SerializerMethodField()
     text = serializers.SerializerMethodField()

@@ -3,15 +3,13 @@
 import datetime
 
 from agency.models import NearbyStop, Observation, Visit
-from agency.network.feeds import local_now
 from contracts.checking.evidence import digest
 from contracts.core.months import days_of
-from contracts.core.sent import sent_at
 from contracts.core.timetables import feed_facts
 from contracts.findings.visits import SIGHTING_FIELDS
 from contracts.models.reports import ReportPeriod
+from contracts.records.cutoff import record_cutoff
 from contracts.records.days import record_basis
-from contracts.reports.closing import closed_at
 from contracts.terms.in_force import terms_for
 
 _RULES = 4  # raise it with any change to how runs are judged, and every month is compared again
@@ -26,15 +24,6 @@ def days_around(month: datetime.date) -> list[datetime.date]:
     """The month, and the day on either side, whose visits and runs meet its own at night."""
     days = days_of(month)
     return [days[0] - _ONE_DAY, *days, days[-1] + _ONE_DAY]
-
-
-def record_cutoff(month: datetime.date) -> datetime.datetime | None:
-    """A record that comes later is only the operator's answer. A deadline closes the month at the end of a day."""
-    if (closed := closed_at(month)) is None:
-        return None
-    zone = local_now().tzinfo
-    evening = datetime.datetime.combine(closed.astimezone(zone).date(), datetime.time.max, zone)
-    return min(evening, sent_at(month) or evening)
 
 
 def basis_of(month: datetime.date) -> str:

@@ -18,12 +18,13 @@ from contracts.checking.twins import with_twins_settled
 from contracts.checking.watches import DaySchedule, Tolerance
 from contracts.core.months import days_of
 from contracts.core.timetables import Timetables
-from contracts.findings.basis import basis_of, days_around, record_cutoff
+from contracts.findings.basis import basis_of, days_around
 from contracts.findings.decisions import runs_of, standing_decisions
 from contracts.findings.estimates import Estimates, estimate
 from contracts.findings.visits import RecordedVisits
 from contracts.models.findings import Experience
 from contracts.models.reports import ReportPeriod
+from contracts.records.cutoff import record_cutoff
 from contracts.records.days import record_for
 from contracts.reports.store import cancellations
 from contracts.terms.in_force import terms_for

@@ -21,6 +21,8 @@ class RecordImport(models.Model):
     run_count = models.PositiveIntegerField(_("runs"))
     time_count = models.PositiveIntegerField(_("passing times"))
     warnings = models.JSONField(_("warnings"), default=list, blank=True)
+    is_preview = models.BooleanField(_("preview"), default=False)  # it counts only once a manager accepts it
+    effects = models.JSONField(default=list, blank=True)  # of a preview: a contracts.previews.effects.Effect a month
     withdrawn_at = models.DateTimeField(_("withdrawn at"), null=True, blank=True)  # it was loaded by mistake
 
     class Meta:
@@ -96,7 +98,8 @@ class RecordRemark(models.Model):
         TWO_PLACES = "two_places", _("One vehicle in two places")
         DELAY = "delay", _("Late only where a controller stood")
         SHORT = "short", _("Turned short")
-        ANSWER = "answer", _("Answered after the notice")
+        REWRITTEN = "rewritten", _("Differs from the live feed")
+        ANSWER = "answer", _("The operator's answer")
 
     day = models.ForeignKey(ReviewedDay, models.CASCADE, related_name="remarks")
     kind = models.CharField(_("kind"), max_length=12, choices=Kind)
@@ -121,6 +124,7 @@ class MeasuredMonth(models.Model):
     basis = models.CharField(max_length=64)
     measured_at = models.DateTimeField(default=timezone.now)
     tallies = models.JSONField()  # a LineTally by each line's primary key, with the reviews applied
+    days_with_runs = models.JSONField(default=list)  # as ISO dates
     lines = models.JSONField()  # a contracts.quality.measuring.StoredLine by the same keys
 
     def __str__(self) -> str:

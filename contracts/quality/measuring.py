@@ -16,18 +16,18 @@ from agency.lib.progress import Progress, part, silent
 from agency.models import LineStop, Observation
 from agency.network.identity import ids_on
 from contracts.checking.evidence import digest
-from contracts.checking.tallies import LineTally
 from contracts.core.locking import lock_fines
 from contracts.core.months import days_of
-from contracts.core.sent import sent_at
 from contracts.core.timetables import Timetables
-from contracts.findings import compare
+from contracts.findings.basis import basis_of as comparison_basis
 from contracts.findings.refresh import check_month
-from contracts.models.findings import Finding, MonthCheck
+from contracts.models.findings import Finding
 from contracts.models.records import MeasuredMonth
 from contracts.quality.measures.stays import Bus, Measures, Service, Standards, measure_stay, schedules_at, share_out
 from contracts.quality.record_review import review_record
+from contracts.quality.reviews import reviewed_tallies
 from contracts.quality.visits import Stay, made_in, stays_in
+from contracts.records.cutoff import record_cutoff
 from contracts.records.days import record_basis, record_for
 from contracts.terms.in_force import terms_for
 from routing.models import PlanningSettings
@@ -56,7 +56,7 @@ def basis_of(month: datetime.date) -> str:
     reviews = Finding.objects.filter(month=month).exclude(decision="").order_by("pk")
     return digest(
         [
-            [_RULES, compare.basis_of(month), asdict(_standards(month)), str(sent_at(month))],
+            [_RULES, comparison_basis(month), asdict(_standards(month)), str(record_cutoff(month))],
             list(buses.values_list("pk", *_FLAGS)),
             list(reviews.values_list("pk", "state")),
             list(record_basis(days_of(month)).values()),
@@ -70,13 +70,17 @@ def measure_month(month: datetime.date, progress: Progress = silent) -> Measured
         return measured
     check = check_month(month, part(progress, 0, 0.4))
     basis = basis_of(month)  # before reading, so that a change made meanwhile leaves the result out of date
-    stays, tallies = stays_in(month), _reviewed_tallies(check)
+    stays, timetable_on = stays_in(month), Timetables()
+    tallies = reviewed_tallies(check, [stay for its in stays.values() for stay in its])
     review_record(month, stays, part(progress, 0.4, 0.8))
     lines = _lines(month, stays, list(tallies), part(progress, 0.8, 1))
     stored = {
-        "basis": basis if check.basis == compare.basis_of(month) else "",
+        "basis": basis if check.basis == comparison_basis(month) else "",
         "measured_at": timezone.now(),
         "tallies": {str(line): asdict(tally) for line, tally in tallies.items()},
+        "days_with_runs": [
+            str(day) for day in days_of(month) if (feed := timetable_on(day)) and feed.day(day).run_count
+        ],
         "lines": lines,
     }
     with transaction.atomic():
@@ -87,21 +91,6 @@ def measure_month(month: datetime.date, progress: Progress = silent) -> Measured
 def _standards(month: datetime.date) -> Standards:
     terms, longest_headway = terms_for(month), PlanningSettings.load().max_headway_minutes
     return Standards(terms.early_minutes * MINUTE, terms.late_minutes * MINUTE, longest_headway * MINUTE)
-
-
-def _reviewed_tallies(check: MonthCheck) -> dict[int, LineTally]:
-    """The comparison counts firm findings as missed runs. A manager's decision overrules it, either way."""
-    tallies = check.line_tallies()
-    findings = Finding.objects.filter(month=check.month, kind=Finding.Kind.HIDDEN, line__in=list(tallies))
-    decided = Q(state=Finding.State.DISMISSED, firm=True) | Q(state=Finding.State.CONFIRMED, firm=False)
-    for line, count, state in findings.filter(decided).values_list("line_id", "count", "state"):
-        tally = tallies[line]
-        if state == Finding.State.CONFIRMED:
-            tally.missed += count
-        else:
-            cleared = min(count, tally.missed)
-            tally.missed, tally.seen = tally.missed - cleared, tally.seen + cleared
-    return tallies
 
 
 def _lines(
@@ -143,7 +132,7 @@ def _measure_day(
     if (timetable := timetable_on(date)) is None:
         return
     day, ids = timetable.day(date, overnight=True), ids_on(date)
-    record = record_for(date, timetable, day, sent_at(date.replace(day=1)))
+    record = record_for(date, timetable, day, record_cutoff(date.replace(day=1)))
     rows = Observation.objects.filter(visit__in=[stay.visit for stay in stays], undone=False)
     buses, has_unknown_line = defaultdict(list), set()
     columns = "visit_id", "stop_id", "line_id", "direction", "time", "trip_id", "trip_start", *_FLAGS

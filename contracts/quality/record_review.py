@@ -19,12 +19,12 @@ from contracts.checking.evidence import digest
 from contracts.checking.runs import RunKey, describe_run
 from contracts.core.locking import lock_fines
 from contracts.core.months import days_of
-from contracts.core.sent import sent_at
 from contracts.core.timetables import Timetables, feed_facts
 from contracts.models.findings import Finding
 from contracts.models.records import RecordRemark, ReviewedDay
 from contracts.quality.measures.punctuality import Punctuality
 from contracts.quality.visits import Stay
+from contracts.records.cutoff import record_cutoff
 from contracts.records.days import Source, heard_on, parts_in_force, record_basis, record_for
 from contracts.reports.store import runs_reported
 from contracts.terms.in_force import terms_for
@@ -35,6 +35,8 @@ from contracts.tracking.day_record import DayRecord
 Kind = RecordRemark.Kind
 
 _RULES = 1  # raise it with any change to what is looked for, and every day is reviewed again
+_FILES = (Source.TRIPS, Source.VISITS, Source.MESSAGES)
+_MOVED = 5 * MINUTE  # two honest records of one bus differ by less
 
 
 class DayFigures(TypedDict):
@@ -48,7 +50,7 @@ class DayFigures(TypedDict):
 
 def review_record(month: datetime.date, stays: dict[datetime.date, list[Stay]], progress: Progress = silent) -> None:
     """Only the days on which something has changed are gone through again."""
-    days, sent, terms, timetable_on = days_of(month), sent_at(month), terms_for(month), Timetables()
+    days, sent, terms, timetable_on = days_of(month), record_cutoff(month), terms_for(month), Timetables()
     now, then = record_basis(days), record_basis(days, sent)
     lines, recorded = terms.covered_line_pks(), [date for date in days if now[date] and timetable_on(date)]
     shared = [_RULES, sorted(lines), terms.early_minutes, terms.late_minutes, repr(feed_facts(month, days[-1]))]
@@ -65,7 +67,7 @@ def review_record(month: datetime.date, stays: dict[datetime.date, list[Stay]], 
         record = record_for(date, timetable, day, sent) or DayRecord.empty(day)
         review = _Day.of(timetable, day, record, lines, reported, its_stays)
         figures = review.figures(terms.early_minutes * MINUTE, terms.late_minutes * MINUTE)
-        remarks = [*review.remarks(), *review.answers(answered)]
+        remarks = [*review.remarks(), *review.rewritten(sent), *review.answers(answered)]
         with transaction.atomic():
             lock_fines()
             ReviewedDay.objects.filter(date=date).delete()
@@ -174,10 +176,24 @@ class _Day:
                 }
                 yield self._remark(Kind.SHORT, run, first_call=first, last_call=last, **names)
 
+    def rewritten(self, as_of: datetime.datetime | None) -> Iterator[RecordRemark]:
+        """Runs that the operator's files trace, and of which Stopcheck's own record of the day says otherwise."""
+        timetable, day = self.timetable, self.day
+        polled = record_for(day.date, timetable, day, sources=[Source.POLLED])
+        files = polled and record_for(day.date, timetable, day, as_of, sources=_FILES)
+        if not polled or not files:
+            return
+        apart = np.where(polled.call_recorded & files.call_recorded, np.abs(polled.call_time - files.call_time), 0)
+        moved = np.maximum.reduceat(apart, day.run_calls[:-1])
+        unseen = polled.run_cancelled | (polled.run_covered & ~polled.run_traced)
+        for run in np.flatnonzero(self.in_contract & files.run_traced & (unseen | (moved >= _MOVED))).tolist():
+            facts = {"was_cancelled": bool(polled.run_cancelled[run]), "minutes": round(moved[run] / MINUTE)}
+            yield self._remark(Kind.REWRITTEN, run, **facts)
+
     def answers(self, in_question: dict[tuple[str, int], int]) -> Iterator[RecordRemark]:
-        """What files that came after the notice say of its runs, where that is news."""
-        day, files = self.day, set(Source) - {Source.POLLED}
-        later = record_for(day.date, self.timetable, day, sources=files) if in_question else None
+        """What files that came after the month closed say of the runs in question, where that is news."""
+        day = self.day
+        later = record_for(day.date, self.timetable, day, sources=_FILES) if in_question else None
         for run, name in enumerate(_names(self.timetable, day)):
             if later and name in in_question:
                 calls = slice(day.run_calls[run], day.run_calls[run + 1])

@@ -11,8 +11,7 @@ from agency.models import Line
 from agency.network.feeds import today
 from agency.network.identity import lines_by_key
 from contracts.core.months import days_of
-from contracts.models.findings import MonthCheck
-from contracts.models.records import RecordPart, RecordRemark, ReviewedDay
+from contracts.models.records import MeasuredMonth, RecordPart, RecordRemark, ReviewedDay
 from contracts.quality.measures.punctuality import Punctuality
 from contracts.quality.measures.shares import Share
 from contracts.records.days import parts_in_force
@@ -26,7 +25,7 @@ class DaySummary:
     sources: list[str]
     tracked: Share
     unheard: int
-    gaps: list[tuple[int, int]]
+    gaps: list[list[int]]  # from and to
 
     @property
     def source_names(self) -> list[str]:
@@ -88,6 +87,6 @@ def record_summary(month: datetime.date) -> RecordSummary:
 
 
 def _days_with_runs(month: datetime.date) -> set[datetime.date]:
-    days = MonthCheck.objects.filter(month=month).values_list("days", flat=True).first() or {}
-    dates = {datetime.date.fromisoformat(date) for date, day in days.items() if day.get("scheduled")}
-    return {date for date in dates if date < today()} if dates else set()
+    days = MeasuredMonth.objects.filter(month=month).values_list("days_with_runs", flat=True).first() or []
+    running = str(today())
+    return {datetime.date.fromisoformat(day) for day in days if day < running}

@@ -32,6 +32,12 @@ def sentence_for(remark: RecordRemark) -> str:
             )
         case kinds.SHORT:
             message = _("It ran only from %(first_stop)s to %(last_stop)s.")
+        case kinds.REWRITTEN if facts["was_cancelled"]:
+            message = _("The live feed called it cancelled, but the files give it times.")
+        case kinds.REWRITTEN if facts["minutes"]:
+            message = _("Its times in the files are up to %(minutes)d min from those in the live feed.")
+        case kinds.REWRITTEN:
+            message = _("The live feed never showed it, but the files give it times.")
         case _answer:
             facts |= {"start": _clock(facts["start"]), "end": _clock(facts["end"])}
             changed = _("The operator has changed its times, and now says that it ran from %(start)s to %(end)s.")

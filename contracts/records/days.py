@@ -51,7 +51,7 @@ def record_basis(dates: Collection[datetime.date], as_of: datetime.datetime | No
 
 def parts_in_force(as_of: datetime.datetime | None = None) -> QuerySet[RecordPart]:
     """Oldest first. What Stopcheck polled itself is never the operator's answer, however late."""
-    parts = RecordPart.objects.filter(record_import__withdrawn_at=None)
+    parts = RecordPart.objects.filter(record_import__withdrawn_at=None).exclude(record_import__is_preview=True)
     return parts.filter(Q(received_at__lte=as_of) | Q(source=Source.POLLED)) if as_of else parts
 
 

@@ -20,9 +20,9 @@ from agency.lib.progress import Progress, part, silent
 from agency.network.feeds import current_feed
 from agency.spreadsheets.errors import shortened
 from contracts.core.locking import lock_fines
-from contracts.core.sent import sent_at
 from contracts.core.timetables import Timetables
 from contracts.models.records import RecordImport, RecordPart
+from contracts.records.cutoff import record_cutoff
 from contracts.records.days import Source, deliveries_of, parts_in_force
 from contracts.tracking.aligning import place
 from contracts.tracking.claims import UNKNOWN, Claims, Status
@@ -33,6 +33,7 @@ from contracts.tracking.reading import read_files
 _WRONG_CLOCK = 45 * MINUTE  # no network's usual delay is as long
 _ENOUGH_TIMES = 20
 _MOST_NAMED = 3
+_PREVIEWS_KEPT = datetime.timedelta(days=7)
 
 
 @dataclass
@@ -61,8 +62,12 @@ def import_record(
     user: Actor = None,
     progress: Progress = silent,
     before_storing: Callable[[], None] = lambda: None,
+    preview: bool = False,
 ) -> Imported:
-    """Read files, folders and archives, each given with the name that the user knows it by."""
+    """Read files, folders and archives, each given with the name that the user knows it by.
+
+    A `preview` is stored too, since reading is slow, but counts only once it is accepted.
+    """
     if (feed := current_feed()) is None:
         raise InputError(_("There is no timetable yet. Import a GTFS feed first."))
     timetable_on, checked, bundles = Timetables(), _Checked(), []
@@ -85,7 +90,27 @@ def import_record(
         before_storing()
         if new := [piece for bundle in bundles if not all(map(_is_stored, bundle)) for piece in bundle]:
             imported.stored = _store(_name_of(paths), new, imported, user)
+            if not preview:
+                accept(imported.stored, user)
+            late = _("%(month)s has closed, so this record counts only as the operator's answer.")
+            imported.warnings += [late % {"month": f"{month:%Y-%m}"} for month in answered_months(imported.stored)]
     return imported
+
+
+@transaction.atomic
+def accept(record_import: RecordImport, user: Actor) -> None:
+    """It counts as received now, or a preview that was kept until after the notice could change its findings."""
+    lock_fines()
+    if RecordImport.objects.filter(pk=record_import.pk, is_preview=True).update(
+        is_preview=False, received_at=(now := timezone.now()), effects=[]
+    ):
+        record_import.parts.update(received_at=now)
+        record_import.refresh_from_db()
+        audit(user, "imported", record_import)
+
+
+def months_of(record_import: RecordImport) -> list[datetime.date]:
+    return list(record_import.parts.dates("date", "month"))
 
 
 def new_part(date: datetime.date, source: str, claims: Claims) -> RecordPart:
@@ -94,19 +119,21 @@ def new_part(date: datetime.date, source: str, claims: Claims) -> RecordPart:
 
 @transaction.atomic
 def withdraw(record_import: RecordImport, user: Actor) -> None:
-    """Stop using files that were loaded by mistake. What a notice was made from has to stay."""
+    """Stop using files that were loaded by mistake. A preview is deleted. What a month closed on has to stay."""
     lock_fines()
-    for month in record_import.parts.dates("date", "month"):
-        if (sent := sent_at(month)) and record_import.received_at <= sent:
-            raise InputError(_("A notice or a statement was made from this record, so it cannot be withdrawn."))
+    if RecordImport.objects.filter(pk=record_import.pk, is_preview=True).delete()[0]:
+        return
+    for month in months_of(record_import):
+        if (cutoff := record_cutoff(month)) and record_import.received_at <= cutoff:
+            raise InputError(_("A month has closed on this record, so it cannot be withdrawn."))
     if RecordImport.objects.filter(pk=record_import.pk, withdrawn_at=None).update(withdrawn_at=timezone.now()):
         audit(user, "withdrew", record_import)
 
 
 def answered_months(record_import: RecordImport) -> list[datetime.date]:
-    """The months whose notice had gone out before this arrived. For them it is only the operator's answer."""
-    months = record_import.parts.dates("date", "month")
-    return [month for month in months if (sent := sent_at(month)) and sent < record_import.received_at]
+    """The months that had closed before this arrived. For them it is only the operator's answer."""
+    received = timezone.now() if record_import.is_preview else record_import.received_at
+    return [month for month in months_of(record_import) if (cutoff := record_cutoff(month)) and cutoff < received]
 
 
 def _is_stored(piece: RecordPart) -> bool:
@@ -114,8 +141,10 @@ def _is_stored(piece: RecordPart) -> bool:
 
 
 def _store(name: str, parts: list[RecordPart], imported: Imported, user: Actor) -> RecordImport:
+    RecordImport.objects.filter(is_preview=True, received_at__lt=timezone.now() - _PREVIEWS_KEPT).delete()
     stored = RecordImport.objects.create(
         name=name,
+        is_preview=True,
         imported_by=user if isinstance(user, User) else None,
         first_date=min(imported.dates),
         last_date=max(imported.dates),
@@ -126,9 +155,6 @@ def _store(name: str, parts: list[RecordPart], imported: Imported, user: Actor) 
     for piece in parts:
         piece.record_import, piece.received_at = stored, stored.received_at
         piece.save()
-    audit(user, "imported", stored)
-    late = _("The notice for %(month)s has gone out, so this record counts only as the operator's answer.")
-    imported.warnings += [late % {"month": f"{month:%Y-%m}"} for month in answered_months(stored)]
     return stored
 
 

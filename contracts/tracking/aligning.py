@@ -137,13 +137,12 @@ def _find_calls(claims: Claims, run: Ints, time: NDArray[np.float64], timetable:
     unnamed, unknown = -1, -2
     stops = ints([timetable.stop_index.get(name, unnamed if name in MISSING else unknown) for name in claims.stop_ids])
     stop, sequence = stops[claims.call_stop], claims.call_sequence
-    scheduled_sequence = getattr(day, "call_sequence", np.full_like(day.call_stop, -1))
     by_stop = _pairs(np.flatnonzero((run >= 0) & (stop >= 0)), run, stop, day.call_run, day.call_stop)
     numbered = np.flatnonzero((run >= 0) & (stop == unnamed) & (sequence >= 0))
-    by_sequence = _pairs(numbered, run, sequence, day.call_run, scheduled_sequence)
+    by_sequence = _pairs(numbered, run, sequence, day.call_run, day.call_sequence)
     rows, calls = np.concatenate([by_stop, by_sequence], axis=1)
     apart = np.nan_to_num(np.abs(time[rows] - day.call_departure[calls]))
-    order = np.lexsort((apart, sequence[rows] != scheduled_sequence[calls], rows))
+    order = np.lexsort((apart, sequence[rows] != day.call_sequence[calls], rows))
     best = order[~same_as_previous(rows[order])]
     found = np.full(len(run), -1, dtype=np.int32)
     found[rows[best]] = calls[best]

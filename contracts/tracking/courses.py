@@ -48,6 +48,12 @@ class Course:
     def last(self) -> int:
         return len(self.stop_ids) - 1
 
+    def is_far_ahead(self, now: int) -> bool:
+        return now < self.departures[0] - _FURTHEST_FROM_TIMETABLE
+
+    def is_long_over(self, now: int) -> bool:
+        return now > self.arrivals[-1] + _FURTHEST_FROM_TIMETABLE
+
     @cached_property
     def _by_sequence(self) -> dict[int, int]:
         return {sequence: call for call, sequence in enumerate(self.sequences)}
@@ -125,7 +131,7 @@ class _Day:
                 start=int(day.run_start[run]),
                 day_start=self.start,
                 stop_ids=[timetable.stops[stop].id for stop in stops.tolist()],
-                sequences=getattr(day, "call_sequence", np.full_like(day.call_stop, -1))[calls].tolist(),
+                sequences=day.call_sequence[calls].tolist(),
                 arrivals=(day.call_arrival[calls].astype(np.int64) + self.start).tolist(),
                 departures=(day.call_departure[calls].astype(np.int64) + self.start).tolist(),
                 lat=timetable.stop_lat[stops],
@@ -156,10 +162,6 @@ class Courses:
             # A cancellation may be announced all day, so it is today's run unless last night's is still due.
             courses = [course for course in courses if away(course) <= _FURTHEST_FROM_TIMETABLE] or same_day
         return min(courses, key=away, default=None)
-
-    def is_timely(self, course: Course, now: int) -> bool:
-        """Whether a bus could be making this run now."""
-        return course.departures[0] - _FURTHEST_FROM_TIMETABLE <= now <= course.arrivals[-1] + _FURTHEST_FROM_TIMETABLE
 
     def with_key(self, key: str) -> Course | None:
         date, start, trip_id = key.split(" ", 2)

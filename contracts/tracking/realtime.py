@@ -148,6 +148,8 @@ class Listener:
         if course is None:
             self.unknown_trips.add(str(trip.trip_id or trip.route_id))
             return None
+        if course.is_long_over(now):  # or the past could be supplied, or taken back, under a fresh header
+            return None
         stamp = min(_moment(news.timestamp) or now, now + MINUTE)
         is_update = hasattr(news, "stop_time_update")
         if course.key not in self._runs:
@@ -161,7 +163,8 @@ class Listener:
             self._news.add(course.key)
         run.heard_at = now
         self._under_way.add(course.key)
-        return (course, run, stamp) if not run.cancelled and self._courses.is_timely(course, stamp) else None
+        is_stale = now - stamp > _CLOSED_AFTER
+        return None if run.cancelled or is_stale or course.is_far_ahead(stamp) else (course, run, stamp)
 
     def _tidy(self, now: int, updated: set[str] | None) -> None:
         for key in list(self._under_way):

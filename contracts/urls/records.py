@@ -7,5 +7,6 @@ urlpatterns = [
     path("records/runs/", records.remarks, name="record-remarks"),
     path("records/live/", records.live_feed, name="live-feed"),
     path("records/imports/<int:pk>/", records.record_import, name="record-import"),
+    path("records/imports/<int:pk>/accept/", records.accept, name="record-accept"),
     path("records/imports/<int:pk>/withdraw/", records.withdraw, name="record-withdraw"),
 ]

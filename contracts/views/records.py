@@ -7,9 +7,10 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Paginator
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
@@ -22,11 +23,13 @@ from agency.spreadsheets import XLSX_TYPE, write_xlsx
 from contracts.core.months import days_of
 from contracts.forms.records import RecordForm
 from contracts.models.records import MeasuredMonth, RecordImport, RecordRemark, ReviewedDay
+from contracts.previews.effects import Effect
+from contracts.previews.record_upload import request_import
 from contracts.quality.measuring import basis_of
 from contracts.quality.record_summary import months_with_a_record, record_summary, remarks_in
 from contracts.quality.remark_wording import sentence_for
 from contracts.records import fetching, importing, polling
-from contracts.tasks.records import request_import, request_measuring
+from contracts.tasks.records import request_measuring, request_review
 from contracts.views.quality import asked_month
 
 PAGE_SIZE = 50
@@ -40,14 +43,17 @@ def records(request: HttpRequest) -> HttpResponse:
     form = RecordForm(request.POST, request.FILES) if request.method == "POST" else RecordForm()
     if form.is_valid():
         try:
-            return redirect(request_import(form.cleaned_data["files"], form.cleaned_data["date_order"], request.user))
+            given = form.cleaned_data
+            return redirect(request_import(given["files"], given["date_order"], request.user, preview=True))
         except InputError as error:
             form.add_error("files", str(error))
     if "unchanged" in request.GET:
         messages.info(request, _("This record has been loaded before, so nothing changed."))
-    context = _month_context(request) | {"form": form, "is_polling": bool(settings.REALTIME_URLS)}
+    context = _month_context(request) | {"form": form}
+    shown = Q(is_preview=True)
     if month := context["month"]:
-        context["imports"] = RecordImport.objects.filter(first_date__lte=days_of(month)[-1], last_date__gte=month)
+        shown |= Q(first_date__lte=days_of(month)[-1], last_date__gte=month)
+    context["imports"] = RecordImport.objects.filter(shown)
     return render(request, "records/records.html", context)
 
 
@@ -78,7 +84,19 @@ def remarks(request: HttpRequest) -> HttpResponse:
 @allow(Role.MANAGER)
 def record_import(request: HttpRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(RecordImport, pk=pk)
-    return render(request, "records/import.html", {"record": found, "answered": importing.answered_months(found)})
+    effects = [Effect(**effect) for effect in found.effects]
+    context = {"record": found, "answered": importing.answered_months(found), "effects": effects}
+    return render(request, "records/import.html", context)
+
+
+@require_POST
+@allow(Role.MANAGER)
+def accept(request: HttpRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(RecordImport, pk=pk)
+    importing.accept(found, request.user)
+    request_review(found, request.user)
+    messages.success(request, _("The record is imported."))
+    return redirect(reverse("records", query={"month": f"{found.last_date:%Y-%m}"}))
 
 
 @require_POST
@@ -89,9 +107,9 @@ def withdraw(request: HttpRequest, pk: int) -> HttpResponse:
         importing.withdraw(found, request.user)
     except InputError as error:
         messages.error(request, str(error))
-    else:
-        messages.success(request, _("These files no longer count."))
-    return redirect(found)
+        return redirect(found)
+    messages.success(request, _("These files do not count."))
+    return redirect("records" if found.is_preview else found)
 
 
 @require_safe

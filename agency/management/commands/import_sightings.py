@@ -22,7 +22,7 @@ class Command(StopcheckCommand):
     def run(self, **options: Any) -> None:
         imported = load_sheet(Path(options["file"]), options, import_sightings, KIND)
         if options["json"]:
-            self.stdout.write(json.dumps(vars(imported), indent=2))
+            self.stdout.write(json.dumps(imported.as_json(), indent=2))
             return
         for warning in imported.warnings:
             self.notice(_("Warning: %(warning)s") % {"warning": warning})

@@ -1,7 +1,7 @@
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from contracts.models.records import RecordImport
-from contracts.tasks.records import request_import
+from contracts.previews.record_upload import request_import
 from tests.feeds import TUESDAY
 from tests.site.guard.rows import MANAGERS, PLANNERS, Row, form
 
@@ -9,6 +9,7 @@ PAGES = {
     "records": form(MANAGERS),
     "record-remarks": Row(read=MANAGERS),
     "record-import": Row("record_import", MANAGERS),
+    "record-accept": Row("record_import", post=MANAGERS),
     "record-withdraw": Row("record_import", post=MANAGERS),
     "live-feed": Row(read=PLANNERS | MANAGERS),
     "sightings-import": form(PLANNERS | MANAGERS),
@@ -20,6 +21,7 @@ API = {
     "api-record-upload-detail": Row("record_upload", MANAGERS),
     "api-record-import-list": Row(read=MANAGERS),
     "api-record-import-detail": Row("record_import", MANAGERS),
+    "api-record-import-accept": Row("record_import", post=MANAGERS),
     "api-record-import-withdraw": Row("record_import", post=MANAGERS),
     "api-record-remark-list": Row(read=MANAGERS),
     "api-record-list": Row(read=MANAGERS),
