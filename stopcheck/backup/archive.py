@@ -27,6 +27,11 @@ class Table:
     rows: int
     last_id: int  # may pass every row's: a phone can still hold the id of a row that was deleted
 
+    def __post_init__(self) -> None:
+        for count in (self.rows, self.last_id):
+            if not isinstance(count, int):
+                raise ValueError(_("%(value)s is not a whole number") % {"value": repr(count)})
+
 
 @dataclass(frozen=True)
 class Manifest:

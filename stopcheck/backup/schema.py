@@ -15,6 +15,7 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
+from stopcheck.backup.archive import damaged
 
 Migration = tuple[str, str]  # app and name
 
@@ -76,6 +77,8 @@ def _in_this_release(loader: MigrationLoader, migrations: Collection[Migration])
     if unknown := sorted(key for key in given - known if key[0] in loader.migrated_apps):
         message = _("This data comes from a later release of Stopcheck (migration %(name)s). Use that release.")
         raise InputError(message % {"name": ".".join(unknown[-1])})
+    if lacking := {parent.key for key in found for parent in loader.graph.node_map[key].parents} - set(found):
+        raise damaged(_("it lacks the migration %(name)s") % {"name": ".".join(min(lacking))})
     return found
 
 

@@ -128,6 +128,8 @@ def test_what_cannot_be_restored_changes_nothing(files, settings):
         (rewritten(good, lambda _, manifest: manifest["files"].append("../key")), "outside the site"),
         (rewritten(good, lambda _, manifest: manifest.update(format="stopcheck-backup/2")), "later release"),
         (rewritten(good, lambda _, manifest: manifest["migrations"].append(["agency", "9999"])), "later release"),
+        (rewritten(good, lambda _, manifest: manifest["migrations"].remove(["agency", "0001_initial"])), "lacks"),
+        (rewritten(good, lambda _, manifest: manifest["tables"]["auth_user"].update(rows=None)), "whole number"),
         (rewritten(good, lose_the_users), "foreign key"),  # found only when all has been written
     ]:
         with pytest.raises(InputError, match=cause):
