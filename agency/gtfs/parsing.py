@@ -169,6 +169,8 @@ class _Records:
             elif text.strip() and not self._is_header(row):
                 # Checked at the first row, since the header of a file with no rows does not matter.
                 self.positions = self.positions or self._find_columns()
+                if not self.positions and self._fields.keys() & map(_column_name, row):
+                    raise error_at(self._file, line, _("the header must be the file's first line."))
                 kept.append(self._fitted(row, line))
                 lines.append(line)
             line += 1 + text.count("\n")

@@ -15,6 +15,7 @@ from agency.gtfs.table import Table
 from agency.gtfs.times import estimate_blank_times, put_times_in_order
 from agency.lib.i18n import _
 from agency.lib.progress import Progress
+from agency.lib.search_text import words_of
 
 
 def read_trips(reader: Reader, routes: dict[str, int], services: dict[str, int]) -> Table:
@@ -30,10 +31,20 @@ def read_trips(reader: Reader, routes: dict[str, int], services: dict[str, int])
             "shape_id": fields.ID.optional(""),
         },
     ).unique("trip_id")
+    _warn_of_misspelt_services(table, services)
     return table.adding(
         route=table.known("route_id", routes, "routes.txt"),
         service=table.known("service_id", services, _("calendar.txt or calendar_dates.txt")),
     )
+
+
+def _warn_of_misspelt_services(trips: Table, services: dict[str, int]) -> None:
+    """Unused services are common, but one that is spelt almost like a used one probably holds some of its days."""
+    used = set(trips["service_id"])
+    unused = {tuple(words_of(service)) for service in services.keys() - used}
+    alike = dict.fromkeys((service for service in used if tuple(words_of(service)) in unused), 0)
+    cause = _("the calendar has an unused service that is spelt almost like the trip's")
+    trips.warn(trips.look_up("service_id", alike) >= 0, "service_id", cause, _("Check how the id is spelt."))
 
 
 def read_calls(

@@ -72,7 +72,12 @@ def test_a_day_both_added_and_removed_is_refused():
 def test_a_holiday_for_a_misspelt_service_is_pointed_out():
     timetable = tiny().file("calendar_dates.txt", CHANGES + "Daily,20261117,2").read()
     assert timetable.day(TUESDAY).run_count == 1
-    assert 'service_id "Daily" (line 2)' in warning(timetable)
+    assert 'service_id "Daily" (line 2)' in timetable.warnings[0]
+
+
+def test_days_given_to_a_misspelt_service_are_pointed_out():
+    assert "spelt almost like" in warning(tiny().file("calendar_dates.txt", CHANGES + "Daily.,20261117,1").read())
+    assert not tiny().file("calendar_dates.txt", CHANGES + "summer,20261117,1").read().warnings
 
 
 def test_a_feed_that_never_runs_is_refused():

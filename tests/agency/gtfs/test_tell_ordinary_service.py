@@ -129,6 +129,11 @@ def test_feed_info_gives_the_dates_vouched_for(dates, expected, warnings):
     assert ((timetable.valid_from, timetable.valid_to), len(timetable.warnings)) == (expected, warnings)
 
 
+def test_a_feed_info_whose_header_is_not_first_is_ignored_with_a_warning():
+    [warning] = tiny().file("feed_info.txt", "Winter,\nfeed_start_date,feed_end_date\n20261101,").read().warnings
+    assert "line 2: the header must be the file's first line" in warning
+
+
 def test_a_network_without_buses_is_checked_on_the_modes_it_has():
     assert modes_to_check(("bus", "trolleybus"), {0, 900, 1}) == ("tram", "metro")
     assert modes_to_check(("bus", "trolleybus"), {0, 3}) == ("bus", "trolleybus")
