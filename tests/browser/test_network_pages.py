@@ -39,7 +39,7 @@ def test_a_planner_uploads_a_bad_feed_and_then_a_good_one(page, tmp_path):
     page.get_by_label("GTFS zip file").set_input_files(winter)
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_text("winter.zip is imported")).to_be_visible(timeout=IMPORT_MS)
-    expect(page.locator(".feeds > li").first).to_contain_text("Current")
+    expect(page.locator(".feeds > li").first).to_contain_text("Newest")
 
 
 def test_a_planner_clicks_drags_and_saves_the_office(page):
