@@ -44,8 +44,10 @@ class ComplaintRows:
         names = {category.value: str(category.label) for category in Complaint.Category}
         self._categories = sheet.words("category", names, category_words())
         names = {urgency.name.lower(): str(urgency.label) for urgency in Complaint.Urgency}
-        self._urgencies = sheet.words("urgency", names, URGENCY_WORDS | URGENCY_NUMBERS, needed=True)
-        lacking = {row for row, urgency in enumerate(self._urgencies) if not urgency}
+        self._urgencies = sheet.words("urgency", names, URGENCY_WORDS | URGENCY_NUMBERS)
+        # Taking every numbered priority for normal would lose the file's whole order.
+        numbered = {row for row, text in enumerate(sheet.codes("priority")) if text.isdecimal()}
+        lacking = {row for row in numbered if not self._urgencies[row]}
         self._priorities = sheet.words("priority", names, URGENCY_WORDS, needed=lacking)
 
     def is_closed(self, row: int) -> bool:

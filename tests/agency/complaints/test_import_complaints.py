@@ -138,3 +138,9 @@ def test_a_reference_is_known_again_after_a_spreadsheet_has_dropped_its_zeros():
 def test_a_direction_is_understood_however_it_is_worded():
     load("stop,towards\nUniversità,to West-Gate")
     assert Complaint.objects.get().stop.gtfs_id == "B"
+
+
+def test_an_unknown_urgency_only_warns():
+    [warning] = load("Line,Urgency\n1,whenever").warnings
+    assert "“whenever”" in warning
+    assert Complaint.objects.get().urgency == Complaint.Urgency.NORMAL
