@@ -71,24 +71,25 @@ class Layout:
     def is_given(self, title: str) -> bool:
         return spelling_of(title) in self._given
 
-    def check(self, header: Header, name: str) -> None:
+    def check(self, header: Header, name: str, labels: Mapping[str, str]) -> None:
         for title in map(header.title, range(len(header.cells))):
             if (key := self._given.get(spelling_of(title), IGNORE)) not in (*self._columns, IGNORE):
                 cause = _("“%(title)s” cannot be read as “%(key)s”. A column can be: %(keys)s.")
                 keys = ", ".join([*self._columns, IGNORE])
                 raise SheetError.at(name, None, cause % {"title": title, "key": shortened(key), "keys": keys})
         if not header.complete:
-            raise self._incomplete(header, name)
+            raise self._incomplete(header, name, labels)
         titles = [spelling_of(header.title(place)) for place in range(len(header.cells))]
         for place in header.places.values():
             if titles.count(titles[place]) > 1:
                 cause = _("two columns are called “%(title)s”. Rename or remove one.")
                 raise SheetError.at(name, header.line, cause % {"title": header.title(place)})
 
-    def _incomplete(self, header: Header, name: str) -> UnknownColumns:
+    def _incomplete(self, header: Header, name: str, labels: Mapping[str, str]) -> UnknownColumns:
         # The sets that are nearest to being there, with the file's own titles for what it has.
-        nearest = sorted(self._required, key=lambda keys: len(set(keys) - header.places.keys()))[:3]
+        nearest = sorted(self._required, key=lambda keys: -len(header.places.keys() & keys))[:3]
         titles = {key: spellings[0] for key, spellings in self._columns.items() if spellings}
+        titles |= {key: label for key, label in labels.items() if plain(label) in self._spellings.get(key, ())}
         titles |= {key: header.title(place) for key, place in header.places.items()}
         sets = dict.fromkeys(" + ".join(f"“{titles.get(key, key)}”" for key in keys) for keys in nearest)
         facts = {

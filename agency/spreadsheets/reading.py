@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 
 from agency.lib.encodings import WINDOWS_1252
@@ -43,11 +44,13 @@ def read_sheet(
     layout, outline = Layout(columns, required, choices.columns), choices.outline or Outline()
     outline.labels = {key: str((labels or {}).get(key) or key.replace("_", " ").capitalize()) for key in columns}
     outline.words, outline.totals = [], []
+    heading = []
     if is_workbook(data):
         workbook = Workbook(data, name)
         title, header = _find_sheet(workbook, name, layout, choices)
         if len(workbook.titles) > 1:
             name = f"{name} ({title})"
+        heading.append(title)
         rows = workbook.rows(title)
     else:
         file = DelimitedFile(data, name)
@@ -55,13 +58,13 @@ def read_sheet(
         _check_cells(file.count(delimiter), name)  # reading up to the limit would take many seconds
         rows = _no_wider_than(header, file.rows(delimiter), name) if header.complete else file.rows(delimiter)
         outline.encoding_guessed = file.encoding == WINDOWS_1252
-    body = _body(_within_limits(rows, name), header, outline)
+    body = _body(_within_limits(rows, name), header, outline, heading)
     try:
-        layout.check(header, name)
+        layout.check(header, name, labels or {})
     except SheetError:
         _describe(outline, header, layout, _first_rows(body), ())
         raise
-    return _collect(body, header, layout, name, choices, outline)
+    return replace(_collect(body, header, layout, name, choices, outline), heading=heading)
 
 
 def check_size(size: int, name: str) -> None:
@@ -128,10 +131,15 @@ def _no_wider_than(header: Header, rows: Iterator[Row], name: str) -> Iterator[R
         yield line, cells
 
 
-def _body(rows: Iterator[Row], header: Header, outline: Outline) -> Iterator[Row]:
-    """The rows of data. A header comes again where files were joined, or where it is two rows high."""
+def _body(rows: Iterator[Row], header: Header, outline: Outline, heading: list[str]) -> Iterator[Row]:
+    """The rows of data. What stands above them is added to `heading`.
+
+    A header comes again where files were joined, or where it is two rows high.
+    """
     titles = [(place, header.cells[place]) for place in header.places.values() if header.cells[place] != ""]
     for line, cells in rows:
+        if line < header.line and (text := " ".join(map(text_of, cells)).strip()):
+            heading.append(text)
         if line <= header.line or cells == header.cells or all(cell == "" for cell in cells):
             continue
         if len(titles) > 1 and all(cells[place : place + 1] == [title] for place, title in titles):

@@ -31,6 +31,9 @@ class Sheet:
     encoding_guessed: bool = False  # not Unicode, so letters beyond Western Europe's come out wrong
     outline: Outline = field(default_factory=Outline)
     others: dict[str, set[str]] = field(default_factory=dict)  # the values of each unread column that nobody explained
+    heading: list[str] = field(
+        default_factory=list
+    )  # the lines of text above the header, after a workbook sheet's name
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -91,6 +94,11 @@ class Sheet:
             labels = {meaning: str(label) for meaning, label in meanings.items()}
             self.outline.words.append(Word(key, self._titles[key], text, self.lines[row], labels, given, needed))
         return given
+
+    def meaning_of_heading(self, key: str, text: str, meanings: Mapping[str, str]) -> str | None:
+        """The same for a line above the header, which stands in for a column that the file lacks."""
+        titled = replace(self, _titles={**self._titles, key: _("Heading")})
+        return titled.meaning(0, key, text, meanings, needed=True)
 
     def insist(self) -> None:
         """Raise UnknownWords if any word that is needed has no meaning yet."""

@@ -5,12 +5,14 @@ import datetime
 import hashlib
 from dataclasses import dataclass
 from functools import cache
+from itertools import chain
 
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
+from agency.lib.search_text import fold
 from agency.models import Line, Operator
-from agency.network.feeds import current_feed, today
+from agency.network.feeds import current_feed, feed_in_force, today
 from agency.network.identity import ids_on
 from agency.spreadsheets import Choices, Outline
 from contracts.checking.evidence import digest
@@ -86,10 +88,9 @@ def read_report(
         reading={"outline": outline.as_json(), "strangers": matched.strangers},
     )
     report.basis = basis_of(report)
-    names = dict(Operator.objects.values_list("gtfs_id", "name"))
     periods = {
-        period: ReportPeriod(operator_name=names.get(period.operator_id, period.operator_id), **period._asdict())
-        for period in sorted(spoken_for)
+        period: ReportPeriod(operator_name=operator_name, **period._asdict())
+        for period, operator_name in sorted(_under_every_id(spoken_for, timetable_on).items())
     }
     matches = matched.matches + (matched.left_out if unlisted == "cancelled" else [])
     return Preview(report, data, list(periods.values()), [_row(match, periods) for match in matches])
@@ -150,6 +151,23 @@ def _periods_of(month: datetime.date, timetable_on: Timetables, lines_on: LinesO
         for line in timetable.lines
         if line.id in lines_on(date)
     }
+
+
+def _under_every_id(periods: set[Period], timetable_on: Timetables) -> dict[Period, str]:
+    """The periods with their operators' names. A new feed may change an operator's id in the middle of a month."""
+    names = dict(Operator.objects.values_list("gtfs_id", "name"))
+    named = {period: names.get(period.operator_id, period.operator_id) for period in periods}
+    for month in {period.month for period in periods}:
+        days = {feed_in_force(date): date for date in days_of(month)}.values()
+        feeds = [timetable.operators for date in days if (timetable := timetable_on(date))]
+        for operators in feeds:
+            for operator in (each for each in operators if Period(month, each.id) in periods):
+                named[Period(month, operator.id)] = operator.name
+                own_ids = {each.id for each in operators}
+                for other in chain.from_iterable(feeds):
+                    if other.id not in own_ids and fold(other.name) == fold(operator.name):
+                        named[Period(month, other.id)] = other.name
+    return named
 
 
 def _row(match: Match, periods: dict[Period, ReportPeriod]) -> ReportRow:

@@ -194,6 +194,8 @@ def _with_doubts(match: Match) -> Match:
         named = "; ".join(f"{run.key.trip_id} → {run.headsign}" for run in (match.run, *match.twins))
         remark = _("Several runs leave together (%(runs)s). It counts as one of them, whichever is found missing.")
         remarks.append(remark % {"runs": named})
+    if row.has_left:
+        remarks.append(_("It counts as cancelled, though it has an actual departure. Check it with the operator."))
     if row.cause is None:
         remark = _("“%(cause)s” is none of the contract's causes, so it counts as no cause.")
         remarks.append(remark % {"cause": row.written_cause})

@@ -33,6 +33,7 @@ class Row:
     cause: str | None = ""  # one of the contract's, "" for none, or None for a word that is not known
     in_service: bool = True
     is_extra: bool = False  # TIDES says that it was not a scheduled trip
+    has_left: bool = False  # the row gives an actual departure
     index: int = 0  # in the sheet
     is_scheduled_trip: bool = False  # its trip is surely the feed's, as in TIDES, and not the operator's own number
 
@@ -74,6 +75,7 @@ def read_rows(data: bytes, name: str, zone: str, choices: Choices, causes_on: Ca
         _causes(sheet, dates, cancelled, causes_on),
         in_service_rows(sheet, cancelled),
         _extras(sheet, trips),
+        [any(map(str.isdigit, text)) for text in sheet.texts("actual_time")],
         strict=True,
     )
     rows = []

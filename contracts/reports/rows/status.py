@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 from agency.lib.i18n import _
 from agency.lib.search_text import words_of
 from agency.spreadsheets import Sheet
-from agency.spreadsheets.errors import shortened
+from agency.spreadsheets.errors import UnknownColumns, shortened
 from contracts.reports.rows.words import (
     CANCELLED,
     IN_SERVICE,
     NOT_IN_SERVICE,
     RAN,
+    heading_of_runs_made,
     is_mishap,
     is_yes,
     relationship_of,
@@ -21,8 +22,17 @@ from contracts.reports.rows.words import (
 
 _STATUS_TITLES = {"status", "stato", "esito", "outcome", "state", "situazione", "statut", "estado"}
 _FLAG_TITLES = ("cancel", "soppress", "annull", "operat", "perform", "effettuat", "eseguit", "miss", "flag")
-_FLAG_TITLES += ("run", "ran", "done", "complet", "served", "fatt", "svolt", "erogat", "esercit", "partit")
-_RUNNING_TITLES = ("actual", "delay", "effettiv", "ritard")  # only a bus that ran has such figures
+_FLAG_TITLES += ("run", "ran", "done", "complet", "served", "fatt", "svolt", "erogat", "esercit", "partit", "regol")
+_RUNNING_TITLES = (
+    "actual",
+    "delay",
+    "effettiv",
+    "ritard",
+    "operated",
+    "effettuat",
+    "boardings",
+    "saliti",
+)  # only a bus that ran has such figures
 _FEW, _SHORT = 4, 3  # more different values than that, if some have more words than that, are notes
 
 
@@ -36,6 +46,8 @@ def cancelled_rows(sheet: Sheet) -> list[bool]:
     if keys:
         statuses = _statuses(sheet, keys[0])
         _refuse_contradictions(sheet, keys, statuses)
+        if CANCELLED in statuses:
+            _ask_about_a_second_status(sheet)
         return [status == CANCELLED for status in statuses]
     _ask_about_other_columns(sheet)
     if sheet.has("performed_trip") or (is_tides(sheet) and sheet.has("actual_time")):
@@ -45,7 +57,7 @@ def cancelled_rows(sheet: Sheet) -> list[bool]:
         return [status == CANCELLED for status in statuses]
     if sheet.has("scheduled_trip") and len(sheet):
         raise sheet.error(0, "scheduled_trip", _("a TIDES table needs its schedule_relationship column."))
-    return _by_cause(sheet)
+    return _in_a_plain_list(sheet)
 
 
 def in_service_rows(sheet: Sheet, cancelled: Sequence[bool]) -> list[bool]:
@@ -98,26 +110,42 @@ def _refuse_contradictions(sheet: Sheet, keys: Sequence[str], statuses: Sequence
                 raise sheet.error(row, key, cause % {"title": sheet.title(keys[0])})
 
 
-def _by_cause(sheet: Sheet) -> list[bool]:
+def _in_a_plain_list(sheet: Sheet) -> list[bool]:
     """Some lists keep "Operated" among their causes. "Late" there may as well be why a run was cancelled."""
-    causes = sheet.texts("cause")
-    doubtful = {text for text in set(causes) if says_it_ran(text)}
-    as_status = sheet.renamed("cause", "status")
-    meanings = {
-        text: as_status.meaning(causes.index(text), "status", text, _meanings(), needed=True)
-        for text in sorted(doubtful)
-    }
+    ran = [False] * len(sheet)
+    for key in ("cause", "trip_type", "direction"):
+        texts = sheet.texts(key)
+        doubtful = sorted(text for text in set(texts) if says_it_ran(text))
+        made = {text for text in doubtful if _explained(sheet, key, texts.index(text), text) == RAN}
+        ran = [before or text in made for before, text in zip(ran, texts, strict=True)]
+    heading = heading_of_runs_made(sheet.heading)
+    if heading and len(sheet) and sheet.meaning_of_heading("status", heading, _meanings()) == RAN:
+        ran = [True] * len(sheet)
     sheet.insist()
-    return [meanings.get(text) != RAN for text in causes]
+    return [not each for each in ran]
+
+
+def _explained(sheet: Sheet, key: str, row: int, text: str) -> str | None:
+    return sheet.renamed(key, "status").meaning(row, "status", text, _meanings(), needed=True)
+
+
+def _ask_about_a_second_status(sheet: Sheet) -> None:
+    for title, values in sheet.others.items():
+        if _STATUS_TITLES.intersection(words_of(title)) and (told := sorted(filter(says_it_ran, values))):
+            raise _question(sheet, title, told[0])
 
 
 def _ask_about_other_columns(sheet: Sheet) -> None:
     is_list = not is_tides(sheet)
     for title, values in sheet.others.items():
         if value := _like_a_status(title, values, RAN if is_list else CANCELLED):
-            cause = _("the column “%(title)s” holds “%(value)s”, so it may say whether a bus ran. Say what it is.")
-            facts = {"title": shortened(title), "value": shortened(value)}
-            raise sheet.ask_about(title, ["status", "cancelled", "operated"], cause % facts)
+            raise _question(sheet, title, value)
+
+
+def _question(sheet: Sheet, title: str, value: str) -> UnknownColumns:
+    cause = _("the column “%(title)s” holds “%(value)s”, so it may say whether a bus ran. Say what it is.")
+    facts = {"title": shortened(title), "value": shortened(value)}
+    return sheet.ask_about(title, ["status", "cancelled", "operated"], cause % facts)
 
 
 def _like_a_status(title: str, values: set[str], telling: str) -> str | None:
@@ -140,9 +168,10 @@ def _like_a_status(title: str, values: set[str], telling: str) -> str | None:
 def _short_of_a_cancellation(title_words: list[str], values: set[str]) -> str | None:
     """A value which suggests that a list is of all runs, or of all incidents, and not of cancellations alone."""
     filled = sorted(values - {""})
-    has_figures = any(word.startswith(_RUNNING_TITLES) for word in title_words)
+    is_denied = bool({"not", "non"}.intersection(title_words))  # as in "Km non effettuati"
+    has_figures = not is_denied and any(word.startswith(_RUNNING_TITLES) for word in title_words)
     for value in filled:
-        if says_it_ran(value) or is_mishap(value) or (has_figures and any(map(str.isdigit, value))):
+        if says_it_ran(value) or is_mishap(value) or (has_figures and any(map(str.isdigit, value.replace("0", "")))):
             return value
     cancelled = [value for value in filled if status_of(value) == CANCELLED]
     are_labels = len(filled) <= _FEW or all(len(value.split()) <= _SHORT for value in filled)

@@ -1,5 +1,7 @@
 """The usual English and Italian words of a report. Only a whole cell that is understood counts as understood."""
 
+import re
+
 from agency.lib.search_text import words_of
 from agency.spreadsheets.headers import plain
 
@@ -12,12 +14,13 @@ _CANCELLED = {"deleted", "missed", "lost", "suppressed", "canc", "sopp", "soppr"
 _RAN = {
     *("scheduled", "added", "unscheduled", "duplicated", "replacement", "new", "performed", "operated", "operate"),
     *("completed", "complete", "ran", "run", "done", "ok", "ontime", "late", "delayed", "early", "departed"),
+    "running",
     *("effettuata", "effettuato", "eseguita", "eseguito", "svolta", "esercita", "erogata", "completata", "regolare"),
     *("partita", "inorario", "inritardo", "ritardo", "inanticipo", "aggiunta"),
 }
 _NOT = (["not"], ["non"], ["did", "not"], ["didn", "t"])
 _NOT_RUN = {"run", "operated", "operate", "performed", "departed", "effettuata", "effettuato", "eseguita", "eseguito"}
-_NOT_RUN |= {"svolta", "esercita", "erogata", "partita"}
+_NOT_RUN |= {"running", "svolta", "esercita", "erogata", "partita"}
 _MADE = {"ran", "operated", "performed", "reinstated", "effettuata", "eseguita", "svolta", "ripristinata", "revocata"}
 _DENIALS = {"no", "not", "never", "t", "non", "mai"}
 _MISHAPS = {
@@ -26,6 +29,10 @@ _MISHAPS = {
     *("limitata", "limitazione", "parziale", "parzialmente", "sostituita", "interrotta"),
 }
 _BESIDE_A_MISHAP = {*_RUN, "in", "turn", "turned", "working", "running", "start", "departure", "min", "minutes", "di"}
+_NOUNS = "trips|runs|services|journeys|corse|servizi"
+_PARTICIPLES = "operated|performed|made|completed|effettuat[ei]|eseguit[ei]|svolt[ei]|erogat[ei]|esercit[ei]"
+_RUNS_MADE = re.compile(rf"\b(?:(?:{_NOUNS}) (?:{_PARTICIPLES})|(?:{_PARTICIPLES}) (?:{_NOUNS}))\b(?! by| da)")
+_TICKS = {"✓": True, "✔": True, "☑": True, "✅": True, "✗": False, "✘": False, "☐": False, "❌": False}
 _REALTIME_CODES = {"0": RAN, "1": RAN, "2": RAN, "3": CANCELLED}
 _YES = {"yes", "y", "true", "x", "1", "si", "s", "vero"}
 _NO = {"no", "n", "false", "0", "falso"}
@@ -73,6 +80,8 @@ def status_of(text: str) -> str | None:
     words = [word for word in words if word not in _RUN] or words
     if _is_cancelled(words) or "".join(words) in {f"not{word}" for word in _NOT_RUN}:
         return CANCELLED
+    if _is_cancelled(words[:1]) and cause_of(" ".join(words[1:])):  # as in "Cancelled: no driver"
+        return CANCELLED
     return RAN if "".join(words) in _RAN else None
 
 
@@ -91,6 +100,14 @@ def says_it_ran(text: str) -> bool:
     )
 
 
+def heading_of_runs_made(heading: list[str]) -> str | None:
+    """The line above a table that calls it one of runs made, unless some line speaks of cancellations."""
+    words = words_of(" ".join(heading))
+    if _DENIALS.intersection(words) or any(_is_cancelled([word]) for word in words):
+        return None
+    return next((line for line in heading if _RUNS_MADE.search(" ".join(words_of(line)))), None)
+
+
 def is_mishap(text: str) -> bool:
     """Whether a cell names something short of a cancellation, such as a diversion, and nothing else."""
     words = {word for word in words_of(text) if word.isalpha() and not _is_cancelled([word])}
@@ -102,7 +119,8 @@ def relationship_of(text: str) -> str | None:
 
 
 def is_yes(text: str) -> bool | None:
-    word = plain(text)
+    if not (word := plain(text)):
+        return _TICKS.get(text[:1])
     return True if word in _YES else False if word in _NO else None
 
 

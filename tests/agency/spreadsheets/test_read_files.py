@@ -49,7 +49,7 @@ def test_a_column_that_is_not_there_reads_as_empty():
     ("content", "message"),
     [
         (b"", "list: the file is empty"),
-        ("date,place\n1,2", "line 1: no header row .*“trip id”, or “date” \\+ “time”.* has: “date”, “place”"),
+        ("date,place\n1,2", "line 1: no header row .*“date” \\+ “time”, or “trip id”.* has: “date”, “place”"),
         ("trip,count,Count\na,1,2", "line 1: two columns are called “count”"),
         ("trip,count\na,1\nb,1,5", "line 3: this row has 3 values, but the header has 2"),
         ('trip,count\n"a,1\nb,2\nc,3', "line 2: a quotation mark"),

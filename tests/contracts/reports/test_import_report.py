@@ -88,6 +88,18 @@ def test_rows_follow_the_feed_in_force_on_their_date(load):
     assert in_force() == ["night", "t1"]
 
 
+def test_a_correction_replaces_the_whole_month_of_an_operator_whose_id_changed_in_it(load):
+    winter = two_operators()
+    for row in (*winter.rows["agency.txt"], *winter.rows["routes.txt"]):
+        row["agency_id"] += "-winter"
+    FeedOverride.objects.create(feed=load(winter), first_date=TUESDAY, last_date=TUESDAY)
+    report("2026-11-17,coach")
+    report("2026-11-17,1-0-0800", "2026-11-18,night")
+    corrected = report("2026-11-18,night")
+    assert in_force() == ["coach", "night"]
+    assert {period.operator_id for period in corrected.periods.all()} == {"op", "op-winter"}
+
+
 def test_a_row_just_after_the_months_end_leaves_the_next_month_alone():
     report("2026-12-08,1-0-0810")
     report("2026-11-17,1,8:00,0", "2026-12-01,1,00:30,0", header="date,line,departure_time,direction")

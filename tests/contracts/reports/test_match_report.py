@@ -162,6 +162,11 @@ def test_a_broken_file_is_refused(match, lines, message):
         match(*lines)
 
 
+def test_a_file_with_unknown_titles_is_told_the_plainest_form_first(match):
+    with pytest.raises(UnknownColumns, match=r"needed: “Date” . “Line” . “Departure time”, or .* has: “Tag”, “Bus”"):
+        match("Tag,Bus", "2026-11-17,1")
+
+
 def test_an_ambiguous_date_is_asked_about(match):
     with pytest.raises(Ambiguous):
         match("date,trip_id", "03/04/2026,night")
@@ -186,6 +191,10 @@ def with_column(title, first, second):
         ("Soppressa", "", "X"),
         ("Operated", "TRUE", "FALSE"),
         ("Effettuata", "Sì", "No"),
+        ("Operated", "✓", "✗"),
+        ("Status", "Running", "Not running"),
+        ("Status", "Ran", "Cancelled - no driver"),
+        ("Stato", "Regolare", "Soppressa per sciopero"),
     ],
 )
 def test_a_status_column_says_which_rows_are_cancellations(match, title, ran, cancelled):
@@ -199,6 +208,7 @@ def test_a_status_column_says_which_rows_are_cancellations(match, title, ran, ca
         ("status", "status", "1", "Cancelled"),
         ("status", "status", "", "Cancelled"),
         ("cause", "status", "Operated", "Traffic"),
+        ("Tipo corsa", "status", "Effettuata", "Soppressa"),
     ],
 )
 def test_a_word_that_may_mean_either_is_asked_about(match, title, key, word, cancelled):
@@ -223,6 +233,9 @@ def test_a_row_with_an_actual_departure_ran(match):
         ("Final status", "A", "B"),
         ("cancel_flag", 0, 1),
         ("Done", 1, 0),
+        ("Check", "✓", "✗"),
+        ("Servizio regolare", 1, 0),
+        ("Km effettuati", 12, 0),
         ("Event", "Cancelled", ""),
         ("Type", "Short turn", "Partly cancelled"),
         ("Anomalia", "Deviata", "Ritardo 10 min"),
@@ -243,12 +256,40 @@ def test_an_unknown_column_that_looks_like_a_status_is_asked_about(match, title,
         ("Cancelled by", "Depot", "Control"),
         ("Event", "Cancelled", "Cancelled"),
         ("Shift", 0, 1),
+        ("Km non effettuati", 12, 9),
         ("Notes", "bus ran out of fuel", "driver was late for work"),
         ("Note", "non è stata effettuata per neve", ""),
     ],
 )
 def test_other_unknown_columns_leave_a_list_a_list(match, column):
     assert len(trips(match(*with_column(*column)))) == 2
+
+
+@pytest.mark.parametrize("heading", ["Corse effettuate a novembre", "Completed trips"])
+def test_a_list_headed_as_runs_made_is_asked_about(match, heading):
+    lines = heading, "date,trip_id", "2026-11-17,night"
+    with pytest.raises(UnknownWords, match=heading):
+        match(*lines)
+    assert trips(match(*lines, words={"status": {heading: "ran"}})) == []
+    with pytest.raises(UnknownWords, match=heading):
+        match(data=write_xlsx({heading: [line.split(",") for line in lines[1:]]}))
+
+
+@pytest.mark.parametrize(
+    "heading", ["Corse non effettuate", "Services operated by Town Buses", "Runs made or cancelled"]
+)
+def test_other_headings_leave_a_list_a_list(match, heading):
+    assert trips(match(heading, "date,trip_id", "2026-11-17,night")) == ["night"]
+
+
+def test_a_second_status_column_is_asked_about(match):
+    with pytest.raises(UnknownColumns, match="“Outcome” holds “Operated”"):
+        match("date,trip_id,Status,Outcome", "2026-11-17,night,Cancelled,Operated")
+
+
+def test_a_cancelled_run_with_an_actual_departure_is_pointed_out(match):
+    [found] = match("date,trip_id,status,Actual departure", "2026-11-17,night,Cancelled,0:31").matches
+    assert (found.fit, "actual departure" in found.remark) == (Fit.MATCHED, True)
 
 
 def test_two_status_columns_must_agree(match):
