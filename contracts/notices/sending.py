@@ -13,7 +13,7 @@ from agency.core.audit import Actor, audit
 from agency.core.languages import current_language
 from agency.errors import InputError
 from agency.models import Operator
-from agency.network.feeds import today
+from agency.network.feeds import feed_in_force, today
 from contracts.checking.evidence import digest as digest_of
 from contracts.core.locking import lock_fines
 from contracts.core.months import days_of
@@ -84,7 +84,8 @@ def is_running(month: datetime.date) -> bool:
 
 def days_without_record(month: datetime.date) -> int:
     """The past days that lack a record where one is expected: the terms require it, or other days have one."""
-    recorded = [bool(basis) for day, basis in record_basis(days_of(month)).items() if day < today()]
+    past = [day for day in days_of(month) if day < today() and feed_in_force(day)]
+    recorded = [bool(basis) for basis in record_basis(past).values()]
     return recorded.count(False) if any(recorded) or terms_for(month).tracked_share else 0
 
 

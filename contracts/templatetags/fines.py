@@ -10,6 +10,7 @@ from agency.lib.clock import DAY, MINUTE, format_time
 from contracts.checking.evidence import Evidence
 from contracts.decisions import reasons
 from contracts.decisions.filters import RESPONSES
+from contracts.decisions.gist import gist_of
 from contracts.findings.wording import chance_in_words
 from contracts.models.terms import CAUSES
 from contracts.statements import wording as statement_wording
@@ -21,6 +22,7 @@ register = template.Library()
 
 register.simple_tag(why)
 register.inclusion_tag("findings/evidence.html")(evidence)
+register.filter("gist", gist_of)
 register.filter("worded", reasons.worded)
 register.filter("grouped", statement_wording.grouped)
 register.filter("exact_percent", statement_wording.exact_percent)

@@ -17,10 +17,10 @@ from agency.core.roles import Role, allow
 from agency.errors import InputError
 from contracts.decisions import deciding
 from contracts.decisions.dossiers import dossier_of
+from contracts.decisions.partial_reports import reports_short_of
 from contracts.forms.findings import AnswerForm, AttachmentForm, ReviewForm, WaiverForm
 from contracts.models.findings import Finding
 from contracts.models.notices import Attachment
-from contracts.models.reports import ReportPeriod
 from contracts.notices import answers
 from contracts.reports.store import unmatched_rows
 from contracts.terms.in_force import terms_for
@@ -100,7 +100,7 @@ def detach(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _finding(pk: int) -> Finding:
-    return get_object_or_404(Finding.objects.select_related("line__operator"), pk=pk)
+    return get_object_or_404(Finding.objects.select_related("line"), pk=pk)
 
 
 def _following(finding: Finding) -> Finding | None:
@@ -127,14 +127,12 @@ def _act(
 
 
 def _page(request: HttpRequest, finding: Finding, **bound: Any) -> HttpResponse:
-    in_force = ReportPeriod.objects.filter(in_force=True, month=finding.month)
-    period = in_force.filter(operator_id=finding.line.operator.gtfs_id).select_related("report").first()
     context = {
         "finding": finding,
         "dossier": dossier_of(finding),
         "answers": list(finding.answers.reverse()),
         "attachments": finding.attachments.defer("data"),
-        "partial_report": period.report if period and period.report.may_leave_out(finding.date) else None,
+        "partial_report": reports_short_of(finding.month, [finding]).get(finding.pk),
         "terms": terms_for(finding.month),
         "following": _following(finding),
         "unmatched": unmatched_rows(finding.date, finding.date)[:10],

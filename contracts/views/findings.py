@@ -14,13 +14,15 @@ from django.views.decorators.http import require_http_methods, require_safe
 
 from agency.core.roles import Role, allow
 from agency.errors import InputError
-from contracts.core.months import months_with_records, parse_month
+from contracts.core.months import days_of, months_with_records, parse_month
 from contracts.decisions.deciding import decide, waive
 from contracts.decisions.dossiers import dossiers_in
+from contracts.decisions.partial_reports import reports_short_of
 from contracts.findings.refresh import current_check
 from contracts.forms.findings import WAIVE, BulkForm, FindingFilterForm
 from contracts.models.findings import CheckedRun, Finding
 from contracts.models.reports import ReportPeriod
+from contracts.reports.store import unmatched_rows
 from contracts.tasks.reports import request_comparison
 
 PAGE_SIZE = 100
@@ -96,6 +98,8 @@ def _list_context(request: HttpRequest, month: datetime.date) -> dict[str, Any]:
         "tab": tab,
         "next": next((each.finding for each in dossiers if each.finding.state in Finding.WAITING), None),
         "page_obj": page,
+        "not_covered": reports_short_of(month, (each.finding for each in page)),
+        "days_with_unmatched": set(unmatched_rows(month, days_of(month)[-1]).values_list("date", flat=True)),
         "can_decide": any(each.finding.can_be_reviewed for each in page),
         "can_waive": any(each.can_be_waived for each in page),
     }

@@ -18,6 +18,7 @@ from agency.spreadsheets import XLSX_TYPE
 from contracts.core.months import months_with_records
 from contracts.decisions.dossiers import dossiers_of
 from contracts.decisions.filters import RESPONSES
+from contracts.decisions.partial_reports import partial_reports
 from contracts.findings.refresh import current_check
 from contracts.forms.notices import NoticeForm, ReplyForm
 from contracts.models.notices import Answer, Notice, Reply
@@ -68,6 +69,7 @@ def notice_draft(request: HttpRequest, month: str) -> HttpResponse:
         "job": None if check else request_comparison(first_day, request.user),
         "is_running": is_running,
         "days_without_record": sending.days_without_record(first_day),
+        "partial_reports": partial_reports(first_day),
         "is_open": closed_at(first_day) is None,
         "blanks": blanks_for_notice(terms_for(first_day)),
         "earlier": Notice.objects.filter(month=first_day).defer("document"),

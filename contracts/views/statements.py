@@ -15,11 +15,13 @@ from agency.errors import InputError
 from agency.spreadsheets import XLSX_TYPE
 from contracts.core.months import months_with_records
 from contracts.decisions.dossiers import dossiers_in
+from contracts.decisions.partial_reports import partial_reports
 from contracts.forms.statements import IssueForm
 from contracts.models.findings import Finding
 from contracts.models.reports import ReportPeriod
 from contracts.models.statements import Statement
-from contracts.notices.sending import lower_fine_in_notice, not_yet_put
+from contracts.notices.sending import is_running, lower_fine_in_notice, not_yet_put
+from contracts.reports.closing import closed_at
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft
 from contracts.statements.issuing import issue
@@ -107,6 +109,7 @@ def _before_issuing(month: datetime.date) -> dict[str, object]:
     """What would weaken the statement in an appeal."""
     confirmed = [each for each in dossiers_in(month) if each.finding.state == Finding.State.CONFIRMED]
     return {
+        "partial_reports": [] if closed_at(month) or is_running(month) else partial_reports(month),
         "blanks": blanks_for_statement(terms_for(month)),
         "unsent": sum(not each.admitted_late for each in not_yet_put(month, confirmed)),
         "fine_in_notice": lower_fine_in_notice(month),

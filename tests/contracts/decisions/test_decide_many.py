@@ -1,10 +1,12 @@
 import pytest
 
 from agency.core.roles import Role
+from agency.models import Observation
+from contracts.findings.refresh import check_month
 from contracts.models.findings import Finding
 from contracts.notices.sending import send_notice
-from tests.contracts.decisions.months import confirm, more_findings, november, reply, total
-from tests.contracts.street import NOVEMBER, hide_a_run
+from tests.contracts.decisions.months import IN_TIME, confirm, more_findings, november, reply, total
+from tests.contracts.street import NOVEMBER, hide_a_run, report
 
 LIST = "/findings/?month=2026-11"
 
@@ -75,6 +77,22 @@ def test_filters_narrow_the_list_on_the_page_and_in_the_api(finding, manager, ap
     client = api(Role.MANAGER)
     for query, expected in (("response=contested", contested), ("least_chance=0.99&firm=true&line=1", finding)):
         assert [each["id"] for each in client.get(f"/api/v1/findings/?{query}").json()["results"]] == [expected.pk]
+
+
+def test_the_list_marks_what_should_be_opened_before_it_is_decided(finding, manager):
+    marks = ["See the controller", "Report may not cover this day", "Unmatched rows that day"]
+    page = manager.get(LIST).text
+    assert "Stop A, 07:55–08:26" in page
+    assert not [mark for mark in marks if mark in page]
+
+    Observation.objects.update(note="A third bus may have passed behind a lorry.")
+    report(*IN_TIME, "2026-11-17,no-such-trip,", received=finding.date)
+    check_month(NOVEMBER)
+    page = manager.get(LIST).text
+    assert [mark for mark in marks if mark in page] == marks
+    assert "The report in force may not cover this day" in manager.get(finding.get_absolute_url()).text
+    for draft in ("/notices/draft/2026-11/", "/statements/2026-11/"):
+        assert "may not cover the whole month" in manager.get(draft).text
 
 
 def test_the_api_decides_several_or_none(finding, api):
