@@ -2,19 +2,19 @@
 
 import datetime
 from decimal import Decimal
+from functools import partial
 
 import pytest
 from django.utils import timezone
 
-from agency.lib.clock import format_time, parse_time
+from agency.lib.clock import parse_time
 from agency.models import Observation
 from contracts.models.records import RecordPart
 from contracts.notices.sending import send_notice
 from contracts.quality.measuring import measure_month
-from contracts.records.importing import import_record
 from contracts.statements.issuing import issue
 from contracts.statements.wording import charge_lines
-from tests.contracts.decisions.months import confirm, november, total
+from tests.contracts.decisions.months import confirm, load_record, november, total
 from tests.contracts.street import NOVEMBER, hide_a_run, report, visit
 from tests.contracts.terms.changes import change
 
@@ -25,25 +25,7 @@ STARTS = [f"0{hour}{minute}0" for hour in (8, 9) for minute in range(6)]
 
 @pytest.fixture
 def record(tmp_path):
-    """Imports a day's runs from A to C, each given as its start and its minutes late. `short` ones end at B."""
-
-    def load(delays, *, short=(), date="2026-11-17"):
-        trips = ["service_date,trip_id_performed,trip_id_scheduled,vehicle_id"]
-        calls = [
-            "service_date,trip_id_performed,trip_stop_sequence,stop_id,actual_departure_time,schedule_relationship"
-        ]
-        for start, late in delays.items():
-            trips.append(f"{date},{start},1-0-{start},{start}")
-            for place, stop in enumerate("ABC"):
-                time = format_time(parse_time(f"{start[:2]}:{start[2:]}") + 300 * place + 60 * late + 7 * place + 5)
-                served = ",Skipped" if stop == "C" and start in short else f"{date}T{time},Scheduled"
-                calls.append(f"{date},{start},{place + 1},{stop},{served}")
-        files = {"trips_performed.csv": trips, "stop_visits.csv": calls}
-        for name, rows in files.items():
-            (tmp_path / name).write_text("\n".join(rows))
-        import_record([(tmp_path / name, name) for name in files])
-
-    return load
+    return partial(load_record, tmp_path)
 
 
 def grounds(name):
