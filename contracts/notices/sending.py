@@ -115,20 +115,25 @@ def send_notice(
             raise InputError(_("The month has changed since this draft was made. Look at it again before sending it."))
         if not document["fingerprints"]:
             raise InputError(_("This month has no finding or query that is still to be put to the operator."))
-        last = Notice.objects.filter(month=month).defer("document").first()
-        notice = Notice.objects.create(
-            month=month,
-            version=last.version + 1 if last else 1,
-            sent_by=user.get_username() if user else "",
-            answer_by=answer_by or earliest,
-            language=document["letter"]["language"],
-            note=Anonymiser([])(note.strip()),
-            document=document,
-        )
+        notice = as_sent_today(month, document, answer_by)
+        notice.sent_by, notice.note = user.get_username() if user else "", Anonymiser([])(note.strip())
+        notice.save()
         notice.findings.set(map(int, document["fingerprints"]))
         counts = {"findings": len(document["findings"]), "queries": len(document["queries"])}
         audit(user, "sent", notice, answer_by=notice.answer_by.isoformat(), **counts)
     return notice
+
+
+def as_sent_today(month: datetime.date, document: NoticeDocument, answer_by: datetime.date | None = None) -> Notice:
+    """The notice that a draft would become. It is not saved."""
+    last = Notice.objects.filter(month=month).defer("document").first()
+    return Notice(
+        month=month,
+        version=last.version + 1 if last else 1,
+        answer_by=answer_by or earliest_answer_date(month),
+        language=document["letter"]["language"],
+        document=document,
+    )
 
 
 def _is_query(finding: Finding) -> bool:

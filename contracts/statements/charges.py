@@ -1,11 +1,12 @@
 """The charges beside the fines for misses, and the yearly cap."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 from decimal import ROUND_DOWN, Decimal
 
 from contracts.checking import fines
+from contracts.checking.runs import RunKey
 from contracts.decisions.dossiers import runs_meant_by
 from contracts.models.statements import Statement
 from contracts.models.terms import Terms
@@ -22,11 +23,19 @@ def share_of(part: int, whole: int) -> str:
     return str((Decimal(part) / whole).quantize(_SHARE_PLACES, ROUND_DOWN))
 
 
-def km_charge(price: Decimal, misses: Misses, short_runs: Sequence[ShortRun]) -> Kilometres:
-    lengths = Lengths()
-    parts = [lengths.least(runs_meant_by(admission.row)) for admission in misses.reported]
-    parts += [lengths.least(each.dossier.runs, each.fined + each.unlisted) for each in misses.caught]
-    missed, short = sum(parts, Decimal(0)), sum((Decimal(run["km"]) for run in short_runs), Decimal(0))
+def missed_lengths(misses: Misses) -> dict[RunKey | int, str]:
+    """The kilometres of each reported miss by its run, and of each confirmed finding by its id."""
+    lengths, found = Lengths(), dict[RunKey | int, str]()
+    for admission in misses.reported:
+        found[admission.run] = str(lengths.least(runs_meant_by(admission.row)))
+    for each in misses.caught:
+        found[each.dossier.finding.pk] = str(lengths.least(each.dossier.runs, each.fined + each.unlisted))
+    return found
+
+
+def km_charge(price: Decimal, missed_km: Iterable[str], short_runs: Sequence[ShortRun]) -> Kilometres:
+    missed = sum(map(Decimal, missed_km), Decimal(0))
+    short = sum((Decimal(run["km"]) for run in short_runs), Decimal(0))
     return {
         "missed": str(missed),
         "turned_short": str(short),

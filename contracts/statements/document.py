@@ -127,6 +127,7 @@ class Miss(TypedDict):
     excused: bool
     admitted_late: NotRequired[bool]
     excuse_rejected: NotRequired[str]  # the reason
+    km: NotRequired[str | None]  # deducted for it
 
 
 class ShortRun(TypedDict):
@@ -136,6 +137,14 @@ class ShortRun(TypedDict):
     trip_start: int
     km: str  # left out
     source: str  # record or sightings
+
+
+class RecordDay(TypedDict):
+    date: str
+    claimed: int
+    tracked: int
+    departures: int
+    on_time: int
 
 
 class Response(TypedDict):
@@ -168,6 +177,7 @@ class Case(TypedDict):
     admitted_late: NotRequired[int]
     waived: NotRequired[int]  # so many count as reported misses, and not in `fined`
     waiver: NotRequired[str]  # the reason
+    km: NotRequired[str | None]  # deducted for its runs, apart from those that are listed as reported misses
 
 
 class ScenarioCost(TypedDict):
@@ -208,6 +218,7 @@ class Document(TypedDict):
     tracking_charge: NotRequired[Shortfall | None]
     cap: NotRequired[Cap | None]
     short_runs: NotRequired[list[ShortRun]]
+    record_days: NotRequired[list[RecordDay]]  # what the two penalties add up from
     notices: NotRequired[list[NoticeSent]]
     replaces: NotRequired[Replaced | None]
     pay_by: NotRequired[str | None]  # None in a draft

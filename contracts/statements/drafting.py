@@ -28,7 +28,7 @@ from contracts.reports.store import unmatched_rows
 from contracts.statements import document as frozen
 from contracts.statements import measured
 from contracts.statements.cases import Anonymiser, case_of
-from contracts.statements.charges import cap_on, km_charge, share_of
+from contracts.statements.charges import cap_on, km_charge, missed_lengths, share_of
 from contracts.statements.document import Caveat, Document, LineTotal, Miss, NoticeSent, Replaced, ScenarioCost
 from contracts.statements.letters import letter_of
 from contracts.statements.misses import Misses, misses_in
@@ -52,7 +52,8 @@ def draft(check: MonthCheck, language: str = "") -> Document:
     counts = {"scheduled": scheduled, "reported": reported - excused, "hidden": misses.hidden}
     bill = _fines(terms).bill(**counts)
     short_runs = measured.turned_short(month, lines, misses) if terms.km_deduction else []
-    deduction = km_charge(terms.km_deduction, misses, short_runs) if terms.km_deduction else None
+    km = missed_lengths(misses) if terms.km_deduction else {}
+    deduction = km_charge(terms.km_deduction, km.values(), short_runs) if terms.km_deduction else None
     punctuality, tracking = measured.punctuality_charge(month, terms), measured.tracking_charge(month, terms, lines)
     owed = bill.total + sum(Decimal(penalty["amount"]) for penalty in (punctuality, tracking) if penalty)
     cap = cap_on(month, terms, owed)
@@ -63,7 +64,10 @@ def draft(check: MonthCheck, language: str = "") -> Document:
         caveat_texts = [caveat_text(caveat) for caveat in caveats]
         hidden = [case_of(each.dossier, anonymous, fined=each.fined, waived=each.waived) for each in misses.caught]
         seen_anyway = [case_of(each, anonymous) for each in dossiers if each.finding.state == Finding.State.FLAGGED]
-    listed = [_miss(each, anonymous) for each in misses.reported] + [_unlisted(*each) for each in misses.unlisted]
+    for case in hidden:
+        case["km"] = km.get(case["id"])
+    listed = [_miss(each, km.get(each.run), anonymous) for each in misses.reported]
+    listed += [_unlisted(*each) for each in misses.unlisted]
     return {
         "format": frozen.FORMAT,
         "month": f"{month:%Y-%m}",
@@ -90,6 +94,7 @@ def draft(check: MonthCheck, language: str = "") -> Document:
         "lines": _line_totals(month, lines, tallies, misses, line_of),
         "misses": sorted(listed, key=lambda miss: (miss["date"], miss["trip_id"].split(" / ")[0], miss["trip_start"])),
         "short_runs": short_runs,
+        "record_days": measured.record_days(month, lines) if punctuality or tracking else [],
         "hidden": hidden,
         "seen_anyway": seen_anyway,
         "visits": check.visits,
@@ -187,7 +192,7 @@ def _line_totals(
     ]
 
 
-def _miss(admission: Admission, anonymous: Anonymiser) -> Miss:
+def _miss(admission: Admission, km: str | None, anonymous: Anonymiser) -> Miss:
     row = admission.row
     return {
         "date": row.date.isoformat(),
@@ -199,6 +204,7 @@ def _miss(admission: Admission, anonymous: Anonymiser) -> Miss:
         "excused": admission.is_excused,
         "admitted_late": admission.is_late,
         "excuse_rejected": anonymous(admission.rejection.reason) if admission.rejection else "",
+        "km": km,
     }
 
 
@@ -214,6 +220,7 @@ def _unlisted(finding: Finding, run: RunKey) -> Miss:
         "excused": False,
         "admitted_late": True,
         "excuse_rejected": "",
+        "km": None,
     }
 
 

@@ -13,7 +13,7 @@ from contracts.core.locking import lock_fines
 from contracts.findings.refresh import current_check
 from contracts.models.statements import Statement
 from contracts.statements.cases import Anonymiser
-from contracts.statements.document import substance
+from contracts.statements.document import Document, substance
 from contracts.statements.drafting import draft
 from contracts.statements.readiness import make_ready
 
@@ -34,16 +34,21 @@ def issue(month: datetime.date, user: Actor, *, note: str = "", digest: str = ""
             raise InputError(_("Nothing has changed since statement %(last)s was issued.") % {"last": last})
         if last and not note.strip():
             raise InputError(_("Say why statement %(last)s is being corrected.") % {"last": last})
-        document["pay_by"] = (today() + datetime.timedelta(days=document["letter"]["days_to_pay"])).isoformat()
-        statement = Statement.objects.create(
-            month=month,
-            version=last.version + 1 if last else 1,
-            issued_by=user.get_username() if user else "",
-            note=Anonymiser([])(note.strip()),
-            currency=document["currency"],
-            total=Decimal(document["total"]),
-            digest=substance(document),
-            document=document,
-        )
+        statement = as_issued_today(month, document, last)
+        statement.issued_by, statement.note = user.get_username() if user else "", Anonymiser([])(note.strip())
+        statement.save()
         audit(user, "issued", statement, total=statement.total, currency=statement.currency, note=statement.note)
     return statement
+
+
+def as_issued_today(month: datetime.date, document: Document, last: Statement | None) -> Statement:
+    """The statement that a draft would become. It is not saved."""
+    pay_by = today() + datetime.timedelta(days=document["letter"]["days_to_pay"])
+    return Statement(
+        month=month,
+        version=last.version + 1 if last else 1,
+        currency=document["currency"],
+        total=Decimal(document["total"]),
+        digest=substance(document),
+        document={**document, "pay_by": pay_by.isoformat()},
+    )

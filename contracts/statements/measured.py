@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,13 +15,14 @@ from contracts.core.months import days_of
 from contracts.core.timetables import Timetables
 from contracts.decisions.dossiers import runs_meant_by
 from contracts.decisions.excuses import admissions_in
-from contracts.models.records import RecordPart
+from contracts.models.records import RecordPart, ReviewedDay
 from contracts.models.terms import Terms
 from contracts.quality import charges as quality
+from contracts.quality.measures.punctuality import Punctuality
 from contracts.quality.measures.shares import Share
 from contracts.quality.record_summary import record_summary
 from contracts.statements.charges import share_of, shortfall
-from contracts.statements.document import Shortfall, ShortRun
+from contracts.statements.document import RecordDay, Shortfall, ShortRun
 from contracts.statements.kilometres import kilometres
 from contracts.statements.misses import Misses
 
@@ -64,21 +65,40 @@ def tracking_charge(month: datetime.date, terms: Terms, lines: Sequence[Line]) -
     if terms.tracked_share is None or terms.tracking_fine is None:
         return None
     tracked = quality.tracked_share(month)
-    unrecorded = _runs_by_day_without_record(month, {line.pk for line in lines})
+    unrecorded = _runs_by_day_without_record(month, lines)
     share = (tracked.share if tracked else Share()) + Share(0, unrecorded.total())
     return {**shortfall(terms.tracked_share, terms.tracking_fine, share), "days_without_record": len(unrecorded)}
 
 
-def _runs_by_day_without_record(month: datetime.date, lines: Collection[int]) -> Counter[datetime.date]:
+def record_days(month: datetime.date, lines: Sequence[Line]) -> list[RecordDay]:
+    """Empty in a month with no record. Call it after a charge, which measures the month."""
+    days = {day.date: day.tracked for day in record_summary(month).days}
+    figures = dict(ReviewedDay.objects.filter(date__in=days).values_list("date", "figures__punctuality"))
+    if days:
+        days |= {date: Share(0, runs) for date, runs in _runs_by_day_without_record(month, lines).items()}
+    punctual = {date: Punctuality(**figures.get(date, {})).share for date in days}
+    return [
+        {
+            "date": date.isoformat(),
+            "claimed": tracked.sample,
+            "tracked": tracked.count,
+            "departures": punctual[date].sample,
+            "on_time": punctual[date].count,
+        }
+        for date, tracked in sorted(days.items())
+    ]
+
+
+def _runs_by_day_without_record(month: datetime.date, lines: Sequence[Line]) -> Counter[datetime.date]:
     """None in a month that Stopcheck polled, since the silence may then be its own."""
     days = days_of(month)
     if RecordPart.objects.filter(date__in=days, source=RecordPart.Source.POLLED).exists():
         return Counter()
     recorded = {day.date for day in record_summary(month).days if day.tracked.sample}
-    timetable_on, scheduled = Timetables(), Counter[datetime.date]()
+    pks, timetable_on, scheduled = {line.pk for line in lines}, Timetables(), Counter[datetime.date]()
     for date in days:
         if date < today() and date not in recorded and (timetable := timetable_on(date)):
             day, ids = timetable.day(date), ids_on(date)
-            covered = np.array([ids.line_pk.get(line.id) in lines for line in timetable.lines])[day.run_line]
+            covered = np.array([ids.line_pk.get(line.id) in pks for line in timetable.lines])[day.run_line]
             scheduled[date] = int((covered & (day.run_twin == np.arange(day.run_count))).sum())
     return scheduled - Counter(admission.run.date for admission in admissions_in(month))

@@ -12,7 +12,7 @@ from agency.spreadsheets import Percent, write_xlsx
 from contracts.decisions.reasons import worded
 from contracts.models.statements import Statement
 from contracts.models.terms import Terms
-from contracts.statements.document import Case, Document
+from contracts.statements.document import Case, Document, Miss
 from contracts.statements.evidence_rows import evidence_rows
 from contracts.statements.wording import cause_name, charge_lines, response_text
 
@@ -34,6 +34,8 @@ def workbook(statement: Statement) -> bytes:
         }
         if document.get("short_runs"):
             sheets[_("Runs turned short")] = _short_runs(document)
+        if document.get("record_days"):
+            sheets[_("Record by day")] = _record_days(document)
         return write_xlsx(sheets)
 
 
@@ -97,11 +99,11 @@ def _lines(document: Document) -> _Rows:
 
 def _misses(document: Document) -> _Rows:
     has_letter = "letter" in document
-    further = (_("Admitted late"), _("Why the excuse is rejected")) if has_letter else ()
+    further = (_("Admitted late"), _("Why the excuse is rejected"), _("Kilometres")) if has_letter else ()
     yield _("Date"), _("Line"), _("Towards"), _("Trip"), _("Start"), _("Cause"), _("Excused"), *further
     for miss in document["misses"]:
         run = miss["line"], miss["headsign"], miss["trip_id"], format_time(miss["trip_start"])
-        facts = (_yes(miss["admitted_late"]), miss["excuse_rejected"]) if has_letter else ()
+        facts = (_yes(miss["admitted_late"]), miss["excuse_rejected"], _km(miss)) if has_letter else ()
         yield _date(miss["date"]), *run, cause_name(miss["cause"], document) or None, _yes(miss["excused"]), *facts
 
 
@@ -113,12 +115,19 @@ def _short_runs(document: Document) -> _Rows:
         yield *which, Decimal(run["km"]), sources[run["source"]]
 
 
+def _record_days(document: Document) -> _Rows:
+    yield _("Date"), _("Runs claimed"), _("Runs tracked"), _("Departures recorded"), _("Departures on time")
+    for day in document["record_days"]:
+        yield _date(day["date"]), day["claimed"], day["tracked"], day["departures"], day["on_time"]
+
+
 def _cases(document: Document, cases: Sequence[Case]) -> _Rows:
     has_letter = "letter" in document
     titles = [_("Finding"), _("Date"), _("Line"), _("Towards"), _("Runs"), _("How many of them"), _("Fined")]
     titles += [_("Reviewed by"), _("Reviewed on"), _("Reason")]
     if has_letter:
         titles += [_("Chance"), _("Why"), _("Answer"), _("The operator's reason"), _("Admitted late"), _("Waived")]
+        titles.append(_("Kilometres"))
     yield titles
     for case in cases:
         runs = "; ".join(f"{trip_id} ({format_time(start)})" for trip_id, start in case["runs"])
@@ -133,7 +142,12 @@ def _cases(document: Document, cases: Sequence[Case]) -> _Rows:
 
 def _hearing(case: Case) -> Sequence[object]:
     chance, response = None if case["chance"] is None else Percent(case["chance"]), case["response"]
-    return chance, case["why"], response_text(response), response["reason"], case["admitted_late"], case["waived"]
+    answer = response_text(response), response["reason"], case["admitted_late"], case["waived"]
+    return chance, case["why"], *answer, _km(case)
+
+
+def _km(missed: Case | Miss) -> Decimal | None:
+    return Decimal(km) if (km := missed.get("km")) else None
 
 
 def _yes(fact: bool) -> str:

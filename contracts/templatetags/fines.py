@@ -41,6 +41,15 @@ def amount(value: str | Decimal, currency: str) -> str:
 
 
 @register.filter
+def in_column(value: str | Decimal, document: Document) -> str:
+    """An amount among a statement's charges. If one of them has cents, all show them."""
+    written, size = amount(value, document["currency"]), abs(float(value))
+    if size % 1 or not any(line.amount % 1 for line in statement_wording.charge_lines(document)):
+        return written
+    return written.replace(wording.figure(size, 0), wording.figure(size, 2))
+
+
+@register.filter
 def signed_amount(value: str, currency: str) -> str:
     return f"+{amount(value, currency)}" if Decimal(value) > 0 else amount(value, currency)
 

@@ -50,6 +50,9 @@ def notice_draft(request: HttpRequest, month: str) -> HttpResponse:
     first_day = month_or_404(month)
     check, is_running = current_check(first_day), sending.is_running(first_day)
     document = sending.draft_notice(first_day) if check else None
+    if document and "preview" in request.GET:
+        unsaved = {"notice": sending.as_sent_today(first_day, document), "is_draft": True, "back": request.path}
+        return render(request, "fines/letters/notice.html", {**unsaved, "month": first_day, "document": document})
     posted = request.POST if request.method == "POST" else None
     form = NoticeForm(posted, is_running=is_running, initial={"answer_by": sending.earliest_answer_date(first_day)})
     if form.is_valid():

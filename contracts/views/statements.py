@@ -24,7 +24,7 @@ from contracts.notices.sending import is_running, lower_fine_in_notice, not_yet_
 from contracts.reports.closing import closed_at
 from contracts.statements.document import substance
 from contracts.statements.drafting import draft
-from contracts.statements.issuing import issue
+from contracts.statements.issuing import as_issued_today, issue
 from contracts.statements.letters import blanks_for_statement
 from contracts.statements.readiness import ready_check, request_readying
 from contracts.statements.workbook import workbook
@@ -61,6 +61,10 @@ def statement_draft(request: HttpRequest, month: str) -> HttpResponse:
     context: dict[str, object] = {"month": first_day, "last": last, "form": form}
     if check := ready_check(first_day):
         document = draft(check)
+        if (part := request.GET.get("preview")) in ("statement", "annex"):
+            unsaved = as_issued_today(first_day, document, last)
+            context |= {"statement": unsaved, "document": unsaved.document, "is_draft": True, "back": request.path}
+            return render(request, f"fines/letters/{part}.html", context)
         context |= {"document": document, "digest": substance(document), **_before_issuing(first_day)}
     else:
         context["job"] = request_readying(first_day, request.user)

@@ -5,6 +5,7 @@ import pytest
 
 from agency.network.feeds import today
 from contracts.findings.refresh import check_month
+from contracts.reports.closing import closed_at
 from contracts.statements.drafting import draft
 from contracts.statements.issuing import issue
 from contracts.statements.wording import charge_lines
@@ -23,6 +24,7 @@ def test_every_kilometre_of_a_missed_run_is_deducted_even_if_it_is_excused():
     change(km_deduction=Decimal(3), excused_causes=["traffic"])
     charge = november()["km_charge"]
     assert float(charge["count"]) == pytest.approx(3 * 2, rel=0.005)  # three runs of 2 km
+    assert Decimal(charge["count"]) == sum(Decimal(each["km"]) for each in november()["misses"] + november()["hidden"])
     assert Decimal(charge["amount"]) == round(3 * Decimal(charge["count"]), 2)
     assert total() == 10_150 + Decimal(charge["amount"]) == sum(line.amount for line in charge_lines(november()))
 
@@ -76,6 +78,20 @@ def test_the_letter_says_who_what_and_by_when_and_a_correction_gives_the_differe
     letter = manager.get(f"{issue(NOVEMBER, None, note='Confirmed.').get_absolute_url()}print/").text
     for expected in ("€10,300", "Total of statement 2026-11/1", "+€10,000", "Reason for the correction: Confirmed."):
         assert expected in letter
+
+
+def test_each_document_can_be_read_before_it_is_issued(manager):
+    confirm(hide_a_run()[1])
+    previews = {
+        "/notices/draft/2026-11/?preview": "Notice of findings, November 2026",
+        "/statements/2026-11/?preview=statement": "Pay <strong>€10,300</strong> by",
+        "/statements/2026-11/?preview=annex": "Evidence of the hidden misses",
+    }
+    for address, expected in previews.items():
+        page = manager.get(address).text
+        assert expected in page
+        assert "This has not been issued." in page
+    assert closed_at(NOVEMBER) is None
 
 
 def test_a_letter_keeps_the_language_chosen_for_it(manager):

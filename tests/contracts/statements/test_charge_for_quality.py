@@ -1,9 +1,11 @@
 """The charges that rest on the operator's record, or on sightings where there is none."""
 
 import datetime
+import io
 from decimal import Decimal
 from functools import partial
 
+import openpyxl
 import pytest
 from django.utils import timezone
 
@@ -14,6 +16,7 @@ from contracts.notices.sending import send_notice
 from contracts.quality.measuring import measure_month
 from contracts.statements.issuing import issue
 from contracts.statements.wording import charge_lines
+from contracts.statements.workbook import workbook
 from tests.contracts.decisions.months import confirm, load_record, november, total
 from tests.contracts.street import NOVEMBER, hide_a_run, report, visit
 from tests.contracts.terms.changes import change
@@ -49,7 +52,10 @@ def test_punctuality_is_charged_for_whole_points_by_the_record_and_a_later_one_c
     record({"0800": 1, "0820": 2, "0830": 9})
     charge = november()["punctuality_charge"]
     assert (charge["met"], charge["measured"], charge["count"], charge["amount"]) == (4, 6, 23, "2300.00")
-    assert issue(NOVEMBER, None).total == 300 + 2300
+    statement = issue(NOVEMBER, None)
+    assert statement.total == 300 + 2300
+    by_day = openpyxl.load_workbook(io.BytesIO(workbook(statement)))["Record by day"]
+    assert [row[3:] for row in by_day.iter_rows(min_row=2, values_only=True) if row[3]] == [(6, 4)]
     record({"0800": 1, "0820": 2, "0830": 1})
     assert november()["punctuality_charge"] == charge
 
@@ -79,6 +85,7 @@ def test_days_that_are_left_out_of_the_record_count_as_not_tracked(record, monke
     charge = november()["tracking_charge"]
     assert (charge["met"], charge["measured"], charge["days_without_record"]) == (12, 25 + 25, 1)
     assert charge["count"] == 50 - 24
+    assert [(day["claimed"], day["tracked"]) for day in november()["record_days"]] == [(25, 0), (25, 12)]
     assert "No record came in time for 1 day" in manager.get("/statements/2026-11/").text
 
     RecordPart.objects.update(source="polled")  # the silence may be Stopcheck's own
