@@ -40,13 +40,15 @@ def goals_of(model: DayModel, seed: int) -> Goals:
         requirements=[requirement_of(model, request) for request in inputs.requests],
         exemption_needed=closed,
         reserve=rules.reserve_minutes,
-        run_lateness=_run_lateness(model) if rules.lateness_weight else None,
+        run_lateness=run_lateness(model),
         lateness_weight=rules.lateness_weight,
     )
 
 
-def _run_lateness(model: DayModel) -> Ints:
+def run_lateness(model: DayModel) -> Ints | None:
     """By its line and the hour in which it starts. Where nothing is known of those, the network's median stands in."""
+    if not model.inputs.rules.lateness_weight:
+        return None
     day, delays, index = model.day, model.inputs.delays, model.inputs.timetable.line_index
     usual = float(np.median(list(delays.values()))) if delays else _USUAL_LATENESS
     lateness = np.full((len(model.inputs.timetable.lines), 24), usual)

@@ -106,8 +106,7 @@ def on_real_departures(
         )
     baseline = search.itinerary(search.with_requirements_of(search.trimmed(greedy.routes, like=draft), draft))
     met = {index for stay in itinerary.stays for index in stay.requests}
-    unmet = {request: goals.requirements[index] for index, request in enumerate(inputs.requests) if index not in met}
-    left_out = explain_left_out(model, goals, unmet)
+    left_out = explain_left_out(model, [request for index, request in enumerate(inputs.requests) if index not in met])
     return DayPlan(model, seed, result, itinerary, greedy, baseline, failures.parts, left_out)
 
 

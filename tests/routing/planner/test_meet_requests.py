@@ -7,7 +7,7 @@ from agency.lib.clock import HOUR, MINUTE
 from routing.planner.inputs.day import Done
 from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.requests import Reason
-from tests.feeds import TUESDAY, Feed
+from tests.feeds import TUESDAY, Feed, town
 from tests.routing.journeys.towns import at
 from tests.routing.planner.days import TOWN, duty, lasting, line_ids, met, planned, reasons, span, stop_ids
 
@@ -72,6 +72,13 @@ def loop_that_passes_twice():
     feed = Feed().stop("X").stop("Near", 300, 0).stop("Far", 9000, 0).stop("End", 12_000, 0).stop("Yard", 9000, 100)
     feed.frequent("1", "X Near").trip("back", "3", "Far 10:40, X 11:00")
     return feed.trip("loop", "2", "X 9:10, Yard 9:30, End 9:40, Far 9:50")
+
+
+def test_a_night_run_that_the_feed_lists_under_the_next_day_gets_its_shift_named():
+    timetable = town().trip("owl", "night", "X 1:40, E1 1:45").read()
+    [why] = planned([{"stop": "X", "line": "night", "span": span("25:40")}], timetable=timetable).left_out.values()
+    assert why.reason is Reason.OUTSIDE_SHIFTS
+    assert why.shift[0] <= at("25:35") < at("25:55") <= why.shift[1]
 
 
 @pytest.mark.parametrize("timing", [{}, {"span": span("9:50")}])
