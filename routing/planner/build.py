@@ -79,11 +79,12 @@ def build_model(inputs: DayInputs, progress: Progress = silent, travel_times: Tr
     network = Network(timetable, day, office, inputs.travel)
     travel = _travel(inputs, network, node_stops, travel_times or TravelTimes(), progress)
 
-    lines = score_lines(inputs, day, services)
     nearby = stops_within_sight(timetable, day, rules, inputs.parted_stops, call_counts)
     a_minute = runs.worth_a_minute(inputs, day, call_counts, nearby, node_stops)
+    given_up = runs.runs_given_up(inputs, a_minute)
+    lines = score_lines(inputs, day, services, given_up)
     scored_at = [[lines[at] for at in lines_at[stop]] for stop in node_stops]
-    prizes = price_stops(inputs, node_stops, scored_at, pairs, travel, runs.runs_given_up(inputs, a_minute))
+    prizes = price_stops(inputs, node_stops, scored_at, pairs, travel, given_up)
     stays = [runs.stays_with_runs(inputs, own, rate) for own, rate in zip(prizes, a_minute.tolist(), strict=True)]
     needed = _exemptions_needed(inputs, np.array([-1, *node_stops])[pairs])
     closed = {*needed, *(timetable.stop_index.get(stop) for stop in inputs.banned_stops)}

@@ -11,7 +11,9 @@ from routing.planner.instance.graph import Table
 
 Floats = NDArray[np.float64]
 
-_HEAD_START = 0.75  # of the target period: a stop that was never covered has waited for longer than the records show
+# A stop that was never covered has waited for longer than the records show, by this share of the target period.
+_HEAD_START = 0.75
+_HEAD_START_WITH_RUNS = 0.35  # covering then costs runs, so a new site takes the whole period for it
 _MOST_OVERDUE = 1.3  # target periods. Where the hours cannot cover the network, the bonus must not take over the plan
 _DENSITY = 0.5  # at 0 an area's bonus grows with its number of stops, and at 1 not at all
 _REMOTENESS_RANGE = (0.25, 3.0)
@@ -78,7 +80,8 @@ def _periods_waited(inputs: DayInputs, days: int | None) -> float:
     if days is not None:
         return min(days / period, _MOST_OVERDUE)
     on_record = days_since(inputs.history.began, inputs.date)
-    return 0.0 if on_record is None else min(on_record / period + _HEAD_START, _MOST_OVERDUE)
+    head_start = _HEAD_START_WITH_RUNS if inputs.rules.runs_weight else _HEAD_START
+    return 0.0 if on_record is None else min(on_record / period + head_start, _MOST_OVERDUE)
 
 
 def _remoteness(inputs: DayInputs, areas: Areas, watched: NDArray[np.bool_], travel: NDArray[np.integer]) -> Floats:

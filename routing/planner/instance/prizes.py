@@ -18,6 +18,8 @@ from routing.planner.instance import coverage
 from routing.planner.instance.graph import Table, hops
 from routing.planner.instance.scope import LineService
 
+_LINE_SHARE = 0.5  # of the runs given up for an area: a line can be checked at any of its stops
+
 
 @dataclass(frozen=True)
 class ScoredLine:
@@ -42,8 +44,13 @@ class StopPrizes:
     days_since_visited: int | None
 
 
-def score_lines(inputs: DayInputs, day: ServiceDay, services: Sequence[LineService]) -> list[ScoredLine]:
-    """Score the frequent lines. One that is in scope only because it is required earns nothing."""
+def score_lines(
+    inputs: DayInputs, day: ServiceDay, services: Sequence[LineService], runs_given_up: float = 0
+) -> list[ScoredLine]:
+    """Score the frequent lines. One that is in scope only because it is required earns nothing.
+
+    A neglected line's bonus has to outweigh the `runs_given_up` for it.
+    """
     rules = inputs.rules
     frequent = [service for service in services if service.frequent]
     ids = [inputs.timetable.lines[service.line].id for service in frequent]
@@ -63,9 +70,8 @@ def score_lines(inputs: DayInputs, day: ServiceDay, services: Sequence[LineServi
         days = days_since(inputs.history.lines.get(line_id), inputs.date)
         left = recency(days) if rules.recency_discount else 1
         bonus = rules.line_neglect_weight * coverage.line_neglect(inputs, days)
-        scored[service.line] = ScoredLine(
-            service, weight, count is None, score, round(unit * (weight * left + bonus)), round(unit * weight)
-        )
+        prize = round(unit * (weight * left + bonus) + (_LINE_SHARE * bonus * runs_given_up if unit else 0))
+        scored[service.line] = ScoredLine(service, weight, count is None, score, prize, round(unit * weight))
     return [scored.get(service.line) or ScoredLine(service) for service in services]
 
 

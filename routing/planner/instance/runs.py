@@ -22,7 +22,8 @@ BAND = 2 * HOUR
 
 _CELL_FALL, _BAND_FALL = 1.2, 1.2  # how steeply worth falls with a cell's and a band's rate of being watched
 _WATCHED_ITSELF = 0.5  # what is left of a run's worth if that very run was watched
-_BUSY_STOP, _GIVEN_UP = 0.9, 0.5  # a quantile of the stops, and the share of its runs that the neglect bonus makes up
+# A quantile of the stops, and how many times its runs the neglect bonus makes up for: plans choose far busier ones.
+_BUSY_STOP, _GIVEN_UP = 0.9, 2.5
 _HIGHEST_RATE = 20  # times the network's. After a day or two on record a rate can be in the hundreds
 
 
@@ -34,23 +35,27 @@ def run_keys(timetable: Timetable, day: ServiceDay, runs: Sequence[int] | NDArra
 
 
 def run_worth(inputs: DayInputs, day: ServiceDay, call_counts: Flags, seed: int | None = None) -> Floats:
-    """The prize for watching each run: nothing for one outside the contract, or watched already today.
+    """The prize for watching each run: nothing for one outside the contract, a second listing, or one watched today.
 
     The `seed` draws the secret noise. The instance has none, so that it can be shown.
     """
     rules, prizes = inputs.rules, np.zeros(day.run_count)
     runs = np.unique(day.call_run[call_counts])
+    runs = runs[day.run_twin[runs] == runs]
     if not len(runs):
         return prizes
     keys = run_keys(inputs.timetable, day, runs)
     if rules.objective is Objective.COUNTING:
         prizes[runs] = PRIZE_SCALE
     else:
-        worth = _by_neglect(inputs, keys)
+        # Runs that no shift reaches are never watched. Beside them, all the others would look well watched already.
+        within_reach = np.isin(runs, day.call_run[call_counts & (_shifts_out(inputs, day) > 0)])
+        within_reach |= not within_reach.any()
+        worth = _by_neglect(inputs, keys, within_reach)
         if seed is not None:
             cells = np.unique([_cell(key) for key in keys], axis=0, return_inverse=True)[1].ravel()
             worth *= np.random.default_rng(seed).lognormal(0, rules.runs_noise, cells.max() + 1)[cells]
-        prizes[runs] = rules.runs_weight * worth / worth.mean()
+        prizes[runs] = rules.runs_weight * worth / worth[within_reach].mean()
     if inputs.done:
         prizes[runs[[key in inputs.done.runs for key in keys]]] = 0
     return prizes
@@ -62,8 +67,7 @@ def worth_a_minute(
     """For each stop, the worth of the runs that pass there and within sight, in a mean minute of the shifts."""
     if not inputs.rules.runs_weight:
         return np.zeros(len(stops))
-    shifts_out = sum(((start <= day.call_departure) & (day.call_departure < end)) * 1 for start, end in inputs.windows)
-    worth = run_worth(inputs, day, call_counts)[day.call_run] * call_counts * shifts_out
+    worth = run_worth(inputs, day, call_counts)[day.call_run] * call_counts * _shifts_out(inputs, day)
     minutes_worked = max(1, sum(max(0, end - start) for start, end in inputs.windows) / MINUTE)
     own = np.bincount(day.call_stop, worth, minlength=day.stop_count) / minutes_worked
     return np.array([own[[stop, *nearby.get(stop, ())]].sum() for stop in stops])
@@ -96,22 +100,26 @@ def stays_without_runs(inputs: DayInputs, prizes: StopPrizes) -> Stays:
     return tuple((stay, usual.get(stay, usual[max(usual)])) for stay in inputs.rules.stays_on_offer)
 
 
-def _by_neglect(inputs: DayInputs, keys: Sequence[RunKey]) -> Floats:
+def _shifts_out(inputs: DayInputs, day: ServiceDay) -> NDArray[np.int64]:
+    """For each call, how many shifts may be at work then."""
+    times = day.call_departure
+    return sum(((start <= times) & (times < end) for start, end in inputs.windows), np.zeros(len(times), np.int64))
+
+
+def _by_neglect(inputs: DayInputs, keys: Sequence[RunKey], within_reach: Flags) -> Floats:
     """Today's runs stand for those of each day of the period, so a rate is the runs watched over today's runs."""
     period = inputs.rules.runs_days
     recent = [runs for date, runs in inputs.history.runs.items() if 0 < (inputs.date - date).days <= period]
     cell_runs = Counter(map(_cell, keys))
     watched = [key for runs in recent for key in runs if _cell(key) in cell_runs]
-    if not watched:
-        return np.ones(len(keys))
     cell_watched, ever = Counter(map(_cell, watched)), set(watched)
     band_runs, band_watched = (Counter(start // BAND for _line, _direction, start in own) for own in (keys, watched))
-    usual = len(watched) / len(keys)
-    cell_rate = np.array([cell_watched[cell] / cell_runs[cell] for cell in map(_cell, keys)]) / usual
-    band_rate = np.array([band_watched[key[2] // BAND] / band_runs[key[2] // BAND] for key in keys]) / usual
-    worth = np.exp(
-        -_CELL_FALL * np.minimum(cell_rate, _HIGHEST_RATE) - _BAND_FALL * np.minimum(band_rate, _HIGHEST_RATE)
-    )
+    cell_rate = np.array([cell_watched[cell] / cell_runs[cell] for cell in map(_cell, keys)])
+    band_rate = np.array([band_watched[key[2] // BAND] / band_runs[key[2] // BAND] for key in keys])
+    if not (usual := cell_rate[within_reach].mean()):
+        return np.ones(len(keys))
+    in_cell, in_band = (np.minimum(rate / usual, _HIGHEST_RATE) for rate in (cell_rate, band_rate))
+    worth = np.exp(-_CELL_FALL * in_cell - _BAND_FALL * in_band)
     return worth * np.where([key in ever for key in keys], _WATCHED_ITSELF, 1)
 
 

@@ -13,12 +13,13 @@ from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.history import History
 from routing.planner.inputs.rules import Rules
 from routing.planner.instance.runs import run_keys, run_worth
-from tests.feeds import CENTRE, TUESDAY, town
+from tests.feeds import CENTRE, TUESDAY, Feed, town
 
 TOWN = town().read()
 DAY = TOWN.day(TUESDAY)
 KEYS = run_keys(TOWN, DAY, range(DAY.run_count))
 SHIFT = (Duty("", 9 * HOUR, 12 * HOUR),)
+ALL_DAY = (Duty("", 4 * HOUR, 10 * HOUR, latest_start=18 * HOUR),)
 RELEASED_INSTANCE = "a250543a9cd043b2"  # what release 0.1.0 builds from the inputs of the first test
 
 
@@ -26,9 +27,9 @@ def days_ago(days):
     return TUESDAY - datetime.timedelta(days=days)
 
 
-def worth(watched=(), days=1, seed=None, **inputs):
+def worth(watched=(), days=1, seed=None, duties=ALL_DAY, **inputs):
     history = History().with_runs(days_ago(days), watched)
-    own = run_worth(DayInputs(TOWN, TUESDAY, SHIFT, history=history, **inputs), DAY, DAY.call_public, seed)
+    own = run_worth(DayInputs(TOWN, TUESDAY, duties, history=history, **inputs), DAY, DAY.call_public, seed)
     return dict(zip(KEYS, own.tolist(), strict=True))
 
 
@@ -61,6 +62,27 @@ def test_a_watched_run_lowers_the_worth_of_its_cell_its_band_and_itself():
     assert own["1", 0, 15 * HOUR] / same_band == pytest.approx(math.exp(-1.2 / 12 / usual))
     assert own["1", 0, 14 * HOUR] / own["1", 0, 15 * HOUR] == pytest.approx(0.5)
     assert np.mean(list(own.values())) == pytest.approx(300)
+
+
+def test_hours_that_no_shift_reaches_take_no_worth_from_the_others():
+    own = worth([key for key in KEYS if 8 * HOUR <= key[2] < 12 * HOUR], duties=SHIFT)
+    assert own["1", 0, 10 * HOUR] == pytest.approx(300)
+
+
+def test_a_run_that_the_feed_lists_twice_is_paid_once():
+    feed = Feed().stop("A").stop("B", 900).trip("one", "1", "A 10:00, B 10:05").trip("copy", "1", "A 10:00, B 10:05")
+    timetable = feed.read()
+    day = timetable.day(TUESDAY)
+    assert run_worth(DayInputs(timetable, TUESDAY, SHIFT), day, day.call_public).tolist() == [300, 0]
+
+
+def test_a_line_that_has_waited_outweighs_the_runs_of_a_busy_stop():
+    history = History().with_visits(days_ago(25), [("S4", "2")]).with_visits(days_ago(1), [("W4", "1")])
+    built = build_model(DayInputs(TOWN, TUESDAY, SHIFT, CENTRE, history=history)).instance
+    fresh = build_model(DayInputs(TOWN, TUESDAY, SHIFT, CENTRE)).instance
+    best_stay = max(prize for stop in fresh.stops for _minutes, prize in stop.stays)
+    prizes = {line.id: line.prize for line in built.lines}
+    assert prizes["1"] < best_stay < prizes["2"]
 
 
 @pytest.mark.parametrize("days", [29, 0, -1])
