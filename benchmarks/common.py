@@ -1,7 +1,7 @@
 """What every benchmark needs: the reference data, the independent checkers, and a way to report."""
 
 import argparse
-import importlib.util
+import importlib
 import os
 import platform
 import resource
@@ -25,12 +25,10 @@ def datasets() -> Path:
 
 def tool(name: str) -> ModuleType:
     """An independent checker from the reference data, such as "check_solution"."""
-    spec = importlib.util.spec_from_file_location(name, datasets() / "tools" / f"{name}.py")
-    assert spec is not None
-    assert spec.loader is not None
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    folder = str(datasets() / "tools")
+    if folder not in sys.path:
+        sys.path.append(folder)  # they import each other
+    return importlib.import_module(name)
 
 
 def hardware() -> str:

@@ -1,136 +1,96 @@
-"""Plan 20 days with the default rules and with the paper's: `python -m benchmarks.coverage [CITY...]`.
+"""What twenty weekdays of plans watch and cover: `python -m benchmarks.coverage [CITY...]`.
 
-The plans come from the real command, and are judged from their files alone.
+Two six-hour shifts may start from 05:30 to 16:30. The plans come from the real command, and are judged from their
+files alone: the runs by score_plans.py, and the stops and lines on the paper's instance.
 """
 
 import argparse
 import datetime
-import json
-import tempfile
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from agency.gtfs import read_feed
 from agency.lib.clock import HOUR, MINUTE, parse_time
-from benchmarks.common import datasets, finish, parse_with_cities, print_table
-from benchmarks.main_job import SHIFTS, command
+from benchmarks.common import parse_with_cities, tool
+from benchmarks.series import Measured, add_series_options, report, series_flags
+from benchmarks.sites import FIRST_MONDAYS, PlanFile, feed_of, new_site, visits_of
 from routing import cdp
-from routing.jit.cores import available_cores
 from routing.planner.build import build_model
 from routing.planner.inputs.day import DayInputs
 from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.rules import Rules
 from routing.planner.instance.travel_times import TravelTimes
 
-FIRST_DAYS = {"bari": "2026-11-17", "palermo": "2016-07-05"}
-MOST_PRIZE_LOST = {"bari": 0.05, "palermo": 0.08}
-LEAST_COVERED = 0.95
 DAYS = 20
-HEADER = ("Feed", "Rules", "Stops covered", "Lines checked", "Prize a day", "Lost", "Services a day", "Lost")
-
-PlanFile = dict[str, Any]
-
-
-@dataclass
-class Score:
-    prize: int = 0
-    services: int = 0
-    stops: set[str] = field(default_factory=set)  # visited by a stay that checked a line
-    lines: set[str] = field(default_factory=set)
-
-    def add(self, instance: cdp.Instance, plan: PlanFile) -> None:
-        """A visit counts as the longest stay that it lasts."""
-        nodes = {stop.id: node for node, stop in enumerate(instance.stops, 1)}
-        steps = [step for route in plan["routes"] for step in route["steps"] if step["kind"] == "visit"]
-        visits = []
-        for step in steps:
-            node, lasted = nodes[step["stop"]], parse_time(step["end"]) - parse_time(step["start"])
-            visit = (node, max(stay for stay, _prize in instance.stops[node - 1].stays if stay * MINUTE <= lasted))
-            visits.append(visit)
-            if checked := cdp.lines_checked(instance, [[visit]]):
-                self.stops.add(step["stop"])
-                self.lines.update(instance.lines[line].id for line in checked)
-        self.prize += cdp.prize_of(instance, [visits])
-        self.services += len({(run["trip_id"], run["trip_start"]) for step in steps for run in step["expected"]})
-
-    def share_covered(self, instance: cdp.Instance) -> float:
-        visited = [node for node, stop in enumerate(instance.stops, 1) if stop.id in self.stops]
-        return len({near for node in visited for near in (node, *instance.conflicts[node])}) / len(instance.stops)
+TARGETS = {"bari": (265, 0.70, 0.015, 0.95), "palermo": (175, 0.53, 0.015, 0.95)}
+FIGURES = ("Runs watched a day", "Watched at least once", "Caught in the safest fifth", "Stops covered")
+HEADER = ("Feed", *FIGURES, "Frequent lines checked", "All lines watched")
 
 
-def planned(city: str, rules: Rules, options: argparse.Namespace) -> list[PlanFile]:
-    changes = {name: value for name, value in asdict(rules).items() if value != getattr(Rules(), name)}
-    with tempfile.TemporaryDirectory() as folder:
-        home = Path(folder)
-        command(home, "import_gtfs", datasets() / "feeds" / f"{city}.zip")
-        if changes:
-            command(home, "shell", "-c", f"from routing.models import PlanningSettings as S; S(**{changes}).save()")
-        days = ("--date", FIRST_DAYS[city], "--days", DAYS, "--shifts", ",".join(map(str, SHIFTS)))
-        command(home, "plan", *days, "--seconds", options.seconds, "--seed", options.seed, "--out", home / "plans")
-        return [json.loads(path.read_text(encoding="utf-8")) for path in sorted((home / "plans").iterdir())]
+class Covered(NamedTuple):
+    share_of_stops: float
+    lines: set[str]
+    frequent_lines: set[str]
 
 
-def undiscounted_instances(city: str) -> dict[str, cdp.Instance]:
-    timetable, travel_times = read_feed(datasets() / "feeds" / f"{city}.zip"), TravelTimes()
-    duties = tuple(Duty("", 9 * HOUR, 9 * HOUR + minutes * MINUTE) for minutes in SHIFTS)
-    dates = (datetime.date.fromisoformat(FIRST_DAYS[city]) + datetime.timedelta(days=days) for days in range(DAYS))
-    return {
-        date.isoformat(): build_model(DayInputs(timetable, date, duties), travel_times=travel_times).instance
-        for date in dates
-    }
+def covered(city: str, plans: Sequence[PlanFile]) -> Covered:
+    """A visit that checks a frequent line covers its stop, and those that are too close to visit on the same day."""
+    timetable, travel_times = read_feed(feed_of(city)), TravelTimes()
+    duties, rules = (Duty("", 9 * HOUR, 15 * HOUR),) * 2, Rules(runs_weight=0)
+    stops, lines, frequent, fullest = set[str](), set[str](), set[str](), None
+    for plan in plans:
+        inputs = DayInputs(timetable, datetime.date.fromisoformat(plan["date"]), duties, rules=rules)
+        instance = build_model(inputs, travel_times=travel_times).instance
+        fullest = instance if fullest is None or len(instance.stops) > len(fullest.stops) else fullest
+        frequent |= {line.id for line in instance.lines}
+        for stop, checked in checks(instance, plan):
+            stops.add(stop)
+            lines |= checked
+    assert fullest is not None
+    visited = [node for node, stop in enumerate(fullest.stops, 1) if stop.id in stops]
+    near = {other for node in visited for other in (node, *fullest.conflicts[node])}
+    return Covered(len(near) / len(fullest.stops), lines, frequent)
 
 
-def judge(city: str, plain: list[PlanFile], usual: list[PlanFile], misses: list[str]) -> list[tuple[str, ...]]:
-    instances = undiscounted_instances(city)
-    fullest = max(instances.values(), key=lambda instance: len(instance.stops))
-    frequent = {line.id for instance in instances.values() for line in instance.lines}
-    before, after = Score(), Score()
-    for score, plans in ((before, plain), (after, usual)):
-        for plan in plans:
-            score.add(instances[plan["date"]], plan)
+def checks(instance: cdp.Instance, plan: PlanFile) -> list[tuple[str, set[str]]]:
+    """Each stop whose visit checks a line, with those lines: it lasts long enough, and one of their runs is due."""
+    nodes, found = {stop.id: node for node, stop in enumerate(instance.stops, 1)}, []
+    for visit in (visit for visit in visits_of(plan) if visit["stop"] in nodes):
+        node, lasted = nodes[visit["stop"]], parse_time(visit["end"]) - parse_time(visit["start"])
+        stay = max(stay for stay, _prize in instance.stops[node - 1].stays if stay * MINUTE <= lasted)
+        long_enough = {instance.lines[line].id for line in cdp.lines_checked(instance, [[(node, stay)]])}
+        if checked := long_enough & {run["line"] for run in visit["expected"]}:
+            found.append((visit["stop"], checked))
+    return found
 
-    if len(usual) < DAYS:
-        misses.append(f"{city}: only {len(usual)} days have a plan")
-    if (covered := after.share_covered(fullest)) < LEAST_COVERED:
-        misses.append(f"{city}: {covered:.1%} of the stops are covered")
-    if unchecked := frequent - after.lines:
-        misses.append(f"{city}: never checked: {', '.join(sorted(unchecked))}")
-    if (lost := 1 - after.prize / before.prize) > MOST_PRIZE_LOST[city]:
-        misses.append(f"{city}: {lost:.1%} of the prize is lost")
-    return [
-        (
-            city,
-            name,
-            f"{score.share_covered(fullest):.1%}",
-            f"{len(score.lines)} of {len(frequent)}",
-            f"{score.prize / DAYS:.0f}",
-            f"{1 - score.prize / before.prize:.1%}",
-            f"{score.services / DAYS:.0f}",
-            f"{1 - score.services / before.services:.1%}",
-        )
-        for name, score in (("The paper's", before), ("Default", after))
-    ]
+
+def measure(city: str, options: argparse.Namespace) -> Measured:
+    with new_site(feed_of(city)) as site:
+        site.call("set_up")
+        plans = site.plan_weekdays(FIRST_MONDAYS[city], DAYS, *series_flags(options))
+    score, cover = tool("score_plans").score(site.feed, plans), covered(city, plans)
+    safest = min(score["caught_in_safest_fifth"].values())
+    figures = (score["watched_a_day"], score["watched_at_least_once"], safest, cover.share_of_stops)
+
+    misses = list(site.faults)
+    for name, figure, least in zip(FIGURES, figures, TARGETS[city], strict=True):
+        misses += [f"{name}: {figure:.4g}, not {least}"] if figure < least else []
+    if unchecked := cover.frequent_lines - cover.lines:
+        misses.append(f"never checked: {', '.join(sorted(unchecked))}")
+    row = (
+        city,
+        f"{figures[0]:.0f}",
+        *(f"{share:.1%}" for share in figures[1:]),
+        f"{len(cover.lines)} of {len(cover.frequent_lines)}",
+        "{} of {}".format(*score["lines_watched"]),
+    )
+    return Measured([row], misses)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=1, help="to look for each day's routes")
-    parser.add_argument("--seed", type=int, default=1)
-    options = parse_with_cities(parser, FIRST_DAYS)
-
-    misses: list[str] = []
-    with ThreadPoolExecutor(available_cores()) as threads:
-        runs = {
-            city: [threads.submit(planned, city, rules, options) for rules in (Rules().plain(), Rules())]
-            for city in options.cities
-        }
-        rows = (
-            row for city, (plain, usual) in runs.items() for row in judge(city, plain.result(), usual.result(), misses)
-        )
-        print_table(HEADER, rows)
-    finish(misses)
+    add_series_options(parser)
+    report(HEADER, measure, parse_with_cities(parser, FIRST_MONDAYS))
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ from typing import Any, NamedTuple
 from benchmarks.common import finish, print_table
 from benchmarks.load_feed import write_feed
 from benchmarks.load_server import Server, peak_mb, running
-from benchmarks.main_job import command
+from benchmarks.sites import command
 
 MOST_MILLISECONDS = 200
 TWO_YEARS, TIMES = 26, 10  # in blocks of four weeks
