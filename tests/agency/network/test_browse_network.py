@@ -119,6 +119,7 @@ def test_query_counts_do_not_grow_with_the_network(load, planner, api):
                 assert reader.get(page).status_code == 200
             yield page, len(queries)
 
+    load(Feed().stop("X").stop("Y", 50).trip("y", "1", "X 4:00, Y 4:05"))  # a site with one feed takes a short cut
     small, large = dict(counts(Feed().stop("X"), [1])), dict(counts(town(), [2, 3, 4]))
     assert [page for page in large if large[page] > small[page]] == []
 
