@@ -62,16 +62,19 @@ def in_line_with_source(catalogue: Catalog, domain: str) -> Catalog:
     for key, each in sorted(found.items(), key=lambda item: (item[0][1].casefold(), item[0][1], item[0][0] or "")):
         old = known.get(key)
         nothing = ("",) * catalogue.num_plurals if _has_plural(each) else ""
-        catalogue.add(each.text, old.string if old and old.id == each.text else nothing, context=each.context)
+        text = old.string if old and old.id == each.text else nothing
+        catalogue.add(each.text, text, context=each.context, flags=["fuzzy"] if old and old.fuzzy else [])
     return catalogue
 
 
 def faults(message: Message) -> list[str]:
-    """Why a translation cannot be used: it is missing, or its placeholders and tags are not the original's."""
+    """Why a translation cannot be used: it is missing or fuzzy, or its placeholders and tags are not the original's."""
     originals = message.id if message.pluralizable else (message.id,)
     translations = message.string if message.pluralizable else (message.string,)
     if not all(translations):
         return ["is not translated"]
+    if message.fuzzy:
+        return ["is marked as fuzzy"]
     wanted = [sorted(_PLACEHOLDER.findall(text)) for text in originals]
     problems = []
     for form, text in enumerate(translations):

@@ -4,6 +4,7 @@ import sys
 import sysconfig
 import venv
 from pathlib import Path
+from urllib.request import Request
 
 import pytest
 
@@ -60,5 +61,7 @@ def test_an_installed_copy_does_the_main_job_outside_the_checkout(tmp_path, plac
     assert any((place / "compiled").rglob("*.nbc"))
     with site.up():
         assert "Sign in" in fetch(site.url)
+        assert "Hai perso la password?" in fetch(Request(site.url, headers={"Accept-Language": "it"}))
+        assert "Concludi la visita" in fetch(Request(f"{site.url}/catalogue.js", headers={"Accept-Language": "it"}))
         assert fetch(f"{site.url}/static/js/job.js") == Path(ROOT, "static/js/job.js").read_text()
         assert "Leaflet" in fetch(f"{site.url}/static/leaflet/leaflet.js")
