@@ -10,9 +10,10 @@ class AgencyConfig(AppConfig):
 
     def ready(self) -> None:
         from agency import receivers, signals
+        from agency.core.languages import with_local_marks
         from agency.network import home_uploads, joining
 
-        translate_with(gettext)
+        translate_with(gettext, with_local_marks)
         signals.demo_started.connect(receivers.add_demo_complaints)
         signals.demo_ending.connect(receivers.delete_demo_complaints)
         post_migrate.connect(home_uploads.move_to_database, sender=self)

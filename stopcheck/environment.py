@@ -28,6 +28,14 @@ def switch(name: str) -> bool:
     return _SWITCH[value]
 
 
+def choice(name: str, choices: list[str]) -> str:
+    """The first choice is the default."""
+    value = text(name).lower() or choices[0]
+    if value not in choices:
+        raise ImproperlyConfigured(f"{name} must be one of {', '.join(choices)}, not {value!r}.")
+    return value
+
+
 def number(name: str, default: int) -> int:
     value = text(name) or str(default)
     if not value.isdecimal() or int(value) == 0:

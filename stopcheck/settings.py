@@ -112,9 +112,10 @@ MAP_TILE_ATTRIBUTION = env.text(
     "TILE_ATTRIBUTION", '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors'
 )
 
-LANGUAGE_CODE = "en-gb"
 LANGUAGES = [("en-gb", "English"), ("it", "Italiano")]  # each in its own words
+LANGUAGE_CODE = env.choice("STOPCHECK_LANGUAGE", [code for code, _name in LANGUAGES])
 LOCALE_PATHS = [_ASSETS / "locale"]
+FORMAT_MODULE_PATH = "stopcheck.formats"
 TIME_ZONE = "UTC"  # pages switch to the zone of the current feed
 
 # Signing in

@@ -19,6 +19,7 @@ for _name in (
     "STOPCHECK_FEED_URL",
     "STOPCHECK_REALTIME_URL",
     "STOPCHECK_HTTPS",
+    "STOPCHECK_LANGUAGE",
     "STOPCHECK_SECRET_KEY",
 ):
     os.environ.pop(_name, None)

@@ -22,6 +22,7 @@ _CLOSED = {
 _OPEN = {
     *["open", "new", "pending", "waiting", "reopened", "in progress", "to do", "scheduled", "checked"],
     *["aperto", "aperta", "nuovo", "nuova", "in attesa", "in corso", "in lavorazione", "riaperto", "riaperta"],
+    *["programmato", "verificato"],
 }
 _NOTHING = {"-", "--", "?", "n/a", "n.a.", "none", "unknown", "n.d.", "n/d"}
 _DURATION = re.compile(

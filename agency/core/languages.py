@@ -5,6 +5,7 @@ from typing import Any
 from django import forms
 from django.conf import settings
 from django.utils import translation
+from django.utils.formats import get_format
 from django.utils.translation import gettext_lazy as _
 
 LANGUAGE_CHOICES: list[tuple[str, str]] = list(settings.LANGUAGES)
@@ -13,6 +14,12 @@ LANGUAGE_CHOICES: list[tuple[str, str]] = list(settings.LANGUAGES)
 def current_language() -> str:
     """The code, among the choices, of the language that this request or job is in."""
     return translation.get_supported_language_variant(translation.get_language() or settings.LANGUAGE_CODE)
+
+
+def with_local_marks(number: str) -> str:
+    """A number that Python wrote as 1,200.5, as the current language writes it."""
+    marks = {".": get_format("DECIMAL_SEPARATOR"), ",": get_format("THOUSAND_SEPARATOR")}
+    return number.translate(str.maketrans(marks))
 
 
 class LanguageField(forms.ChoiceField):

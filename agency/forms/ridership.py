@@ -2,16 +2,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.utils.formats import get_format
 from django.utils.translation import gettext_lazy as _
 
+from agency.lib.i18n import figure
 from agency.models import Line
 
 
 class PassengersField(forms.RegexField):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(
-            # A point may be a decimal point, so that 1.200 has two readings. It is refused, not guessed at.
-            r"^([0-9]{1,10}|[0-9]{1,3}([, ][0-9]{3}){1,2})$",
+            r"^([0-9]{1,10}|[0-9]{1,3}([,. ][0-9]{3}){1,2})$",
             required=False,
             strip=True,
             error_messages={"invalid": _("Enter a whole number of passengers, such as 1200000.")},
@@ -22,7 +23,10 @@ class PassengersField(forms.RegexField):
         )
 
     def clean(self, value: Any) -> int | None:
-        digits = "".join(filter(str.isdigit, super().clean(value)))
+        text = super().clean(value)
+        if get_format("DECIMAL_SEPARATOR") in text:  # 1.200 then has two readings. It is refused, not guessed at.
+            raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
+        digits = "".join(filter(str.isdigit, text))
         return int(digits) if digits else None
 
 
@@ -41,7 +45,7 @@ class AllRidershipForm(forms.Form):
         for name, line in self._lines.items():
             self.fields[name] = PassengersField(
                 label=_("Passengers a year on line %(line)s") % {"line": line},
-                initial="" if line.passengers is None else f"{line.passengers:,}",
+                initial="" if line.passengers is None else figure(line.passengers),
                 show_hidden_initial=True,
             )
 

@@ -9,7 +9,7 @@ from agency.gtfs.parsing import Reader
 from agency.gtfs.schedule import Runs
 from agency.gtfs.table import Table
 from agency.lib.clock import HOUR, format_time
-from agency.lib.i18n import _
+from agency.lib.i18n import _, figure
 
 
 def read_runs(reader: Reader, listed: Table, trips: Table) -> Runs:
@@ -25,7 +25,7 @@ def read_runs(reader: Reader, listed: Table, trips: Table) -> Runs:
     counts = -((table["start_time"] - table["end_time"]) // table["headway_secs"])
     for row in np.flatnonzero(np.cumsum(counts, dtype=np.int64) > limits.RUNS)[:1]:
         cause = _("with headway_secs %(value)s, the file makes more than the limit of %(limit)s runs.")
-        raise table.error(row, cause % {"value": quoted(table["headway_secs"][row]), "limit": f"{limits.RUNS:,}"})
+        raise table.error(row, cause % {"value": quoted(table["headway_secs"][row]), "limit": figure(limits.RUNS)})
 
     window, turn = spread(counts)
     single = np.setdiff1d(np.arange(len(trips), dtype=np.int32), table["trip"][window])

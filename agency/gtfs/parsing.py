@@ -18,7 +18,7 @@ from agency.gtfs.quotes import mend_quotes
 from agency.gtfs.source import REQUIRED, Source
 from agency.gtfs.table import Table
 from agency.lib.encodings import UTF_8, NotText, endless_line, to_utf8
-from agency.lib.i18n import _
+from agency.lib.i18n import _, figure
 from agency.lib.progress import Progress, silent
 
 BATCH = 200  # rows held as Python lists: few enough that the garbage collector never wakes
@@ -116,7 +116,7 @@ def _open_quote(file: str, line: int) -> FeedError:
 def _too_long(file: str, most: int) -> FeedError:
     return FeedError(
         _("%(file)s has more than the limit of %(limit)s rows. Cut the feed down to your area.")
-        % {"file": file, "limit": f"{most:,}"}
+        % {"file": file, "limit": figure(most)}
     )
 
 

@@ -26,7 +26,7 @@ from agency.gtfs.timetable import Timetable
 from agency.gtfs.transfers import read_transfers
 from agency.gtfs.trips import read_calls, read_trips
 from agency.lib import geo
-from agency.lib.i18n import _
+from agency.lib.i18n import _, figure
 from agency.lib.progress import Progress, part
 
 
@@ -109,9 +109,9 @@ def _check_days(timetable: Timetable) -> None:
         raise FeedError(
             _("stop_times.txt and frequencies.txt make %(count)s calls at stops on %(date)s. The limit is %(limit)s.")
             % {
-                "count": f"{calls.max():,.0f}",
+                "count": figure(calls.max(), ",.0f"),
                 "date": datetime.date.fromordinal(FIRST_DAY + int(calls.argmax())),
-                "limit": f"{limits.CALLS_A_DAY:,}",
+                "limit": figure(limits.CALLS_A_DAY),
             }
         )
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from itertools import islice
 
 from agency.lib.encodings import WINDOWS_1252
-from agency.lib.i18n import _
+from agency.lib.i18n import _, figure
 from agency.spreadsheets import limits
 from agency.spreadsheets.cells import Cell, Row, text_of
 from agency.spreadsheets.choices import Choices
@@ -115,7 +115,7 @@ def _within_limits(rows: Iterator[Row], name: str) -> Iterator[Row]:
 def _check_cells(count: int, name: str) -> None:
     if count > limits.CELLS:
         cause = _("the file has more than %(limit)s cells. Remove the rows and columns that are not needed.")
-        raise SheetError.at(name, None, cause % {"limit": f"{limits.CELLS:,}"})
+        raise SheetError.at(name, None, cause % {"limit": figure(limits.CELLS)})
 
 
 def _no_wider_than(header: Header, rows: Iterator[Row], name: str) -> Iterator[Row]:
@@ -169,7 +169,7 @@ def _collect(
     for line, cells in body:
         if len(lines) == limits.ROWS:
             cause = _("the file has more than %(limit)s rows. Split it.")
-            raise SheetError.at(name, None, cause % {"limit": f"{limits.ROWS:,}"})
+            raise SheetError.at(name, None, cause % {"limit": figure(limits.ROWS)})
         lines.append(line)
         if len(first) < FIRST_ROWS:
             first.append(cells)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
+from agency.lib.i18n import figure
 from agency.models import Stop
 
 FARTHEST_METRES = 2000
@@ -37,9 +38,9 @@ def check_office_place(lat: float, lon: float) -> None:
     if nearest is None or nearest.metres <= FARTHEST_METRES:
         return
     message = _(
-        "This place is %(km).1f km from the nearest stop, %(stop)s. "
+        "This place is %(km)s km from the nearest stop, %(stop)s. "
         "Controllers set out on foot, so choose a place within %(most)d km of a stop."
-    ) % {"km": nearest.metres / 1000, "stop": nearest.stop.name, "most": FARTHEST_METRES // 1000}
+    ) % {"km": figure(nearest.metres / 1000, ".1f"), "stop": nearest.stop.name, "most": FARTHEST_METRES // 1000}
     if abs(lon) <= 90 and (swapped := nearest_stop(lon, lat)) and swapped.metres <= FARTHEST_METRES:
         message += " " + _("Latitude and longitude seem to be swapped.")
     raise InputError(message)

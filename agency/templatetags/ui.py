@@ -14,6 +14,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
+from agency.core.stored_text import in_readers_language
 from agency.lib.clock import HOUR, MINUTE
 
 register = template.Library()
@@ -66,6 +67,12 @@ def page_numbers(page: "Page[Any]") -> list[int | None]:
     """The pages worth a link, with None for each gap."""
     numbers = page.paginator.get_elided_page_range(page.number, on_each_side=1, on_ends=1)
     return [number if isinstance(number, int) else None for number in numbers]
+
+
+@register.filter
+def stored(message: object) -> str:
+    """A message that Stopcheck stored, in the reader's language. Not for what a user wrote."""
+    return in_readers_language(str(message))
 
 
 @register.filter

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from agency.errors import InputError
+from agency.lib.i18n import figure
 from agency.models import Line
 from agency.network.feeds import today
 from agency.network.identity import ids_on
@@ -211,7 +212,7 @@ class ContractForm(_ContractPartForm):
         self.initial["line_ids"] = [key for key, line in self._lines.items() if line is None or line.pk in ticked]
         self.initial["cause_names"] = "\n".join(self.instance.causes.values())
         for name, value in self.instance.assumptions().derived().items():
-            self.fields[name].help_text = gettext("The saved figures give %(value).5g.") % {"value": value}
+            self.fields[name].help_text = gettext("The saved figures give %(value)s.") % {"value": figure(value, ".5g")}
 
     def clean_currency(self) -> str:
         return str(self.cleaned_data["currency"]).upper()

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from agency.errors import InputError
-from agency.lib.i18n import _
+from agency.lib.i18n import _, figure
 
 # Wide enough for any currency, and narrow enough that no product of parameters leaves the range of a float.
 SMALLEST, LARGEST = 1e-15, 1e15
@@ -20,24 +20,28 @@ class InvalidParameter(InputError):
 
 def check_range(field: str, value: float, least: float, most: float) -> None:
     if not least <= value <= most:  # written so that NaN fails
-        cause = _("This must be from %(least)g to %(most)g, but it is %(value).12g.")
-        raise InvalidParameter(field, cause % {"least": least, "most": most, "value": value})
+        cause = _("This must be from %(least)s to %(most)s, but it is %(value)s.")
+        raise InvalidParameter(field, _filled(cause, least=least, most=most, value=value))
 
 
 def check_positive(field: str, value: float, below: float = LARGEST) -> None:
     if not 0 < value < below:
-        cause = _("This must be above 0 and below %(most)g, but it is %(value).12g.")
-        raise InvalidParameter(field, cause % {"most": below, "value": value})
+        cause = _("This must be above 0 and below %(most)s, but it is %(value)s.")
+        raise InvalidParameter(field, _filled(cause, most=below, value=value))
     check_range(field, value, SMALLEST, below)
 
 
 def check_fines(reported_fine: float, hidden_fine: float, retender_cost: float) -> None:
     if not 0 < hidden_fine < retender_cost:
-        cause = _("This must be above 0 and below the cost of tendering again (%(most).12g), but it is %(value).12g.")
-        raise InvalidParameter("hidden_fine", cause % {"most": retender_cost, "value": hidden_fine})
+        cause = _("This must be above 0 and below the cost of tendering again (%(most)s), but it is %(value)s.")
+        raise InvalidParameter("hidden_fine", _filled(cause, most=retender_cost, value=hidden_fine))
     if not 0 < reported_fine <= hidden_fine:
-        cause = _("This must be above 0 and at most the fine for a hidden miss (%(most).12g), but it is %(value).12g.")
-        raise InvalidParameter("reported_fine", cause % {"most": hidden_fine, "value": reported_fine})
+        cause = _("This must be above 0 and at most the fine for a hidden miss (%(most)s), but it is %(value)s.")
+        raise InvalidParameter("reported_fine", _filled(cause, most=hidden_fine, value=reported_fine))
+
+
+def _filled(cause: str, **numbers: float) -> str:
+    return cause % {name: figure(number, ".12g") for name, number in numbers.items()}
 
 
 @dataclass(frozen=True)
@@ -59,8 +63,8 @@ class Parameters:
         check_range("welfare_loss", self.welfare_loss, 0, LARGEST)
         check_range("risk_exponent", self.risk_exponent, 1, 10)
         if not 0 <= self.safe_fine < self.retender_cost:
-            cause = _("This must be 0 or more and below the cost of tendering again (%(most).12g).")
-            raise InvalidParameter("safe_fine", cause % {"most": self.retender_cost})
+            cause = _("This must be 0 or more and below the cost of tendering again (%(most)s).")
+            raise InvalidParameter("safe_fine", _filled(cause, most=self.retender_cost))
 
 
 BOLOGNA = Parameters()
@@ -83,8 +87,8 @@ class Limits:
         if self.max_budget is not None:
             check_positive("max_budget", self.max_budget)
         if self.min_quality is not None and not 0 <= self.min_quality < 1:
-            cause = _("This must be 0 or more and below 1, but it is %(value).12g.")
-            raise InvalidParameter("min_quality", cause % {"value": self.min_quality})
+            cause = _("This must be 0 or more and below 1, but it is %(value)s.")
+            raise InvalidParameter("min_quality", _filled(cause, value=self.min_quality))
 
     def __bool__(self) -> bool:
         return any(limit is not None for limit in vars(self).values())

@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from agency.errors import InputError
-from agency.lib.i18n import _
+from agency.lib.i18n import _, figure
 from agency.lib.limits import MEGABYTE
 from contracts.tracking import limits
 
@@ -87,7 +87,7 @@ class Files:
             self._count += 1
             if self._count > limits.FILES:
                 cause = _("there are more than %(limit)s files. Import fewer days at a time.")
-                raise RecordError.at(name, None, cause % {"limit": f"{limits.FILES:,}"})
+                raise RecordError.at(name, None, cause % {"limit": figure(limits.FILES)})
             yield Member(name, start, stream, was_named)
 
     def _zipped(self, source: IO[bytes], name: str, was_named: bool, depth: int) -> Iterator[Member]:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from agency.gtfs.arrays import same_as_previous
 from agency.gtfs.day import Ints
 from agency.lib.clock import DAY, day_start
-from agency.lib.i18n import _
+from agency.lib.i18n import _, figure
 from agency.spreadsheets.dates import read_dates
 from agency.spreadsheets.errors import Ambiguous, BadCell, shortened
 from agency.spreadsheets.headers import plain
@@ -116,7 +116,7 @@ class TidesReader:
             table.extend(batch)
             if self.row_count > limits.ROWS:
                 cause = _("the record has more than %(limit)s rows. Import fewer days at a time.")
-                raise RecordError.at(member.name, None, cause % {"limit": f"{limits.ROWS:,}"})
+                raise RecordError.at(member.name, None, cause % {"limit": figure(limits.ROWS)})
             on_batch()
 
     def days(self) -> Iterator[tuple[datetime.date, Delivery]]:

@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext as _
 
+from agency.core.stored_text import in_readers_language
 from agency.models import Office
 from agency.network.feeds import current_feed, feed_in_force
 from agency.staff.office import nearest_stop
@@ -12,7 +13,7 @@ _STORED_BY_EARLIER_RELEASES = ("No office is set, ", "This day is planned on ")
 
 def notices_of(plan: Plan) -> list[str]:
     lasting = (notice for notice in plan.notices if not notice.startswith(_STORED_BY_EARLIER_RELEASES))
-    return [notice for notice in (_no_office(plan), *lasting, _other_feed(plan)) if notice]
+    return [notice for notice in (_no_office(plan), *map(in_readers_language, lasting), _other_feed(plan)) if notice]
 
 
 def _no_office(plan: Plan) -> str:

@@ -6,8 +6,12 @@ const NETWORK_STYLE = { color: "#bcc7d1", weight: 1.4, opacity: 0.9 };
 
 /** A map in `element`, over the site's tiles if it has any. */
 export function createMap(element, options = {}) {
+  L.Control.Zoom.mergeOptions({ zoomInTitle: gettext("Zoom in"), zoomOutTitle: gettext("Zoom out") });
   const map = L.map(element, { zoomSnap: 0.25, zoomDelta: 1, minZoom: 2, maxZoom: 19, ...options });
   map.setView([30, 0], 2);
+  map.on("popupopen", ({ popup }) => {
+    popup.getElement().querySelector(".leaflet-popup-close-button")?.setAttribute("aria-label", gettext("Close"));
+  });
   map.attributionControl.setPrefix(false);
   L.control.scale({ imperial: false }).addTo(map);
   // Tiles wait for the caller's own view, so that none is fetched for the whole world first.

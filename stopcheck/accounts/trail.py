@@ -5,15 +5,22 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from django.apps import apps
+from django.db.models import Field
 from django.urls import reverse
 from django.utils import timezone
+from django.utils.functional import Promise
 from django.utils.text import capfirst
 from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from agency.core.roles import Role
+from agency.core.stored_text import in_readers_language
 from agency.lib.clock import format_time
+from agency.lib.i18n import figure
 from agency.models import AuditEntry
+from contracts.models.findings import Finding
+from stopcheck.accounts.trail_words import DETAILS
 
 
 class Kind(NamedTuple):
@@ -45,6 +52,18 @@ KINDS = {
 FOR_ADMINISTRATORS = ("auth.user", "stopcheck.token", "stopcheck.sitesettings")
 
 _FROM_THE_STREET = ("agency.visit", "agency.observation")  # their details are the changes themselves
+_NAMED_BY_STOPCHECK = (
+    "agency.complaintsettings",
+    "contracts.contract",
+    "routing.planningsettings",
+    "stopcheck.sitesettings",
+)
+_CHOICES = {
+    "after": Finding.State.choices,
+    "before": Finding.State.choices,
+    "roles": Role.choices,
+    "second_factor_roles": Role.choices,
+}
 _SERVICE_TIMES = ("time", "trip_start", "actual_start", "actual_end")
 _NOT_FOR_READING = ("evidence", "line_id", "direction", "visit")
 
@@ -53,6 +72,7 @@ _NOT_FOR_READING = ("evidence", "line_id", "direction", "visit")
 class Row:
     entry: AuditEntry
     kind: StrOrPromise
+    subject: str
     url: str
     action: str
     details: list[tuple[str, str]]
@@ -61,7 +81,8 @@ class Row:
 def row_of(entry: AuditEntry) -> Row:
     kind = KINDS.get(entry.subject_type, Kind(entry.subject_type))
     url = reverse(kind.route, args=[entry.subject_id]) if kind.route else ""
-    return Row(entry, kind.label, url, pgettext("audit trail", entry.action), _details(entry))
+    subject = in_readers_language(entry.subject) if entry.subject_type in _NAMED_BY_STOPCHECK else entry.subject
+    return Row(entry, kind.label, subject, url, pgettext("audit trail", entry.action), _details(entry))
 
 
 def table_of(entries: Iterable[AuditEntry]) -> Iterator[list[object]]:
@@ -70,7 +91,7 @@ def table_of(entries: Iterable[AuditEntry]) -> Iterator[list[object]]:
     for row in map(row_of, entries):
         details = "; ".join(f"{label}: {value}" for label, value in row.details)
         when = timezone.localtime(row.entry.at).isoformat(timespec="seconds")
-        yield [when, row.entry.username, row.kind, row.entry.subject, row.action, details]
+        yield [when, row.entry.username, row.kind, row.subject, row.action, details]
 
 
 def _details(entry: AuditEntry) -> list[tuple[str, str]]:
@@ -78,20 +99,32 @@ def _details(entry: AuditEntry) -> list[tuple[str, str]]:
     changes = facts.pop("changes", {})
     if entry.subject_type in _FROM_THE_STREET and entry.action != "recorded":
         changes, facts = facts, {}
-    shown = {name: f"{_value(name, old)} → {_value(name, new)}" for name, (old, new) in sorted(changes.items())}
-    shown |= {name: _value(name, value) for name, value in facts.items() if value and name not in _NOT_FOR_READING}
     fields = apps.get_model(entry.subject_type)._meta.fields if entry.subject_type in KINDS else ()
-    labels = {field.name: field.verbose_name for field in fields}
+    labels = DETAILS | {field.name: field.verbose_name for field in fields if _has_label(field)}
+    choices = _CHOICES | {field.name: field.flatchoices for field in fields if field.choices}
+
+    def show(name: str, value: Any) -> str:
+        return _value(name, value, dict(choices.get(name, ())))
+
+    shown = {name: f"{show(name, old)} → {show(name, new)}" for name, (old, new) in sorted(changes.items())}
+    shown |= {name: show(name, value) for name, value in facts.items() if value and name not in _NOT_FOR_READING}
     return [(str(capfirst(labels.get(name, name.replace("_", " ")))), value) for name, value in shown.items()]
 
 
-def _value(name: str, value: Any) -> str:
+def _has_label(field: "Field[Any, Any]") -> bool:
+    """Django makes one up from the field's name otherwise, and that is never translated."""
+    return isinstance(field.verbose_name, Promise)
+
+
+def _value(name: str, value: Any, choices: dict[Any, StrOrPromise]) -> str:
     if value in (None, "", []):
         return "–"
     if isinstance(value, bool):
         return gettext("Yes") if value else gettext("No")
     if isinstance(value, list):
-        return ", ".join(map(str, value))
+        return ", ".join(_value(name, each, choices) for each in value)
     if isinstance(value, int) and name in _SERVICE_TIMES:
         return format_time(value)
-    return f"{value:.8g}" if isinstance(value, float) else str(value)
+    if isinstance(value, int | str) and value in choices:
+        return str(choices[value])
+    return figure(value, ".8g") if isinstance(value, float) else str(value)

@@ -10,6 +10,7 @@ from django.utils import timezone
 from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from agency.core.stored_text import in_readers_language
 from agency.jobs.queues import QUICK, SOLVES
 from agency.lib.clock import service_seconds
 from agency.models import Job
@@ -69,7 +70,7 @@ def _missing_plan(now: datetime.datetime) -> Alert | None:
     if Plan.Status.DRAFT in statuses:
         detail = _("Its plan is still a draft, which controllers cannot see.")
     elif job and job.status == Job.Status.FAILED:
-        detail = _("Planning it failed: %(cause)s") % {"cause": job.error}
+        detail = _("Planning it failed: %(cause)s") % {"cause": in_readers_language(job.error)}
     elif job and not job.is_finished:
         detail = _("Its plan is late, and is still being made.")
     else:

@@ -7,12 +7,13 @@ import time
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.mail import send_mail
+from django.core.mail import send_mass_mail
 from django.db import Error, close_old_connections
 from django.db.models import Q
-from django.utils import timezone
+from django.utils import timezone, translation
 
 from agency.core.roles import Role
+from stopcheck.accounts.language import language_of
 from stopcheck.alerts import workers
 from stopcheck.alerts.alert import Alert
 from stopcheck.alerts.finding import current_alerts
@@ -56,17 +57,28 @@ def _watch() -> None:
 
 
 def _mail(alert: Alert) -> None:
-    row, addresses = OpenAlert.objects.filter(key=alert.key), _addresses()
-    if not addresses or not row.filter(mailed_at=None).update(mailed_at=timezone.now()):
+    row, readers = OpenAlert.objects.filter(key=alert.key), _addresses_by_language()
+    if not readers or not row.filter(mailed_at=None).update(mailed_at=timezone.now()):
         return
-    link = f"\n\n{alert.link}: {settings.SITE_URL}{alert.url}" if settings.SITE_URL else ""
     try:
-        send_mail(f"Stopcheck: {alert.title.rstrip('.')}", f"{alert.title} {alert.detail}{link}\n", None, addresses)
+        send_mass_mail([(*_letter(alert, language), None, addresses) for language, addresses in readers.items()])
     except (OSError, ValueError) as error:  # smtplib's errors are OSErrors
         row.update(mailed_at=None)
         logger.warning("An alert could not be mailed, and will be tried again: %s", error)
 
 
-def _addresses() -> list[str]:
+def _letter(alert: Alert, language: str) -> tuple[str, str]:
+    """The subject and the text."""
+    with translation.override(language):
+        alert = next((each for each in current_alerts() if each.key == alert.key), alert)
+    link = f"\n\n{alert.link}: {settings.SITE_URL}{alert.url}" if settings.SITE_URL else ""
+    return f"Stopcheck: {alert.title.rstrip('.')}", f"{alert.title} {alert.detail}{link}\n"
+
+
+def _addresses_by_language() -> dict[str, list[str]]:
     may_plan = Q(groups__name__in=[Role.PLANNER, Role.ADMINISTRATOR]) | Q(is_superuser=True)
-    return sorted(set(User.objects.filter(may_plan, is_active=True).exclude(email="").values_list("email", flat=True)))
+    users = User.objects.filter(may_plan, is_active=True).exclude(email="").order_by("email")
+    readers: dict[str, list[str]] = {}
+    for address, language in {user.email: language_of(user) for user in users}.items():
+        readers.setdefault(language or settings.LANGUAGE_CODE, []).append(address)
+    return readers

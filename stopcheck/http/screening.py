@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from agency.lib import limits
+from agency.lib.i18n import figure
 from stopcheck.http.middleware import Handler
 from stopcheck.http.throttling import PageThrottle, SharedRateThrottle, SignInThrottle, StrangerThrottle
 
@@ -54,7 +55,8 @@ def _too_large(request: HttpRequest) -> HttpResponse | None:
     if size <= most:
         return None
     if request.content_type != "multipart/form-data":
-        cause = _("A request without a file may hold at most %(limit).1f MB.") % {"limit": most / limits.MEGABYTE}
+        limit = figure(most / limits.MEGABYTE, ".1f")
+        cause = _("A request without a file may hold at most %(limit)s MB.") % {"limit": limit}
     elif size > limits.UPLOAD_BYTES + _FORM_BYTES:
         megabytes = limits.UPLOAD_BYTES // limits.MEGABYTE
         cause = _("The file is larger than the limit of %(limit)d MB.") % {"limit": megabytes}
@@ -71,7 +73,7 @@ def _too_often(request: HttpRequest) -> HttpResponse | None:
         return None
     seconds = math.ceil(throttle.wait())
     advice = _("Try again in %(seconds)d s.") % {"seconds": seconds}
-    cause = " ".join([rule % {"limit": f"{throttle.num_requests:,}"}, advice])
+    cause = " ".join([rule % {"limit": figure(throttle.num_requests)}, advice])
     response = _refusal(request, HTTPStatus.TOO_MANY_REQUESTS, cause)
     response["Retry-After"] = seconds
     return response

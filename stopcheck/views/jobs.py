@@ -8,6 +8,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST, require_safe
 
 from agency.core.roles import OFFICE_STAFF, Role, allow, has_role
+from agency.core.stored_text import in_readers_language
 from agency.jobs import runner
 from agency.jobs.queues import QUICK, SOLVES
 from agency.models import Job
@@ -46,9 +47,8 @@ def job(request: HttpRequest, pk: int) -> HttpResponse:
 @never_cache
 def status(request: HttpRequest, pk: int) -> JsonResponse:
     job = _visible_job(request, pk)
-    return JsonResponse(
-        {"status": job.status, "progress": job.progress, "message": job.message, "error": job.error, "url": job.url}
-    )
+    texts = {"message": in_readers_language(job.message), "error": in_readers_language(job.error)}
+    return JsonResponse({"status": job.status, "progress": job.progress, **texts, "url": job.url})
 
 
 @require_POST

@@ -10,7 +10,7 @@ from tests.live import ROOT
 NOT_TEXT = re.compile(
     r"{% blocktranslate.*?{% endblocktranslate %}|{% block body_class.*?endblock %}|{[%{#].*?[%}#]}", re.S
 )
-SAME_IN_EVERY_LANGUAGE = {"Stopcheck", "CSV", "GeoJSON", "iCalendar", "SHA"}
+SAME_IN_EVERY_LANGUAGE = {"Stopcheck", "CSV", "Excel", "GeoJSON", "iCalendar", "SHA"}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 

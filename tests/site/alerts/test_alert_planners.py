@@ -6,7 +6,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.urls import reverse
 from django.utils import timezone
 
-from agency.core.roles import Role
+from agency.core.roles import Role, grant
 from agency.jobs.queues import QUICK, SOLVES
 from agency.models import Feed, Job, WeeklyShift
 from agency.network.importing import import_feed
@@ -17,6 +17,7 @@ from stopcheck import environment
 from stopcheck.alerts import workers
 from stopcheck.alerts.finding import current_alerts
 from stopcheck.alerts.watch import mail_alerts
+from stopcheck.models import Account
 from tests import servers
 from tests.feeds import TUESDAY, tiny
 from tests.routing.stored_plans import store_plan
@@ -110,6 +111,19 @@ def test_lasting_trouble_is_mailed_once_and_again_if_it_comes_back(at, planner, 
         ["planner@agency.example"],
     )
     assert "https://stopcheck.agency.example/jobs/" in mailoutbox[0].body
+
+
+def test_each_planner_is_mailed_in_their_own_language(at, planner, mailoutbox):
+    colleague = User.objects.create(username="paola", email="paola@agency.example")
+    grant(colleague, Role.PLANNER)
+    Account.objects.create(user=colleague, language="it")
+    for time in ("11-16 23:00", "11-16 23:05"):
+        at(time)
+        mail_alerts()
+    assert {mail.to[0]: mail.subject for mail in mailoutbox} == {
+        "paola@agency.example": "Stopcheck: Nessun piano pubblicato per martedì 17 novembre",
+        "planner@agency.example": "Stopcheck: Tuesday 17 November has no published plan",
+    }
 
 
 def test_a_mail_that_could_not_be_sent_is_sent_later(at, planner, mailoutbox, settings):

@@ -32,7 +32,7 @@ def amend(site):
         ("manager", "POST /contract/bologna/", {}, "contract", "People waiting at a stop"),
         ("planner", "PATCH /api/v1/operators/op/", {"in_contract": False}, "operator", "contract: Yes → No"),
         ("planner", "PATCH /api/v1/lines/1/", {"passengers": 900}, "line", "a year: – → 900"),
-        ("administrator", "POST /users/{0.account.pk}/", {"roles": "manager"}, "user", "Roles: – → manager"),
+        ("administrator", "POST /users/{0.account.pk}/", {"roles": "manager"}, "user", "Roles: – → Manager"),
         ("administrator", "POST /account/tokens/{0.token.pk}/revoke/", {}, "token", "Account: planner"),
     ],
 )
