@@ -13,13 +13,13 @@ from agency.core.audit import Actor, audit
 from agency.core.languages import current_language
 from agency.errors import InputError
 from agency.models import Operator
-from agency.network.feeds import feed_in_force, today
+from agency.network.feeds import today
 from contracts.checking.evidence import digest as digest_of
 from contracts.core.locking import lock_fines
 from contracts.core.months import days_of
 from contracts.decisions.dossiers import Dossier, dossiers_in
 from contracts.findings.refresh import check_month, current_check
-from contracts.models.findings import Finding
+from contracts.models.findings import Finding, MonthCheck
 from contracts.models.notices import Notice
 from contracts.models.reports import Report
 from contracts.notices.document import FORMAT, NoticeDocument
@@ -39,12 +39,12 @@ def draft_notice(month: datetime.date, language: str = "") -> NoticeDocument:
     with translation.override(language):
         findings = [_case(each, anonymous) for each in new if not _is_query(each.finding)]
         queries = [_case(each, anonymous) for each in new if _is_query(each.finding)]
-    operators = Operator.objects.filter(pk__in={each.finding.line.operator_id for each in new})
+    concerned = {each.finding.line.operator_id for each in new}
     return {
         "format": FORMAT,
         "month": f"{month:%Y-%m}",
         "simulated": Report.objects.filter(periods__month=month, periods__in_force=True, is_simulated=True).exists(),
-        "operators": [operator.name for operator in operators],
+        "operators": [operator.name for operator in Operator.objects.all() if operator.pk in concerned],
         "letter": letter_of(terms, language),
         "currency": terms.currency,
         "hidden_fine": f"{terms.hidden_fine:.2f}",
@@ -84,7 +84,9 @@ def is_running(month: datetime.date) -> bool:
 
 def days_without_record(month: datetime.date) -> int:
     """The past days that lack a record where one is expected: the terms require it, or other days have one."""
-    past = [day for day in days_of(month) if day < today() and feed_in_force(day)]
+    with_feed = MonthCheck.objects.filter(month=month).values_list("days", flat=True).first() or {}
+    over = today()
+    past = [day for day in map(datetime.date.fromisoformat, with_feed) if day < over]
     recorded = [bool(basis) for basis in record_basis(past).values()]
     return recorded.count(False) if any(recorded) or terms_for(month).tracked_share else 0
 

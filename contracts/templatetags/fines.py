@@ -50,8 +50,8 @@ def in_column(value: str | Decimal, document: Document) -> str:
 
 
 @register.filter
-def signed_amount(value: str, currency: str) -> str:
-    return f"+{amount(value, currency)}" if Decimal(value) > 0 else amount(value, currency)
+def signed_in_column(value: str, document: Document) -> str:
+    return f"+{in_column(value, document)}" if Decimal(value) > 0 else in_column(value, document)
 
 
 @register.filter

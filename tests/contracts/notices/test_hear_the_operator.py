@@ -24,7 +24,7 @@ from contracts.reports.closing import closed_at
 from contracts.statements.cases import Anonymiser
 from contracts.statements.issuing import issue
 from contracts.statements.workbook import workbook
-from tests.contracts.decisions.months import confirm, more_findings, reply, total
+from tests.contracts.decisions.months import confirm, load_record, more_findings, reply, total
 from tests.contracts.street import NOVEMBER, hide_a_run, tap
 from tests.contracts.terms.changes import change
 
@@ -186,6 +186,13 @@ def test_the_draft_warns_of_a_fine_or_of_evidence_that_the_notice_did_not_name(f
     Finding.objects.update(fingerprint="other")
     assert "The notice named a fine of €10,000 for a hidden miss" in manager.get(DRAFT).text
     assert "1 confirmed finding has not been put to the operator" in manager.get(DRAFT).text
+
+
+def test_the_draft_notice_warns_of_days_that_the_record_lacks(finding, manager, tmp_path):
+    assert "record lacks" not in manager.get("/notices/draft/2026-11/").text
+    load_record(tmp_path, {"0800": 1, "0810": 1, "0820": 2})
+    check_month(NOVEMBER)
+    assert "record lacks 29 days" in manager.get("/notices/draft/2026-11/").text
 
 
 def test_a_reply_says_what_is_at_stake(finding, notice):
