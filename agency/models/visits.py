@@ -3,6 +3,7 @@ from typing import Any
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from agency.models.network import Line, Stop
 from agency.models.staff import Controller
@@ -23,13 +24,16 @@ class Visit(models.Model):
     class Status(models.TextChoices):
         PLANNED = "planned", _("Planned")
         STARTED = "started", _("Under way")
-        MADE = "made", _("Made")
+        MADE = "made", pgettext_lazy("visit", "Made")
         SKIPPED = "skipped", _("Skipped")
-        WITHDRAWN = "withdrawn", _("Withdrawn")  # by a replan; kept, since a phone may hold taps for it
+        WITHDRAWN = (
+            "withdrawn",
+            pgettext_lazy("visit", "Withdrawn"),
+        )  # by a replan; a phone may hold taps for it
 
     class Origin(models.TextChoices):
         PLAN = "plan", _("Planned")
-        SURVEY = "survey", _("Imported")
+        SURVEY = "survey", pgettext_lazy("visit", "Imported")
         WAIT = "wait", _("Waiting for a bus")
 
     date = models.DateField(_("date"))

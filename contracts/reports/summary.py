@@ -77,8 +77,8 @@ def warnings_of(report: Report, periods: Sequence[ReportPeriod], rows: Iterable[
 def about_left_out(report: Report) -> str:
     count, strangers = report.left_out, report.reading.get("strangers", 0)
     text = ngettext(
-        "The table lists trips that ran, but leaves out %(count)d scheduled run.",
-        "The table lists trips that ran, but leaves out %(count)d scheduled runs.",
+        "The table lists runs that were made, but leaves out %(count)d scheduled run.",
+        "The table lists runs that were made, but leaves out %(count)d scheduled runs.",
         count,
     ) % {"count": count}
     if not strangers:

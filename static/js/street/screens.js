@@ -82,7 +82,7 @@ function complaintNotice({ title, look_for: advice, line, time, vehicle }) {
 function timing(visit, now) {
   if (visit.status === "skipped") return gettext("Skipped");
   if (visit.status === "made") {
-    if (visit.left === null) return gettext("Made");
+    if (visit.left === null) return pgettext("visit", "Made");
     return format(gettext("You were here %(times)s"), { times: span({ start: visit.arrived, end: visit.left }) });
   }
   if (now < 0) return gettext("You can start it on the day");
@@ -164,7 +164,7 @@ function summary(bus) {
 }
 
 export function visitRow(visit) {
-  const names = { started: gettext("Under way"), made: gettext("Made"), skipped: gettext("Skipped") };
+  const names = { started: gettext("Under way"), made: pgettext("visit", "Made"), skipped: gettext("Skipped") };
   const state = { made: "is-seen", started: "is-due" }[visit.status] ?? "";
   const attributes = { type: "button", class: `run ${state}`, "data-do": "open", "data-visit": visit.id };
   return h("button", attributes, h("time", {}, hhmm(visit.start)), " ", words(visit.stop_name, names[visit.status]));
