@@ -16,7 +16,7 @@ from agency.errors import InputError
 from agency.lib import limits
 from agency.lib.clock import DAY, HOUR, MINUTE, seconds_of
 from agency.models import Controller, WeeklyShift
-from agency.models.absences import OneOffShift
+from agency.models.absences import Holiday, OneOffShift
 from agency.models.staff import ShiftHours
 
 SHORTEST_SHIFT = 30 * MINUTE
@@ -112,6 +112,15 @@ def check_room_for(controller: Controller | None) -> None:
     if others.count() >= limits.CONTROLLERS:
         cause = _("The limit is %(limit)d active controllers. Make one who has left inactive first.")
         raise InputError(cause % {"limit": limits.CONTROLLERS})
+
+
+def weekly_as_one_off(controller: Controller, date: datetime.date) -> list[OneOffShift]:
+    """Unsaved copies of the weekly shift that a first one-off shift on that date would replace."""
+    is_holiday = Holiday.objects.filter(first_date__lte=date, last_date__gte=date).exists()
+    if is_holiday or controller.one_off_shifts.filter(date=date).exists():
+        return []
+    weekly = controller.shifts.filter(weekday=date.weekday())
+    return [OneOffShift(controller=controller, date=date, **Hours.of(shift)._asdict()) for shift in weekly]
 
 
 def check_one_off_shift(shift: OneOffShift) -> None:

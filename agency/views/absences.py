@@ -68,7 +68,7 @@ def change_list(request: HttpRequest) -> HttpResponse:
 @allow(Role.PLANNER)
 def change_edit(request: HttpRequest, kind: Kind, pk: int | None = None) -> HttpResponse:
     change = None if pk is None else get_object_or_404(kind.model, pk=pk)
-    given = {name: request.GET.get(name) for name in ("controller", "date", "start", "end")}
+    given = {name: request.GET.get(name) for name in ("controller", "date", "start", "end", "keep_weekly")}
     given["first_date"] = given["date"]
     form = kind.form(planners_post(request), instance=change, initial=None if change else given)
     if form.is_valid():

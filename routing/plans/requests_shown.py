@@ -30,4 +30,5 @@ def _form_for_the_shift(plan: Plan, asked: RequestInPlan) -> str:
     if not (shift := asked.get("shift")):
         return ""
     start, end = (format_time(seconds % DAY)[:5] for seconds in shift)
-    return reverse("one-off-shift-add", query={"date": plan.date.isoformat(), "start": start, "end": end})
+    query = {"date": plan.date.isoformat(), "start": start, "end": end, "keep_weekly": "on"}
+    return reverse("one-off-shift-add", query=query)

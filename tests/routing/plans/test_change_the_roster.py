@@ -119,3 +119,11 @@ def test_two_one_off_shifts_are_a_split_shift_which_an_absence_cuts_short(api, o
     assert hours() == ["1 06:00-09:00", "1 21:00-25:00", "2 09:00-15:00"]
     absent("Controller 1", from_time=datetime.time(0, 30))
     assert hours()[:2] == ["1 06:00-09:00", "1 21:00-24:30"]
+
+
+def test_a_one_off_shift_can_be_worked_beside_the_weekly_one(signed_in, one):
+    planner, address = signed_in(Role.PLANNER), "/controllers/one-off-shifts/add/"
+    typed = {"controller": one, "date": TUESDAY, "start": "14:00", "end": "23:00", "keep_weekly": "on"}
+    assert "cannot be kept: the first part" in planner.post(address, typed).text
+    planner.post(address, typed | {"start": "22:10"})
+    assert hours() == ["1 09:00-15:00", "1 22:10-23:00", "2 09:00-15:00"]
