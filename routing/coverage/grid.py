@@ -2,7 +2,7 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -74,6 +74,7 @@ class Grid:
     last: datetime.date
     rows: list[LineRow]  # the contract's lines that had a run, frequent or not, in their natural order
     gaps: list[Gap]
+    lines_watched: dict[datetime.date, set[int]]  # on each date, the keys of those that had a run watched
 
     @cached_property
     def bands(self) -> dict[int, Tally]:
@@ -86,12 +87,9 @@ class Grid:
         return Tally.sum(self.bands.values())
 
 
-def runs_grid(
-    first: datetime.date, last: datetime.date, reach: Reach | None = None, *, without: Container[datetime.date] = ()
-) -> Grid:
+def runs_grid(first: datetime.date, last: datetime.date, reach: Reach | None = None) -> Grid:
     """The runs scheduled and watched from `first` to `last`. The `reach` is by default that of today's roster."""
-    in_force = {date: feed for date, feed in feeds_in_force(first, last).items() if date not in without}
-    reach, lines = reach or Reach.of_roster(), _contract_lines()
+    in_force, reach, lines = feeds_in_force(first, last), reach or Reach.of_roster(), _contract_lines()
     place = np.array([line.pk for line in lines], dtype=np.int64)
     order = np.argsort(place)
 
@@ -108,7 +106,8 @@ def runs_grid(
         unreached += count(runs.line, runs.start, runs.days * ~_meets(runs, reach.on(runs.weekday)))
         if (own := np.isin(runs.line, place)).any():
             hours[runs.weekday] += [int(runs.start[own].min()), int(runs.end[own].max())]
-    line, start, is_made = watched_runs(in_force).T.astype(np.int64)
+    watched = watched_runs(in_force)
+    line, start, is_made = np.vstack([np.empty((0, 3), np.int64), *watched.values()]).T
     # A visit keeps the runs of the feed that it was planned on, which a later one may have dropped.
     made = np.minimum(count(line, start, is_made), scheduled)
     unreported = np.minimum(count(line, start, 1 - is_made), scheduled - made)
@@ -118,7 +117,8 @@ def runs_grid(
         for own_line, cells in zip(lines, tallies, strict=True)
     ]
     service = {weekday: (min(times), max(times)) for weekday, times in sorted(hours.items())}
-    return Grid(first, last, [row for row in rows if row.bands], _gaps(service, reach))
+    lines_watched = {date: set(runs[:, 0].tolist()) for date, runs in watched.items()}
+    return Grid(first, last, [row for row in rows if row.bands], _gaps(service, reach), lines_watched)
 
 
 def _contract_lines() -> list[Line]:
@@ -139,7 +139,8 @@ def _gaps(service: dict[int, Span], reach: Reach) -> list[Gap]:
     """Service is rounded out to whole hours, so that weekdays which differ by a few minutes go together."""
     weekdays = defaultdict(list)
     for weekday, (first, last) in service.items():
-        spans = reach.gaps(weekday, (first // HOUR * HOUR, -(-last // HOUR) * HOUR))
+        begins = first // HOUR * HOUR
+        spans = reach.gaps(weekday, (begins, min(-(-last // HOUR) * HOUR, begins + DAY)))
         if spans := [(start, end) for start, end in spans if start < last and first < end]:
             weekdays[tuple(spans)].append(weekday)
     return [Gap(tuple(days), spans) for spans, days in weekdays.items()]

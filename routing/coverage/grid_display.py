@@ -10,6 +10,7 @@ from django.utils.html import format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from agency.lib.clock import DAY
 from agency.templatetags.ui import hhmm, percent
 from routing.coverage.grid import BAND_HOURS, Gap, Grid, Tally
 
@@ -51,7 +52,11 @@ def grid_table(grid: Grid, *, made_only: bool = False) -> dict[str, Any]:
 
 def gaps_in_words(gaps: Sequence[Gap]) -> list[tuple[str, str]]:
     """The days, and their hours."""
-    return [(_days(gap.weekdays), ", ".join(f"{hhmm(start)}–{hhmm(end)}" for start, end in gap.spans)) for gap in gaps]
+    return [(_days(gap.weekdays), ", ".join(f"{hhmm(start)}–{_end(end)}" for start, end in gap.spans)) for gap in gaps]
+
+
+def _end(seconds: int) -> str:
+    return "24:00" if seconds == DAY else hhmm(seconds)
 
 
 def _share(share: float) -> str:

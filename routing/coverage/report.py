@@ -241,14 +241,22 @@ class Report:
         return {pk for pk, line in self._ids.line_id.items() if line in self.territory.lines}
 
     @cached_property
-    def _days_checked(self) -> Counter[int]:
-        return Counter(line for date, lines in self._lines_by_day.items() if date >= self.first for line in lines)
+    def _dates_checked(self) -> dict[int, set[datetime.date]]:
+        """By line, in the report's weeks. An infrequent line is checked when one of its runs is watched."""
+        dates = defaultdict(set)
+        watched = ((date, lines - self._frequent) for date, lines in self.grid.lines_watched.items())
+        for date, lines in (*self._lines_by_day.items(), *watched):
+            for line in lines if date >= self.first else ():
+                dates[line].add(date)
+        return dates
 
     def _line_coverage(self, line: Line) -> LineCoverage:
-        last = self.history.lines.get(self._ids.line_id.get(line.pk, ""))
-        if last is None and line.pk not in self._ids.line_id:  # it has been withdrawn since
-            last = max((date for date, lines in self._lines_by_day.items() if line.pk in lines), default=None)
-        return LineCoverage(line, last, self._days_since(last), self._days_checked[line.pk], line.pk in self._frequent)
+        dates, ever = (
+            self._dates_checked.get(line.pk, set()),
+            self.history.lines.get(self._ids.line_id.get(line.pk, "")),
+        )
+        last = max(filter(None, (ever, *dates)), default=None)
+        return LineCoverage(line, last, self._days_since(last), len(dates), line.pk in self._frequent)
 
     def _days_since(self, last: datetime.date | None) -> int | None:
         return None if last is None else (self.date - last).days

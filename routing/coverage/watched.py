@@ -19,8 +19,8 @@ from routing.plans.load_checks import watched_in
 from routing.plans.tolerance import Tolerance, tolerance_on
 
 
-def watched_runs(in_force: Mapping[datetime.date, Feed]) -> NDArray[np.int32]:
-    """Rows of the line's primary key, the run's start, and 1 if a visit that was made watched it, or else 0."""
+def watched_runs(in_force: Mapping[datetime.date, Feed]) -> dict[datetime.date, NDArray[np.int32]]:
+    """For each date, rows of the line's key, the run's start, and 1 if a made visit watched it, or else 0."""
     tolerance_in, ids = cache(tolerance_on), cache(ids_of)
 
     def tolerance(date: datetime.date) -> Tolerance:
@@ -32,7 +32,7 @@ def watched_runs(in_force: Mapping[datetime.date, Feed]) -> NDArray[np.int32]:
         if date in in_force
     }
     days = kept("watched", sources, lambda date: _pack(date, ids(in_force[date]), tolerance(date)))
-    return np.frombuffer(b"".join(days.values()), dtype="<i4").reshape(-1, 3)
+    return {date: np.frombuffer(data, dtype="<i4").reshape(-1, 3) for date, data in days.items()}
 
 
 def _states(first: datetime.date, last: datetime.date) -> dict[datetime.date, list[object]]:

@@ -24,7 +24,7 @@ class CoverageForm(forms.Form):
         choices=[(4, _("4 weeks")), (USUAL_WEEKS, _("3 months")), (52, _("A year")), (MOST_WEEKS, _("Two years"))],
     )
     visits = forms.ChoiceField(
-        label=_("Shares count"),
+        label=_("Visits that count"),
         required=False,
-        choices=[("", _("Made and unreported visits")), ("made", _("Made visits only"))],
+        choices=[("", _("Made and unreported")), ("made", _("Made only"))],
     )

@@ -5,9 +5,10 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from agency.lib.clock import MINUTE
+from agency.lib.clock import DAY, MINUTE
 from agency.models import Feed, Visit
 from agency.network.identity import ids_of
+from agency.staff.roster import SHORTEST_SHIFT
 from routing import cdp
 from routing.journeys import Itinerary
 from routing.models import Plan, Route
@@ -87,6 +88,7 @@ def proposal_of(planned: DayPlan, feed: Feed, so_far: DaySoFar | None = None) ->
 def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Request]) -> Proposal:
     """For a day on which nobody is left to work: it keeps what was done, and withdraws the rest."""
     checked = done.lines if (done := so_far.done(published.date, ids_of(published.feed))) else frozenset()
+    seen = checked | {line for line, _direction, _start in (done.runs if done else ())}
     lines = [{**line, "checked": line["id"] in checked} for line in published.lines]
     services, line_count = len(_runs_so_far(so_far)), sum(line["checked"] for line in lines)
     watched = None if published.runs_watched is None else len(runs_watched(so_far.kept()))
@@ -99,7 +101,7 @@ def closing_proposal(published: Plan, so_far: DaySoFar, requests: Sequence[Reque
         office_lon=published.office_lon,
         solution=cdp.solution_of(nothing, ()).to_json(),
         lines=lines,
-        infrequent_lines=[{**line, "checked": line["id"] in checked} for line in published.infrequent_lines],
+        infrequent_lines=[{**line, "checked": line["id"] in seen} for line in published.infrequent_lines],
         requests=[_outcome(request, Reason.NO_TIME) for request in requests],
         prize=0,
         scheduled_prize=0,
@@ -168,8 +170,14 @@ def _outcome(request: Request, reason: str, shift: tuple[int, int] | None = None
         "urgency": request.urgency,
         "reason": str(reason),
         "span": list(request.span) if request.span else None,
-        "shift": list(shift) if shift else None,
+        "shift": _as_the_roster_takes_it(*shift) if shift else None,
     }
+
+
+def _as_the_roster_takes_it(start: int, end: int) -> list[int]:
+    """A shift belongs to the day on which it starts, and has a least length."""
+    start = min(start, DAY - 5 * MINUTE)
+    return [start, max(end, start + SHORTEST_SHIFT)]
 
 
 def _runs_so_far(so_far: DaySoFar) -> set[RunKey]:

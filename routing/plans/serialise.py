@@ -61,7 +61,12 @@ def describe_lines(model: DayModel, itinerary: journeys.Itinerary) -> list[steps
 
 
 def describe_infrequent_lines(model: DayModel, itinerary: journeys.Itinerary) -> list[steps.InfrequentLine]:
-    day, checked = model.day, _lines_checked(model, itinerary)
+    """No stay is long enough to be sure of such a line's next bus, so watching one of its runs checks it."""
+    day, index, done = model.day, model.inputs.timetable.line_index, model.inputs.done
+    checked = _lines_checked(model, itinerary) | {
+        int(day.run_line[run]) for stay in itinerary.stays for run in stay.watched
+    }
+    checked |= {index[line] for line, _direction, _start in (done.runs if done else ()) if line in index}
     runs = day.call_run[model.call_counts]
     frequent = {line.service.line for line in model.lines if line.service.frequent}
     lines = np.unique(day.run_line[runs]).tolist()

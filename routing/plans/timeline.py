@@ -1,12 +1,12 @@
 """A stored route, laid out for reading."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from string import ascii_uppercase
 
 from agency.lib.clock import MINUTE
 from agency.models import Visit
-from routing.models import Route
+from routing.models import Plan, Route
 from routing.models.steps import Break, LineLabel, Step, end_place, run_key, runs_due, runs_watched
 
 COLOURS = 8  # as many as static/css/routes.css defines
@@ -20,6 +20,7 @@ class Entry:
     label: str  # a visit's name on the map, such as "B3"
     status: Visit.Status | None = None  # of a visit that has been published
     breaks_before: Sequence[tuple[int, Break]] = ()  # taken since the step before, each with its place in the route's
+    lines: Sequence[LineLabel] = ()  # those that a visit checks, frequent or not
 
     @property
     def runs_due(self) -> int:
@@ -73,7 +74,7 @@ class Timeline:
 
     @property
     def lines(self) -> list[LineLabel]:
-        return list({line["id"]: line for visit in self.route.visits for line in visit["lines"]}.values())
+        return list({line["id"]: line for entry in self.entries for line in entry.lines}.values())
 
 
 def statuses_of(routes: Sequence[Route]) -> dict[int, Visit.Status]:
@@ -82,12 +83,15 @@ def statuses_of(routes: Sequence[Route]) -> dict[int, Visit.Status]:
     return {pk: Visit.Status(status) for pk, status in rows.values_list("pk", "status")}
 
 
-def timelines_of(routes: Sequence[Route]) -> list[Timeline]:
-    statuses = statuses_of(routes)
-    return [timeline_of(route, statuses) for route in routes]
+def timelines_of(routes: Sequence[Route], plan: Plan | None = None) -> list[Timeline]:
+    """Given their `plan`, the visits also name the infrequent lines that they check."""
+    statuses, infrequent = statuses_of(routes), {line["id"] for line in (plan.infrequent_lines if plan else ())}
+    return [timeline_of(route, statuses, infrequent) for route in routes]
 
 
-def timeline_of(route: Route, statuses: Mapping[int, Visit.Status] | None = None) -> Timeline:
+def timeline_of(
+    route: Route, statuses: Mapping[int, Visit.Status] | None = None, infrequent: Collection[str] = ()
+) -> Timeline:
     letter = _letter(route.position)
     entries: list[Entry] = []
     visits = 0
@@ -98,8 +102,16 @@ def timeline_of(route: Route, statuses: Mapping[int, Visit.Status] | None = None
         breaks = [(at, rest) for at, rest in enumerate(route.breaks) if free_from <= rest["start"] < step["start"]]
         wait = _minutes_between(breaks[-1][1]["end"] if breaks else free_from, step["start"]) if entries else 0
         status = (statuses or {}).get(step.get("visit", 0)) if step["kind"] == "visit" else None
-        entries.append(Entry(index, step, max(0, wait), f"{letter}{visits}" if is_visit else "", status, breaks))
+        label = f"{letter}{visits}" if is_visit else ""
+        entries.append(Entry(index, step, max(0, wait), label, status, breaks, _lines_checked(step, infrequent)))
     return Timeline(route, letter, route.position % COLOURS, entries)
+
+
+def _lines_checked(step: Step, infrequent: Collection[str]) -> list[LineLabel]:
+    if step["kind"] != "visit":
+        return []
+    watched = (run["line"] for run in runs_due(step) if run.get("watched") and run["line"]["id"] in infrequent)
+    return list({line["id"]: line for line in (*step["lines"], *watched)}.values())
 
 
 def _minutes_between(start: int, end: int) -> int:

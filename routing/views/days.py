@@ -65,7 +65,7 @@ def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
     published = next((plan for plan in versions if plan.status == Plan.Status.PUBLISHED), None)
     plan = _version(versions, request.GET.get("version")) or published or next(iter(versions), None)
     routes = visible_routes(request.user, plan) if plan else []
-    timelines = timelines_of(routes)
+    timelines = timelines_of(routes, plan)
     context = {
         "date": date,
         "previous_date": date - ONE_DAY,

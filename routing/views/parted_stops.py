@@ -23,13 +23,15 @@ _MOST_FOUND = 10
 def parted_stops(request: HttpRequest) -> HttpResponse:
     if (posted := planners_post(request)) is not None:
         _part(request, PartingForm(posted))
-        return redirect("parted-stops")
+        return redirect(request.get_full_path())
+    link = StopLinkForm(request.GET)
     text, metres = request.GET.get("q", "").strip(), PlanningSettings.load().sight_metres
     context = {
         "partings": PartedStops.objects.select_related("first", "second"),
+        "date": link.cleaned_data["date"] if link.is_valid() else None,
         "text": text,
         "metres": metres,
-        "found": [(stop, neighbours_of(stop, metres)) for stop in _asked_for(request, text)],
+        "found": [(stop, neighbours_of(stop, metres)) for stop in _asked_for(link, text)],
     }
     return render(request, "plans/parted_stops.html", context)
 
@@ -56,8 +58,7 @@ def _part(request: HttpRequest, form: PartingForm) -> None:
         messages.success(request, done % {"first": parting.first, "second": parting.second})
 
 
-def _asked_for(request: HttpRequest, text: str) -> list[Stop]:
-    link = StopLinkForm(request.GET)
+def _asked_for(link: StopLinkForm, text: str) -> list[Stop]:
     if link.is_valid() and (stop := stop_with_id(link.cleaned_data["stop"], link.cleaned_data["date"])):
         return [stop]
     return list(search_stops(Stop.objects.filter(retired=False), text)[:_MOST_FOUND]) if text else []

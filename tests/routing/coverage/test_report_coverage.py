@@ -147,7 +147,7 @@ def runs(site):
     for stop, line, start, status in (("W4", "1", "10:00", "made"), ("N4", "9", "10:30", "planned")):
         time = parse_time(start)
         run = {"line": {"id": line}, "trip_id": line, "trip_start": time, "day": 0, "time": time}
-        visit(1, stop, line, at=f"{time // 3600}:{time // 60 % 60:02d}", status=status, expected=[run])
+        visit(1, stop, [line] if line == "1" else [], at=start, status=status, expected=[run])
     Visit.objects.update(start=parse_time("9:50"))
 
 

@@ -4,6 +4,7 @@ import datetime
 
 import pytest
 
+from agency.core.roles import Role
 from agency.lib.clock import HOUR, MINUTE, format_time
 from agency.models import Controller, Stop, Visit, WeeklyShift
 from agency.network.feeds import current_feed
@@ -15,7 +16,7 @@ from routing.plans.load_inputs import whole_history
 from routing.plans.outdated import changes_since
 from routing.plans.parted_stops import part_stops
 from routing.plans.pins import set_pin
-from tests.feeds import TUESDAY, town
+from tests.feeds import TUESDAY, Feed, town
 from tests.routing.plans.days import absent, assert_whole, complain, pin, plan_now, report, route_of, visits_of
 
 WEDNESDAY = TUESDAY + datetime.timedelta(days=1)
@@ -134,3 +135,50 @@ def test_an_imported_visit_neither_starts_the_day_nor_blocks_its_plan():
     assert plan_now().resumes_at is None
     survey.refresh_from_db()
     assert survey.status == "made"
+
+
+def test_stops_are_parted_on_the_page_and_joined_again_in_the_api(across, signed_in, api):
+    pin("X")
+    plan, client, address = plan_now(), signed_in(Role.PLANNER), "/settings/parted-stops/"
+    keys = dict(Stop.objects.values_list("gtfs_id", "pk"))
+    assert "20 m" in client.get(address, {"stop": "X", "date": TUESDAY}).text
+    assert "never watched together" in client.post(address, {"first": keys["X"], "second": keys["V"]}, follow=True).text
+    client.post(address, {"first": keys["across"], "second": keys["X"]})
+    assert changes_since(plan, plan.routes.all(), Pin.objects.all()) == [
+        "A visit watches two stops that have since been parted."
+    ]
+
+    program = api(Role.PLANNER)
+    [parting] = program.get("/api/v1/parted-stops/").json()["results"]
+    assert {parting["first"], parting["second"]} == {"X", "across"}
+    assert program.delete(f"/api/v1/parted-stops/{parting['id']}/").status_code == 204
+    assert changes_since(plan, plan.routes.all(), Pin.objects.all()) == []
+
+
+def test_an_infrequent_line_is_checked_when_one_of_its_runs_is_watched(signed_in):
+    when = {"first_date": TUESDAY, "last_date": TUESDAY, "time_from": datetime.time(10, 30)}
+    set_pin(Pin(stop=Stop.objects.get(gtfs_id="N4"), kind="pin", least_stay=45, **when))
+    plan = plan_now()
+    assert "9" in {run["line"]["id"] for run in visit_to("N4", plan)["expected"] if run["watched"]}
+    assert [(line["id"], line["checked"]) for line in plan.infrequent_lines] == [("9", True)]
+    timelines = signed_in(Role.PLANNER).get(plan.get_absolute_url()).context["timelines"]
+    assert "9" in {line["id"] for timeline in timelines for line in timeline.lines}
+
+
+def test_the_shift_named_for_a_night_run_is_one_that_the_roster_takes(tmp_path):
+    import_feed(town().trip("owl", "1", "X 24:50, E1 24:52").write(tmp_path / "night.zip"))
+    complain("X", time_from=datetime.time(0, 50))
+    [asked] = plan_now().requests
+    assert [format_time(time)[:5] for time in asked["shift"]] == ["23:55", "25:05"]
+
+
+def test_a_town_with_hourly_buses_gets_a_plan_that_checks_its_line(tmp_path):
+    village = Feed().stop("A").stop("B", 600).frequent("H", "A B", every=60, start="6:20", both_ways=False)
+    import_feed(village.write(tmp_path / "village.zip"))
+    plan = plan_now()
+    assert (plan.lines_in_scope, plan.all_lines_checked, plan.all_lines, plan.runs_watched) == (
+        0,
+        1,
+        1,
+        2,
+    )  # one at each stop
