@@ -1,202 +1,179 @@
-"""How many hidden runs does a month of checks catch, and how often is it wrong? `python -m benchmarks.detection`.
+"""Are hidden runs caught, and honest ones spared, on buses that really ran? `python -m benchmarks.detection`.
 
-The plans are real ones for Bari. The operator, its delays and the sightings are simulated.
+The delays and vehicles are real. The visits, the missed runs and the operator's files are generated.
 """
 
 import argparse
-import datetime
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
-from multiprocessing import get_context
+from pathlib import Path
+from statistics import median
+from typing import Any, NamedTuple
 
-from agency.gtfs import Timetable, read_feed
-from agency.lib.clock import HOUR, MINUTE
-from benchmarks.common import datasets, finish, print_table
-from contracts.checking.evidence import is_close_call
-from contracts.checking.fines import chargeable
-from contracts.checking.judging import Discrepancy, Outcome, judge_day
-from contracts.checking.runs import RunKey, describe_run
-from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
-from contracts.checking.watches import DaySchedule, Tolerance, Watch
-from routing import cdp, journeys
+from benchmarks.common import datasets, finish, parse_with_cities, print_table
+from benchmarks.detection_months import Month, Outcome, import_city, try_month
 from routing.jit.cores import available_cores
-from routing.planner.build import build_model
-from routing.planner.inputs.day import DayInputs
-from routing.planner.inputs.duty import Duty
-from routing.planner.inputs.history import History
-from routing.planner.instance.travel_times import TravelTimes
-from routing.planner.randomise import day_seed
-from routing.planner.solve import plan_day
 
-FIRST_DAY = datetime.date(2026, 11, 1)
-DUTIES = (Duty("Controller 1", 9 * HOUR, 15 * HOUR), Duty("Controller 2", 9 * HOUR, 15 * HOUR))
-TOLERANCE = Tolerance()
-WITHIN_TOLERANCE = "Median 1.5 min, cut at the tolerance"
-ALL_OVER_TOLERANCE = "Scattered over the whole tolerance"
-LEVELS = {
-    WITHIN_TOLERANCE: Delays(earliest=-TOLERANCE.early, latest=TOLERANCE.late),
-    ALL_OVER_TOLERANCE: Delays(wobble=3 * MINUTE, earliest=-TOLERANCE.early, latest=TOLERANCE.late),
-    "Median 1 min": Delays(median=MINUTE),
-    "Median 2 min": Delays(median=2 * MINUTE),
-    "Median 3 min": Delays(median=3 * MINUTE),
-    "Median 5 min": Delays(median=5 * MINUTE),
-}
-LEAST_CAUGHT = 0.9
-SUSPECTED = (Outcome.SUSPECTED, Outcome.AMONG_SUSPECTED)
-HEADER = (
-    *("Delays", "Calls outside the tolerance", "Hidden, due at a visit", "Suspected", "Hidden, whole window inside"),
-    *("Suspected", "Suspicions", "False"),
-)
-ESCAPES = {
-    Outcome.PRESUMED: "Escaped: a bus at the edge fills the count",
-    Outcome.SEEN: "Another run's bus in its window",
-    Outcome.OFF_TIME: "A spare bus outside its window",
-}
-OTHER = "Other"
-CAUSES = (*ESCAPES.values(), OTHER)
-CAUSES_HEADER = ("Delays", *CAUSES, "Runs named by a finding", "Suspicions, less close calls", "False")
+PARTS = ("forged", "untraced", "honest", "intervals")
+WITH, WITHOUT, UNTRACED = "With the record", "Without a record", "Hidden runs left untraced"
+HONEST, HONEST_WITHOUT = "Honest, with the record", "Honest, without a record"
+LEAST_CAUGHT = {(WITH, ""): 0.87, (WITHOUT, "austin"): 0.42, (UNTRACED, "boston"): 0.55, (UNTRACED, "austin"): 0.85}
+MOST_FALSE = {(WITH, ""): 0.02, (WITHOUT, ""): 0.05, (UNTRACED, "boston"): 0.05, (UNTRACED, "austin"): 0.05}
+WIDEST = {WITH: 0.025, WITHOUT: 0.04}
+MONTHS, LEAST_HELD = 20, 17 / 20
+LEAST_IN_A_BAND, FURTHEST_OFF = 30, 0.15
+MOST_SECONDS = 30
 
-Stay = tuple[str, int, int]  # stop id, start, end
+Score = Mapping[str, Any]
 
 
-@dataclass
-class Score:
-    calls: int = 0
-    calls_off_time: int = 0
-    due: int = 0
-    due_caught: int = 0
-    inside: int = 0
-    inside_caught: int = 0
-    escapes: Counter[str] = field(default_factory=Counter)  # of those inside, by cause
-    findings: int = 0
-    named: int = 0  # runs, by all the findings
-    suspicions: int = 0
-    false: int = 0
-    firm: int = 0  # the suspicions that the review page does not mark as close calls
-    firm_false: int = 0
-
-    def add(self, truth: SimulatedDay, stays: Sequence[Stay]) -> None:
-        """A hidden run is caught only if its own verdict is suspected. A finding catches no more than it counts."""
-        timetable = truth.timetable
-        seen = [tuple(bus for bus, _run in truth.passing(*stay)) for stay in stays]
-        watches = [
-            Watch(visit, stop, (start, end), seen[visit], no_bus_passed=not seen[visit])
-            for visit, (stop, start, end) in enumerate(stays)
-        ]
-        schedule = DaySchedule(timetable, truth.day, {run.key for run in truth.reported}, TOLERANCE)
-        judgement = judge_day(schedule, watches, timetable.line_index)
-        suspected = {run for run, verdict in judgement.verdicts.items() if verdict.outcome in SUSPECTED}
-        caught = self._add_suspicions(judgement.suspicions, truth) & suspected
-        due = truth.hidden.intersection(_runs_due(truth, stays, 0, 0))
-        inside = truth.hidden.intersection(_runs_due(truth, stays, TOLERANCE.early, TOLERANCE.late - 1))
-        self.due += len(due)
-        self.due_caught += len(due & caught)
-        self.inside += len(inside)
-        self.inside_caught += len(inside & caught)
-        self.escapes.update(ESCAPES.get(judgement.verdicts[run].outcome, OTHER) for run in inside - caught)
-        self.calls += len(truth.delay)
-        self.calls_off_time += int(((truth.delay < -TOLERANCE.early) | (truth.delay > TOLERANCE.late)).sum())
-
-    def _add_suspicions(self, suspicions: Sequence[Discrepancy], truth: SimulatedDay) -> set[RunKey]:
-        caught: set[RunKey] = set()
-        charges = chargeable([(suspicion.keys, suspicion.count) for suspicion in suspicions])
-        for suspicion, charge in zip(suspicions, charges, strict=True):
-            hidden = sorted(suspicion.keys & truth.hidden)
-            caught.update(hidden[: suspicion.count])
-            false = min(charge, max(0, suspicion.count - len(hidden)))
-            self.findings += 1
-            self.named += len(suspicion.runs)
-            self.suspicions += charge
-            self.false += false
-            if not is_close_call(suspicion.evidence, TOLERANCE.late):
-                self.firm += charge
-                self.firm_false += false
-        return caught
+class Band(NamedTuple):
+    findings: int
+    said: float
+    true: float
 
 
-def _runs_due(truth: SimulatedDay, stays: Sequence[Stay], after: int, before: int) -> Iterator[RunKey]:
-    for stop, start, end in stays:
-        for call in truth.day.calls_at(truth.timetable.stop_index[stop], start + after, end - before):
-            yield describe_run(truth.timetable, truth.day, int(truth.day.call_run[call])).key
+@dataclass(frozen=True)
+class Pool:
+    """Some months' scores together."""
+
+    scores: Sequence[Score]
+
+    def total(self, name: str) -> int:
+        return sum(score[name] for score in self.scores)
+
+    def of_those_in_view(self, name: str) -> float:
+        return float(sum(score[name] * score["in_view"] for score in self.scores) / max(self.total("in_view"), 1))
+
+    @property
+    def false_share(self) -> float:
+        return self.total("firm_but_false") / max(self.total("firm"), 1)
+
+    def bands(self) -> dict[int, Band]:
+        """By quarter of the stated chance."""
+        found = defaultdict(list)
+        for score in self.scores:
+            for findings, said, true in score["said_and_true"]:
+                found[min(int(said * 4), 3)].append((findings, findings * said, findings * true))
+        sums = {quarter: [sum(column) for column in zip(*rows, strict=True)] for quarter, rows in found.items()}
+        return {quarter: Band(count, said / count, true / count) for quarter, (count, said, true) in sums.items()}
 
 
-def score(timetable: Timetable, stays: Mapping[datetime.date, Sequence[Stay]], delays: Delays, seeds: range) -> Score:
-    total = Score()
-    for seed in seeds:
-        for date, of_day in stays.items():
-            total.add(simulate_day(timetable, date, delays, seed=seed), of_day)
-    return total
+def months_to_try(options: argparse.Namespace) -> dict[str, list[Month]]:
+    """The intervals are judged on the other parts' months, with further seeds until there are twenty."""
+
+    def months(seeds: Iterable[int], hidden: float, *, untraced: bool = False) -> list[Month]:
+        return [Month(city, seed, hidden, options.overlooked, untraced) for seed in seeds for city in options.cities]
+
+    parts = {
+        "forged": months(options.seeds, options.hidden),
+        "untraced": months(options.seeds, options.hidden, untraced=True),
+        "honest": months(options.seeds, 0),
+    }
+    parts = {name: of_part for name, of_part in parts.items() if name in options.parts}
+    if "intervals" in options.parts:
+        further, lacking = max(options.seeds) + 1, max(MONTHS - sum(map(len, parts.values())), 0)
+        parts["intervals"] = months(range(further, further + MONTHS), options.hidden)[:lacking]
+    return parts
 
 
-def planned_stays(timetable: Timetable, days: int, seconds: float, seed: int) -> dict[datetime.date, list[Stay]]:
-    """Day after day with the default settings, each day history for the next."""
-    history, travel_times = History(), TravelTimes()
-    stays: dict[datetime.date, list[Stay]] = {}
-    for date in [date for date in timetable.service_dates() if date >= FIRST_DAY][:days]:
-        model = build_model(DayInputs(timetable, date, DUTIES, history=history), travel_times=travel_times)
-        planned = plan_day(model, seconds=seconds, seed=day_seed(seed, date), method="search")
-        visits = [step for route in planned.itinerary.routes for step in route if isinstance(step, journeys.Stay)]
-        stays[date], checks = [], []
-        for visit in visits:
-            stop, lines = (
-                timetable.stops[visit.stop].id,
-                cdp.lines_checked(model.instance, [[(visit.node, visit.minutes)]]),
-            )
-            stays[date].append((stop, int(visit.start), int(visit.end)))
-            checks.append((stop, [model.instance.lines[line].id for line in lines]))
-        history = history.with_visits(date, checks)
-    return stays
+def pools_of(parts: Mapping[str, Sequence[Month]], outcomes: Mapping[Month, Outcome]) -> dict[tuple[str, str], Pool]:
+    """By case and city. All cities together go by the empty name."""
+    scores = defaultdict(list)
+    cases = {WITH: "forged", WITHOUT: "forged", UNTRACED: "untraced", HONEST: "honest", HONEST_WITHOUT: "honest"}
+    for case, part in cases.items():
+        for is_pooled in (False, True):
+            for month in parts.get(part, ()):
+                outcome = outcomes[month]
+                score = outcome.without_record if case in (WITHOUT, HONEST_WITHOUT) else outcome.with_record
+                scores[case, "" if is_pooled else month.city].append(score)
+    return {key: Pool(pooled) for key, pooled in scores.items()}
 
 
-def _share(part: int, whole: int) -> str:
-    return f"{part / whole:.1%}" if whole else "–"
+def missed_targets(pools: Mapping[tuple[str, str], Pool], intervals: Mapping[str, Pool]) -> Iterator[str]:
+    for (case, city), pool in pools.items():
+        name = f"{case}, {city or 'all cities'}"
+        least = LEAST_CAUGHT.get((case, city), LEAST_CAUGHT.get((case, ""), 0))
+        if pool.of_those_in_view("caught") < least:
+            yield f"{name}: {pool.of_those_in_view('caught'):.1%} caught, of {least:.0%}"
+        if pool.false_share > MOST_FALSE.get((case, city), 1):
+            yield f"{name}: {pool.false_share:.1%} of the firm findings are false"
+        if (case, city) == (HONEST, "") and pool.total("firm") > 1:
+            yield f"{name}: {pool.total('firm')} firm findings"
+        for band in pool.bands().values():
+            if band.findings >= LEAST_IN_A_BAND and abs(band.said - band.true) > FURTHEST_OFF:
+                yield f"{name}: of {band.findings} findings at {band.said:.0%}, {band.true:.0%} are true"
+    for case, pool in intervals.items():
+        held, months = pool.total("interval_holds"), len(pool.scores)
+        if months >= MONTHS and held < LEAST_HELD * months:
+            yield f"{case}: the interval holds in {held} of {months} months"
+        if (widest := max(score["interval_width"] for score in pool.scores)) > WIDEST[case]:
+            yield f"{case}: an interval is {100 * widest:.1f} points wide"
+        if (slowest := max(score["seconds"] for score in pool.scores)) > MOST_SECONDS:
+            yield f"{case}: comparing a month took {slowest:.0f} s"
 
 
-def rates(total: Score) -> tuple[object, ...]:
-    return (
-        *(_share(total.calls_off_time, total.calls), total.due, _share(total.due_caught, total.due)),
-        *(total.inside, _share(total.inside_caught, total.inside), total.suspicions),
-        f"{total.false} ({_share(total.false, total.suspicions)})",
+def _findings_row(case: str, city: str, pool: Pool) -> tuple[object, ...]:
+    shares = [f"{pool.of_those_in_view(name):.1%}" if pool.total("in_view") else "" for name in ("caught", "raised")]
+    false, queries = (
+        f"{pool.total('firm_but_false')} ({pool.false_share:.1%})",
+        pool.total("findings") - pool.total("firm"),
     )
+    return case, city.title() or "All", pool.total("in_view"), *shares, pool.total("firm"), false, queries
 
 
-def causes(total: Score) -> tuple[object, ...]:
-    return (
-        *(total.escapes[cause] for cause in CAUSES),
-        f"{total.named / total.findings:.2f}" if total.findings else "–",
-        *(total.firm, f"{total.firm_false} ({_share(total.firm_false, total.firm)})"),
-    )
+def _bands_row(case: str, city: str, pool: Pool) -> tuple[object, ...]:
+    bands = [pool.bands().get(quarter) for quarter in range(4)]
+    return case, city.title() or "All", *(f"{b.said:.0%}, {b.true:.0%} ({b.findings})" if b else "" for b in bands)
 
 
-def missed_targets(level: str, total: Score) -> Iterator[str]:
-    if total.inside_caught < LEAST_CAUGHT * total.inside:
-        yield f"{level}: {total.inside_caught} of {total.inside} hidden runs inside a visit are suspected"
-    if total.false and not total.calls_off_time:
-        yield f"{level}: {total.false} false suspicions"
+def _intervals_row(case: str, pool: Pool) -> tuple[object, ...]:
+    widths = [100 * score["interval_width"] for score in pool.scores]
+    held, slowest = pool.total("interval_holds"), max(score["seconds"] for score in pool.scores)
+    return case, f"{held} of {len(widths)}", f"{median(widths):.1f}", f"{max(widths):.1f}", f"{slowest:.1f} s"
+
+
+def _try_all(months: Sequence[Month]) -> dict[Month, Outcome]:
+    outcomes = {}
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(available_cores()) as workers:
+        list(workers.map(partial(import_city, folder=Path(folder)), {month.city for month in months}))
+        for month, outcome in zip(months, workers.map(partial(try_month, folder=Path(folder)), months), strict=True):
+            outcomes[month] = outcome
+            print(f"{len(outcomes)} of {len(months)}: {month} {outcome}", file=sys.stderr, flush=True)
+    return outcomes
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--days", type=int, default=30)
-    parser.add_argument("--seconds", type=float, default=0.2, help="to look for each day's routes")
-    parser.add_argument("--operators", type=int, default=8, help="how many times to simulate the month")
-    parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
+    parser.add_argument("--parts", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
+    parser.add_argument("--hidden", type=float, default=0.025, help="the share of runs that the operator hides")
+    parser.add_argument("--overlooked", type=float, default=0, help="the share of buses that controllers overlook")
+    cities = sorted(feed.parent.name for feed in (datasets() / "arrivals").glob("*/feed.zip"))
+    options = parse_with_cities(parser, cities)
 
-    timetable = read_feed(datasets() / "feeds" / "bari.zip")
-    stays = planned_stays(timetable, options.days, options.seconds, options.seed)
-    print(f"{min(stays)} to {max(stays)}: {sum(map(len, stays.values()))} visits, {options.operators} simulations\n")
-    seeds = range(options.seed, options.seed + options.operators)
-    with ProcessPoolExecutor(min(available_cores(), len(LEVELS)), get_context("spawn")) as pool:
-        scores = pool.map(partial(score, timetable, stays, seeds=seeds), LEVELS.values())
-        totals = dict(zip(LEVELS, scores, strict=True))
-    print_table(HEADER, ((level, *rates(total)) for level, total in totals.items()))
+    parts = months_to_try(options)
+    outcomes = _try_all(list(dict.fromkeys(month for of_part in parts.values() for month in of_part)))
+    pools = pools_of(parts, outcomes)
+    intervals = {
+        WITH: Pool([outcome.with_record for outcome in outcomes.values()]),
+        WITHOUT: Pool([outcome.without_record for outcome in outcomes.values()]),
+    }
+    header = ("Case", "City", "Hidden runs in view", "Caught by a firm finding", "Or by a query", "Firm", "False")
+    print_table((*header, "Queries"), (_findings_row(*key, pool) for key, pool in pools.items()))
+    print("\nThe mean stated chance, the share that is true, and the number of findings:\n")
+    header_of_bands = ("Case", "City", "Under 25%", "25 to 50%", "50 to 75%", "From 75%")
+    print_table(header_of_bands, (_bands_row(*key, pool) for key, pool in pools.items()))
     print()
-    print_table(CAUSES_HEADER, ((level, *causes(total)) for level, total in totals.items()))
-    finish([miss for level, total in totals.items() for miss in missed_targets(level, total)])
+    header_of_intervals = ("Case", "The interval holds", "Median width, in points", "Widest", "Slowest comparison")
+    print_table(header_of_intervals, (_intervals_row(case, pool) for case, pool in intervals.items()))
+    # The targets are for controllers who overlook nothing.
+    finish([] if options.overlooked else list(missed_targets(pools, intervals)))
 
 
 if __name__ == "__main__":
