@@ -44,9 +44,15 @@ CENTRES, _SCALES = _CURVES[:, 0], _CURVES[:, 1]
 USUAL_DELAYS, USUAL_ERRORS = _CURVES[:, 2] / 100, _CURVES[:, 3] / 100
 
 # A line on which few buses are 5 minutes late has fewer still at 20, so a circumstance moves whole tails at once.
-_LATENESS = np.arcsinh(CENTRES / (2 * MINUTE))
+# Beyond twelve minutes they all move alike, or a line's few hidden runs would pass for its very late ones.
+_LATENESS = np.arcsinh(CENTRES.clip(-12 * MINUTE, 12 * MINUTE) / (2 * MINUTE))
 _TILTS = np.array([-_LATENESS, _LATENESS, _LATENESS - 1, _LATENESS - 2]).clip(0)
-_STIFFNESS, _LONGEST_STEP = 6.0, 0.5  # the first is 1 / the variance of a tilt before any evidence
+_STIFFNESS, _LONGEST_STEP = 2.2, 0.5  # the first is 1 / the variance of a tilt before any evidence
+_BUSES_TO_TELL_APART = 500  # with fewer, circumstances are held stiffer, so that one odd bus cannot move them
+_LIKE_ANY_BUS = 0.02  # whatever its circumstances
+# At a visit, a bus that is half an hour late looks just like a hidden one. So those curves are not learnt freely:
+# the tail must go on thinning as fast as it did before them.
+_FAR_CURVES = (-2, -1)
 _STAGES = (0, 5 * MINUTE, 15 * MINUTE, 30 * MINUTE)
 _GAPS = (0, MINUTE, 3 * MINUTE, 8 * MINUTE)
 _CLAIMED_DELAYS = (-3 * MINUTE, -MINUTE, MINUTE, 5 * MINUTE, 15 * MINUTE)
@@ -102,6 +108,18 @@ class Mixture:
         self._factors = [_Factor(column) for column in zip(*rows, strict=True)]
         self.shares = np.tile(self._overall, (len(rows), 1))
         self.average = self._overall  # over the rows that it was fitted to
+        self._pull = np.zeros((len(rows), len(_TILTS)))  # of each row, on the tilts of its circumstances
+
+    def shares_by_the_others(self) -> Floats:
+        """Each row's shares as the other rows alone would have them.
+
+        Otherwise a missing bus would teach that buses are late at its stop, and so excuse itself.
+        """
+        own = sum((factor.moved_by(self._pull) for factor in self._factors), np.zeros_like(self._pull))
+        shares = self.shares * np.exp(-own @ _TILTS)
+        return np.asarray(
+            (1 - _LIKE_ANY_BUS) * shares / shares.sum(axis=1, keepdims=True) + _LIKE_ANY_BUS * self.average
+        )
 
     def shares_in(self, circumstances: Circumstances) -> Floats:
         shares = self._overall.copy()
@@ -109,19 +127,25 @@ class Mixture:
             shares *= factor.at(level)
         return np.asarray(shares / shares.sum())
 
-    def fit(self, likelihood: Floats, otherwise: Floats, weight: Floats, *, in_detail: bool) -> None:
-        """One step of expectation and maximisation, where a row's likelihood is `otherwise + shares · likelihood`."""
+    def fit(self, likelihood: Floats, otherwise: Floats, weight: Floats, *, buses: float) -> None:
+        """One step of expectation and maximisation, where a row's likelihood is `otherwise + shares · likelihood`.
+
+        `buses` is how many were really timed. With none, circumstances are left as they are.
+        """
         if not weight.any():
             return
         counts = self.shares * likelihood
         counts *= (weight / (counts.sum(axis=1) + otherwise + 1e-300))[:, None]
         totals, found = counts.sum(axis=1, keepdims=True), counts.sum(axis=0) + self._prior
+        for far in _FAR_CURVES:
+            found[far] = min(found[far], found[far - 1] * min(found[far - 1] / found[far - 2], 1))
         self.average = found / found.sum()
         change = found / ((totals * self.shares).sum(axis=0) + self._prior.sum() * self._overall)
         self._overall = self._overall * change / (self._overall @ change)
         self._multiply(change)
-        for factor in self._factors if in_detail else ():
-            self._multiply(factor.fit(counts, totals * self.shares))
+        for factor in self._factors if buses else ():
+            self._multiply(factor.fit(counts, totals * self.shares, _STIFFNESS * (1 + _BUSES_TO_TELL_APART / buses)))
+        self._pull = (counts - totals * self.shares) @ _TILTS.T
 
     def _multiply(self, change: Floats) -> None:
         self.shares *= change
@@ -136,17 +160,23 @@ class _Factor:
         self._level_of = np.array([self._levels.setdefault(level, len(self._levels)) for level in column])
         self._members = csr_array((np.ones(len(column)), (self._level_of, np.arange(len(column)))))
         self._tilts = np.zeros((len(self._levels), len(_TILTS)))
+        self._give = np.zeros((len(self._levels), len(_TILTS), len(_TILTS)))  # the inverse of the curvature
+
+    def moved_by(self, pull: Floats) -> Floats:
+        """How far each row has moved the tilts of its own level."""
+        return np.asarray(np.einsum("rij,rj->ri", self._give[self._level_of], pull))
 
     def at(self, level: Hashable) -> Floats:
         return np.exp(self._tilts[self._levels[level]] @ _TILTS) if level in self._levels else np.ones(len(_CURVES))
 
-    def fit(self, found: Floats, foreseen: Floats) -> Floats:
+    def fit(self, found: Floats, foreseen: Floats, stiffness: float) -> Floats:
         """One step of Newton's method. Both are buses by row and curve. Returns what to multiply the shares by."""
         found, foreseen = self._members @ found, self._members @ foreseen
-        slope = (found - foreseen) @ _TILTS.T - _STIFFNESS * self._tilts
+        slope = (found - foreseen) @ _TILTS.T - stiffness * self._tilts
         centred = _TILTS - (foreseen @ _TILTS.T / (foreseen.sum(axis=1, keepdims=True) + 1e-9))[:, :, None]
-        curvature = (centred * foreseen[:, None]) @ centred.transpose(0, 2, 1) + _STIFFNESS * np.eye(len(_TILTS))
-        step = np.linalg.solve(curvature, slope[:, :, None])[:, :, 0].clip(-_LONGEST_STEP, _LONGEST_STEP)
+        curvature = (centred * foreseen[:, None]) @ centred.transpose(0, 2, 1) + stiffness * np.eye(len(_TILTS))
+        self._give = np.linalg.inv(curvature)
+        step = np.einsum("lij,lj->li", self._give, slope).clip(-_LONGEST_STEP, _LONGEST_STEP)
         self._tilts += step
         return np.asarray(np.exp(step @ _TILTS)[self._level_of])
 

@@ -125,7 +125,10 @@ def fingerprint(count: int, runs: Collection["RunKey"], scenes: Iterable["Scene"
 
 
 def is_close_call(evidence: Sequence[Evidence], late_tolerance: int) -> bool:
-    """Whether a run in question could have come after every visit had ended, with under twice the tolerated delay."""
+    """Whether a run in question could have come after every visit had ended, with under twice the tolerated delay.
+
+    Release 0.1 offered it to programs. The pages give a finding's chance instead.
+    """
     longest: dict[tuple[str, int], int] = {}
     for piece in evidence:
         for due in piece["due"]:

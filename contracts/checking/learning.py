@@ -19,12 +19,12 @@ from contracts.checking.traces import Trace
 from contracts.checking.watches import Due
 from contracts.checking.weighing import Beliefs, Table, Weighing, combined
 
-_ROUNDS, _ROUNDS_OVERALL, _STEPS, _SHARE_STEPS, _WIDTH = 9, 3, 4, 40, 8
+_ROUNDS, _ROUNDS_OVERALL, _STEPS, _SHARE_STEPS, _WIDTH = 9, 3, 4, 20, 8
 _LEAST_OVERLOOKED = 0.0003  # no count is ever taken to be perfect
 _LEAST_HIDDEN = 0.001
 _DEFAULT_BUSES, _REMEMBERED_BUSES = 30, 500  # how much the defaults, and earlier months, weigh among the delays
 _REMEMBERED_CHECKS = 3000  # of buses overlooked, and of vehicle numbers
-_LIKE_THE_REST, _TERMINUS_LIKE_THE_REST = 20, 1000  # runs that hold a group's share near the common one
+_LIKE_THE_REST, _TERMINUS_LIKE_THE_REST = 20, 250  # runs that hold a group's share near the common one
 _TRUSTED_ERROR, _TRUSTED_SHARE = 2 * MINUTE, 0.8  # a record teaches delays once it has proved this accurate
 _RECORDED_WEIGHT = 0.5
 _AWAITED = "awaited"  # runs that no report covers yet: what is missing there is not hidden
@@ -46,7 +46,8 @@ class Count(NamedTuple):
         return Count(self.share * of, of) if self.of > of else self
 
 
-_USUALLY_HIDDEN, _USUALLY_OVERLOOKED, _USUALLY_MISREAD = Count(2, 80), Count(0.25, 250), Count(2, 20)
+_USUALLY_HIDDEN, _USUALLY_OVERLOOKED, _USUALLY_MISREAD = Count(2, 80), Count(0.1, 100), Count(2, 20)
+_USUALLY_COUNTED = Count(5, 200)  # the same share hidden, held more firmly, since a count of buses is noisy
 _USUAL_DELAYS = tuple((delays.USUAL_DELAYS * _DEFAULT_BUSES).tolist())
 _USUAL_ERRORS = tuple((delays.USUAL_ERRORS * _DEFAULT_BUSES).tolist())
 
@@ -111,17 +112,18 @@ class _Learner:
         self.cross_checked = self.timed_buses = self.claims_tested = 0.0
 
     def beliefs(self) -> Beliefs:
-        shares = self.delays.shares[: len(self.table.dues)].copy()
-        shares[self.claims] = self.errors.shares
+        shares = self.delays.shares_by_the_others()[: len(self.table.dues)]
+        shares[self.claims] = self.errors.shares_by_the_others()
         hidden = self.hidden[self.run_group[self.table.run_of]]
         return Beliefs(shares, hidden, self.overlooked[self.is_last], self.wrong_vehicle.share)
 
     def fit_curves(self, weighing: Weighing, *, in_detail: bool) -> None:
         table, claims, likelihood = self.table, self.claims, weighing.by_curve()
         weight, odds = self.teaches.astype(float), weighing.odds.copy()
-        for _step in range(_STEPS):
-            self.errors.fit(likelihood[claims], odds[claims], weight[claims], in_detail=in_detail)
         self.claims_tested = float(weighing.seen_chance[claims] @ weight[claims])
+        tested = round(self.claims_tested) if in_detail else 0
+        for _step in range(_STEPS):
+            self.errors.fit(likelihood[claims], odds[claims], weight[claims], buses=tested)
 
         # The record says which bus a run was, and the controller's own time then gives its delay.
         sure = np.flatnonzero((weighing.pair_chance > 0.5) & table.is_claimed[table.due_of])
@@ -137,7 +139,7 @@ class _Learner:
         self.timed_buses = float(weighing.seen_chance @ weight + np.count_nonzero(of_record))
         rows = np.vstack([likelihood, self.recorded]), np.append(odds, of_record * 0), np.append(weight, of_record)
         for _step in range(_STEPS):
-            self.delays.fit(*rows, in_detail=in_detail)
+            self.delays.fit(*rows, buses=round(self.timed_buses) if in_detail else 0)
 
     def fit_vehicles(self, weighing: Weighing) -> None:
         agree, chance = self.table.vehicles_agree, weighing.pair_chance
@@ -147,7 +149,8 @@ class _Learner:
         """Hiding and overlooking look alike at one visit. Only the runs that pass two tell them apart."""
         table, inside, groups = self.table, weighing.inside, len(_GROUPS)
         is_tested = table.by_run(inside * table.is_fair) > 0.01
-        counts = table.is_counted & is_tested[table.run_of]
+        seen_elsewhere = (table.by_run(weighing.seen_chance)[table.run_of] - weighing.seen_chance).clip(0, 1)
+        is_check = table.is_counted * seen_elsewhere
         noticed = 1 - weighing.beliefs.overlooked
         outside, paired = weighing.unseen - inside * (1 - noticed), weighing.seen / noticed
         self.tested = np.bincount(self.run_group, is_tested, groups).astype(float)
@@ -160,16 +163,15 @@ class _Learner:
             common = _USUALLY_HIDDEN.plus(found[:-1].sum(), self.tested[:-1].sum()).share
             self.hidden = (found + _LIKE_THE_REST * common) / (self.tested + _LIKE_THE_REST)
 
-            scale = counts * (1 - hidden[table.run_of]) / ran
+            scale = is_check * (1 - hidden[table.run_of]) / ran
             missed = np.bincount(self.is_last, scale * overlooked * inside, 2)
             passed = missed + np.bincount(self.is_last, scale * (1 - overlooked) * paired, 2)
-            on_the_way = self.lessons.overlooked.plus(missed[0], passed[0]).share
+            on_the_way = self.lessons.overlooked.plus(missed.sum(), passed.sum()).share
             at_the_end = Count(on_the_way * _TERMINUS_LIKE_THE_REST, _TERMINUS_LIKE_THE_REST).plus(missed[1], passed[1])
             self.overlooked = np.array([on_the_way, max(on_the_way, at_the_end.share)]).clip(_LEAST_OVERLOOKED)
         if self.tested[0]:
             self.hidden[0] = self._hidden_by_counting(weighing)
-        seen_elsewhere = table.by_run(weighing.seen_chance)[table.run_of] - weighing.seen_chance
-        self.cross_checked = float((inside * counts) @ seen_elsewhere.clip(0, 1))
+        self.cross_checked = float(inside @ is_check)
 
     def _hidden_by_counting(self, weighing: Weighing) -> float:
         """Without a record, pairings understate hiding: real buses keep their order better than chance would.
@@ -181,7 +183,7 @@ class _Learner:
         expected = weighing.inside * (1 - self.overlooked[self.is_last]) * counts
         due, seen = table.by_scene(expected), table.by_scene(weighing.seen_chance * counts)
         weight = before * due / (table.by_scene(expected * (1 - expected * (1 - before))) + 1e-9)
-        return max(_USUALLY_HIDDEN.plus(weight @ (due - seen), weight @ due).share, _LEAST_HIDDEN)
+        return max(_USUALLY_COUNTED.plus(weight @ (due - seen), weight @ due).share, _LEAST_HIDDEN)
 
     def result(self) -> Learnt:
         checks = self.lessons.overlooked.of + self.cross_checked

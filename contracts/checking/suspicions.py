@@ -44,12 +44,13 @@ def find_suspicions(weighing: Weighing, chances: Chances, settled: Container[obj
     moved = hidden * (1 - prior) / (prior * (1 - hidden) + 1e-12)
     may_be_named = table.is_counted & (hidden >= _LEAST_NAMED) & (moved >= _NAMED_ODDS)
     leads = may_be_named & (hidden >= min(_LEAST_LEAD, chances.query)) & (moved >= _LEAD_ODDS)
+    leads &= (weighing.unseen + weighing.seen) * _LEAD_ODDS <= 1  # at this very visit, and not only at others
     proposals: list[Suspicion] = []
     for scene in np.unique(table.scene_of[leads]).tolist():
-        # A loop that calls twice is named by its likelier call.
+        # A loop that calls twice is named by the call that was better watched.
         likeliest = {
             table.run_of[due]: due
-            for due in sorted(table.dues_of(scene), key=lambda due: (hidden[due], weighing.inside[due]))
+            for due in sorted(table.dues_of(scene), key=lambda due: -(weighing.unseen[due] + weighing.seen[due]))
             if may_be_named[due] and table.dues[due].own and table.dues[due].run.key not in settled
             if table.scenes[scene].is_near(table.dues[due])
         }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from agency.lib.clock import MINUTE
@@ -20,6 +21,8 @@ _RUNS_UNOWED = 0.01  # the chance that a bus comes for a run that is reported ca
 _WRONG_DIRECTION, _WRONG_BRANCH = 0.002, 0.05
 _VEHICLES = 10  # on a line: one in so many has the right number by luck
 _TICKED = 0.2  # the odds of being hidden fall by this where a controller ticked the run itself
+_PASSES = 3
+_MAY_PASS, _SURELY_SEEN, _CLEARED = 0.05, 0.9, 1e-12
 
 # Seconds by which each curve is widened.
 _BLUR, _APPROXIMATE_BLUR, _ESTIMATED_BLUR, _UNTIMED_BLUR = 15, 45, 90, 3 * MINUTE
@@ -160,9 +163,25 @@ class Weighing:
 
 
 def weigh(table: Table, beliefs: Beliefs, width: int = 10) -> Weighing:
-    """Each visit alone, and then each again in the light of the day's others."""
-    alone = Weighing(table, beliefs, table.ticks, width)
-    return Weighing(table, beliefs, alone.from_other_visits() * table.ticks, width)
+    """Each visit alone, and then a few times again in the light of the day's others."""
+    weighing = Weighing(table, beliefs, table.ticks, width)
+    known = np.where(_seen_on_one_round(weighing), _CLEARED, table.ticks)
+    elsewhere = weighing.from_other_visits()
+    for _again in range(_PASSES):
+        weighing = Weighing(table, beliefs, elsewhere * known, width)
+        elsewhere = np.sqrt(elsewhere * weighing.from_other_visits())  # in half steps, or two visits may never agree
+    return weighing
+
+
+def _seen_on_one_round(weighing: Weighing) -> NDArray[np.bool_]:
+    """By due: its run should have passed a visit more than once, as a loop does, and was seen there.
+
+    Its calls compete for the same bus, so each would otherwise take the other for missing.
+    """
+    table = weighing.table
+    at_visit = np.unique(table.scene_of * table.run_count + table.run_of, return_inverse=True)[1]
+    calls, seen = (np.bincount(at_visit, each) for each in (weighing.inside > _MAY_PASS, weighing.seen_chance))
+    return table.by_run(((calls > 1) & (seen > _SURELY_SEEN))[at_visit].astype(float))[table.run_of] > 0
 
 
 def combined(table: Table, against: Floats) -> Floats:

@@ -17,6 +17,8 @@ from contracts.terms.in_force import terms_for
 
 Number = TypeVar("Number")
 
+_ENOUGH_BUSES = 30
+
 
 class Range(NamedTuple, Generic[Number]):
     """An estimate with its 95% interval."""
@@ -37,6 +39,11 @@ class Hidden:
     share: Range[float]
     runs: Range[int]
     fines_not_paid: Range[Decimal] | None  # had they been reported. None for a line, where the fine is for a threshold
+
+    @property
+    def is_thin(self) -> bool:
+        """So few buses were expected that one more or less moves the share by several points."""
+        return self.buses_expected < _ENOUGH_BUSES
 
     @property
     def reported_share(self) -> float:
@@ -79,7 +86,7 @@ def hiding_by_line(check: MonthCheck) -> list[tuple[Line, Hidden]]:
         for key, share in shares.items()
         if int(key) in lines
     ]
-    return sorted(rows, key=lambda row: (-row[1].share.low, row[0].position))
+    return sorted(rows, key=lambda row: (row[1].is_thin, 0 if row[1].is_thin else -row[1].share.low, row[0].position))
 
 
 def _fines(terms: Terms) -> Fines:

@@ -13,7 +13,6 @@ from agency.lib.progress import Progress, part, silent
 from agency.models import Line
 from agency.network.delays import store_delays
 from contracts.checking.evidence import digest
-from contracts.checking.hidden_share import Share
 from contracts.checking.judging import Discrepancy, Outcome, Verdict
 from contracts.checking.runs import RunKey
 from contracts.checking.tallies import LineTally
@@ -23,7 +22,6 @@ from contracts.findings.basis import basis_of
 from contracts.findings.compare import Comparison, compare
 from contracts.findings.decisions import runs_of, standing_decisions
 from contracts.findings.estimates import delays_for_planning
-from contracts.findings.signals import month_compared
 from contracts.models.findings import CheckedRun, Experience, Finding, MonthCheck
 from contracts.reports.store import rematch
 
@@ -46,12 +44,6 @@ def month_tallies(year: int, month: int) -> dict[str, LineTally]:
     return {line_id: LineTally(**tally) for line_id, tally in check.tallies.items()}
 
 
-def hidden_share(month: datetime.date) -> Share | None:
-    """None without sampling visits on a day that a report covers."""
-    share: Share | None = (check_month(month).estimates or {}).get("hidden_share")
-    return share
-
-
 def current_check(month: datetime.date) -> MonthCheck | None:
     """The month's comparison, unless something has changed since."""
     return MonthCheck.objects.filter(month=month, basis=basis_of(month)).defer("days").first()
@@ -65,11 +57,7 @@ def check_month(month: datetime.date, progress: Progress = silent) -> MonthCheck
     comparison = compare(month, part(progress, 0.05, 0.9))
     with transaction.atomic():
         lock_fines()
-        if check := current_check(month):
-            return check
-        check = _store(comparison)
-    month_compared.send(MonthCheck, month=month, check=check)
-    return check
+        return current_check(month) or _store(comparison)
 
 
 def _store(comparison: Comparison) -> MonthCheck:

@@ -7,10 +7,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from agency.templatetags.ui import duration, hhmm, percent
-from contracts.checking.evidence import DueEvidence, Evidence
+from contracts.checking.evidence import BusEvidence, DueEvidence, Evidence
 from contracts.checking.traces import Trace
 
 _WORTH_MENTIONING = 0.0005
+_SEVERAL = 1.8  # buses expected
 
 
 def chance_in_words(chance: float | None) -> str:
@@ -31,7 +32,22 @@ def why(evidence: Sequence[Evidence], count: int, chance: float | None) -> str:
         sentences.append(text % {"count": others})
     if chance is not None:
         sentences += [*_other_explanations(named), _conclusion(named, count, chance)]
+    if _never_came(piece, named[0].get("direction", -1)):
+        sentences.append(_("No bus came at all that way. The chance does not allow for a diversion or a closed stop."))
     return " ".join(sentences)
+
+
+def remarks_on(bus: BusEvidence) -> list[str]:
+    """What else the controller recorded of a bus, besides its time, its number and whether it stopped."""
+    remarks = [
+        (bus.get("unknown_line"), _("line not known")),
+        (bus.get("ticked") is not None, _("ticked as the %(time)s run") % {"time": hhmm(bus.get("ticked"))}),
+        (bus.get("time_estimated"), _("no time was written down")),
+        (bus.get("left_early"), _("left too soon")),
+        (bus.get("turned_short"), _("turned short")),
+        (bus.get("note"), f"“{bus.get('note')}”"),
+    ]
+    return [remark for applies, remark in remarks if applies]
 
 
 def _watched(piece: Evidence) -> str:
@@ -62,6 +78,12 @@ def _unaccounted(named: Sequence[DueEvidence], count: int) -> str:
     return text % facts
 
 
+def _never_came(piece: Evidence, way: int) -> bool:
+    owed = [due for due in piece["due"] if due.get("countable") and not (due["reported"] or due.get("duplicate"))]
+    expected = sum(1 - due.get("outside", 1) for due in owed if due.get("direction") == way)
+    return expected >= _SEVERAL and all({way, bus.get("direction")} == {0, 1} for bus in piece["buses"])
+
+
 def _by_the_record(named: Sequence[DueEvidence]) -> Iterator[str]:
     for due in named:
         facts = {"due": hhmm(due["time"]), "claimed": hhmm(due.get("claimed"))}
@@ -89,13 +111,12 @@ def _other_explanations(named: Sequence[DueEvidence]) -> Iterator[str]:
     due = max(named, key=lambda due: due.get("outside", 0))
     outside = due.get("outside", 0)
     facts = {"outside": percent(outside, 1), "overlooked": percent(due.get("overlooked"), 2)}
+    facts["hidden"] = percent(due.get("usually_hidden"), 1)
     if outside < _WORTH_MENTIONING:
-        yield _("Such a bus hardly ever passes outside the visit, and controllers overlook %(overlooked)s.") % facts
+        yield _("Such a bus, if it runs, almost always passes during the visit.")
     else:
-        yield _("Of such buses, %(outside)s pass outside the visit, and controllers overlook %(overlooked)s.") % facts
-    yield _("Of runs like this, %(share)s are estimated to be hidden.") % {
-        "share": percent(due.get("usually_hidden"), 1)
-    }
+        yield _("Of such buses that do run, %(outside)s pass before or after the visit.") % facts
+    yield _("Controllers overlook about %(overlooked)s of buses, and about %(hidden)s of such runs are hidden.") % facts
 
 
 def _conclusion(named: Sequence[DueEvidence], count: int, chance: float) -> str:

@@ -1,16 +1,14 @@
 import datetime
 from typing import Any
 
-from celery import shared_task
 from django.utils.translation import gettext_lazy as _
 
 from agency.core.audit import Actor
 from agency.jobs.runner import enqueue, job_task
 from agency.lib.progress import Progress
 from agency.models import Job
-from contracts.core.months import months_with_records
 from contracts.findings.basis import basis_of
-from contracts.findings.refresh import check_month, current_check
+from contracts.findings.refresh import check_month
 
 
 @job_task(label=_("Comparing a report with the sightings"))
@@ -26,11 +24,3 @@ def request_comparison(month: datetime.date, user: Actor = None) -> Job:
     if job and (not job.is_finished or (job.status == Job.Status.FAILED and job.params == params)):
         return job
     return enqueue(compare_month, params, user=user)
-
-
-@shared_task
-def compare_changed_months() -> None:
-    """Queue each month that is out of date, so that nobody has to wait. Oldest first: a month learns from the last."""
-    for month in reversed(months_with_records()):
-        if current_check(month) is None:
-            request_comparison(month)

@@ -13,6 +13,7 @@ from contracts.models.findings import Finding, MonthCheck
 
 register = template.Library()
 
+register.filter("remarks", wording.remarks_on)
 register.filter("delay", wording.lateness)
 
 

@@ -1,14 +1,15 @@
-"""What a month makes of twin trips, empty visits and close calls, from the stored report and sightings."""
+"""What a month makes of twin trips and empty visits, from the stored report and sightings."""
 
 import datetime
 
 import pytest
 
 from agency.core.roles import Role
+from agency.lib.clock import parse_time
+from agency.models import Visit
 from agency.network.importing import import_feed
-from contracts.findings.compare import compare
-from contracts.findings.refresh import check_month
-from contracts.models.findings import Finding, MonthCheck
+from contracts.findings.refresh import check_month, current_check
+from contracts.models.findings import Finding
 from contracts.quality.monthly import month_quality
 from contracts.reports.summary import cancelled_runs
 from contracts.statements.drafting import draft
@@ -33,7 +34,7 @@ def see_twin(trip_id, headsign):
     made.expected = [{"trip_id": trip_id, "headsign": headsign}]
     made.save()
     bus = tap(made, "13:01")
-    bus.trip_id = trip_id
+    bus.trip_id, bus.trip_start = trip_id, parse_time("13:00")
     bus.save()
 
 
@@ -61,32 +62,16 @@ def test_an_empty_visit_counts_only_once_no_bus_is_confirmed(signed_in):
     assert standing() == [["to-c"]]
     assert month_quality(NOVEMBER).visits == 1
     page = signed_in(Role.MANAGER).get(Finding.objects.get().get_absolute_url())
-    assert "confirmed that no bus of any line passed" in page.text
+    assert "confirmed that no bus passed" in page.text
 
 
-@pytest.mark.parametrize(("left", "is_close"), [("13:09", True), ("13:10", False)])
-def test_a_manager_is_warned_where_the_controller_left_soon_after_the_window(signed_in, left, is_close):
-    report("2026-11-17,1,09:00,0", header=BY_LINE)
-    visit("A", "12:55", left, "13:01")
-    assert standing() == [["to-b", "to-c"]]
-    page = signed_in(Role.MANAGER).get(Finding.objects.get().get_absolute_url())
-    assert ("A close call" in page.text) is is_close
-
-
-def test_a_new_sighting_compares_only_the_days_around_it_and_gives_what_a_whole_comparison_does():
-    def result():
-        check = check_month(NOVEMBER)
-        return check.basis, check.visits, check.tallies, list(check.runs.values_list("date", "trip_id", "ground"))
-
+def test_a_new_sighting_has_the_month_compared_again_and_nothing_else_does():
     report("2026-11-17,1-0-0900,staff", "2026-11-24,1-0-0820,staff")
     earlier = visit("A", "7:55", "8:26", "8:01", "8:22")
     visit("A", "7:55", "8:26", "8:01", date=datetime.date(2026, 11, 24))
     assert standing() == [["1-0-0810"], ["1-0-0810"]]
-    known = {day["basis"] for day in check_month(NOVEMBER).days.values()}
-
+    visit("A", "9:00", "9:30", status=Visit.Status.PLANNED)
+    assert current_check(NOVEMBER)
     tap(earlier, "8:11")
-    assert [date.day for date in compare(NOVEMBER, known).summaries] == [16, 17, 18]
+    assert current_check(NOVEMBER) is None
     assert standing() == [["1-0-0810"]]
-    updated = result()
-    MonthCheck.objects.all().delete()
-    assert result() == updated

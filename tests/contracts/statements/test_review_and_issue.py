@@ -65,7 +65,9 @@ def test_only_a_finished_visit_shows_a_run_missing(status):
 
 def test_a_night_run_is_judged_with_its_own_day_at_a_visit_of_the_next():
     report("2026-11-17,1-0-0900")
-    visit("A", "0:10", "0:40", "0:11", date=datetime.date(2026, 12, 1))
+    made = visit("A", "0:10", "0:40", date=datetime.date(2026, 12, 1))
+    made.no_bus_passed = True
+    made.save()
     check_month(NOVEMBER)
     assert [(each.date, each.runs) for each in Finding.objects.all()] == [
         (NOVEMBER.replace(day=30), [["night", 88200]])
@@ -159,4 +161,5 @@ def test_the_workbook_holds_the_charges_and_the_evidence():
         ("08:10:00", "Due, in question"),
         ("08:20:00", "Due"),
         ("08:22:00", "Bus seen"),
+        ("08:30:00", "Due"),
     ]
