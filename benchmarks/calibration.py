@@ -30,15 +30,15 @@ def calibrate(city: str) -> list[str]:
             began = time.perf_counter()
             run_job(trial.job_id)
             trial.refresh_from_db()
-            counts = (f"{count or 0:.0f}" for count in (trial.services, trial.seen, trial.greedy_seen))
+            counts = (f"{count or 0:.0f}" for count in (trial.runs, trial.watched, trial.greedy_watched))
             yield trial.kind, trial.pattern, *counts, f"{time.perf_counter() - began:.1f} s"
 
-    print_table(("Kind", "Shifts", "Services", "Seen", "Seen by greedy", "Time"), rows())
+    print_table(("Kind", "Shifts", "Runs", "Watched", "Watched by greedy", "Time"), rows())
     seconds = time.perf_counter() - started
     calibration.refresh_from_db()
     print(f"\n{city}, {', '.join(calibration.dates)}: {seconds:.0f} s, {peak_memory_mb():.0f} MB")
     misses = list(Job.objects.exclude(error="").values_list("error", flat=True))
-    for kind, fit in (("ceiling", calibration.ceiling), ("nightly", calibration.nightly)):
+    for kind, fit in (("ceiling", calibration.ceiling_watched), ("nightly", calibration.nightly_watched)):
         if fit:
             print(f"{kind}: alpha {fit.alpha:.4f}, k {fit.k(calibration.hour_cost):.4f}, R² {fit.r_squared:.4f}")
         if objection := running.objection(fit):

@@ -1,1 +1,1 @@
-"""Measuring, on the agency's own network, how many services an hour of control sees."""
+"""Measuring, on the agency's own network, how many runs an hour of control watches."""

@@ -13,27 +13,24 @@ from agency.network.feeds import timetable_of, today
 from routing.models import PlanningSettings
 
 _DAYS_TO_TRY = 400
-_USUAL = 0.85  # a day with fewer services than this share of the median is a holiday
+_USUAL = 0.85  # a day with fewer runs than this share of the median is a holiday
 
 
 def usual_days(feed: Feed, count: int) -> list[datetime.date]:
     """Ordinary weekdays from tomorrow on, or the last ones of a feed that ends sooner."""
-    from routing.planner.instance.scope import lines_in_scope
+    from routing.planner.instance.scope import contract_calls
 
     timetable, rules, now = timetable_of(feed), PlanningSettings.load().rules(), today()
-    window, others = (rules.window_start, rules.window_end), lines_outside_contract()
+    others = lines_outside_contract(feed)
 
-    def services_on(date: datetime.date) -> int:
-        lines = lines_in_scope(timetable, timetable.day(date), rules, window, other_lines=others)
-        return sum(line.runs for line in lines)
+    def runs_on(date: datetime.date) -> int:
+        day = timetable.day(date)
+        return len(set(day.call_run[contract_calls(timetable, day, rules, others)].tolist()))
 
     nearest = sorted(timetable.service_dates(), key=lambda date: (date.weekday() >= 5, date <= now, abs(date - now)))
-    counted = ((date, services_on(date)) for date in nearest[:_DAYS_TO_TRY])
-    services = dict(islice(((date, number) for date, number in counted if number), 2 * count + 1))
-    if not services:
-        raise InputError(
-            _("None of the contract's lines runs every %(minutes)s minutes or more often in %(feed)s.")
-            % {"minutes": rules.max_headway_minutes, "feed": feed.name}
-        )
-    least = _USUAL * median(services.values())
-    return sorted([date for date, number in services.items() if number >= least][:count])
+    counted = ((date, runs_on(date)) for date in nearest[:_DAYS_TO_TRY])
+    runs = dict(islice(((date, number) for date, number in counted if number), 2 * count + 1))
+    if not runs:
+        raise InputError(_("None of the contract's lines has a run in %(feed)s.") % {"feed": feed.name})
+    least = _USUAL * median(runs.values())
+    return sorted([date for date, number in runs.items() if number >= least][:count])

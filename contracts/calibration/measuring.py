@@ -1,7 +1,7 @@
-"""Plan one shift pattern, and count the distinct services that its routes see on the timetable."""
+"""Plan one shift pattern, and count the distinct runs that its routes watch."""
 
 import datetime
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from statistics import fmean
@@ -15,23 +15,25 @@ from agency.errors import InputError
 from agency.lib.progress import Progress, part, silent
 from agency.models import Feed
 from contracts.models.calibration import Trial
-from contracts.terms.control import distinct_services
 from routing.journeys import Itinerary, Network
 from routing.models import PlanningSettings
-from routing.models.steps import VisitStep
 from routing.planner.build import DayModel, build_model
-from routing.planner.inputs.rules import Objective
+from routing.planner.inputs.rules import Objective, Rules
 from routing.planner.instance.travel_times import TravelTimes
 from routing.planner.solve import plan_day
 from routing.plans.load_inputs import gather_inputs
 from routing.plans.load_shifts import stand_in_duties
-from routing.plans.serialise import describe_routes
 
 
 class _Count(NamedTuple):
+    """One day's figures, under the names of a Trial's fields."""
+
+    runs: int
     services: int
-    seen: int
-    greedy_seen: int
+    watched: int = 0
+    greedy_watched: int = 0
+    seen: int = 0
+    greedy_seen: int = 0
 
 
 class _SharedTravelTimes(TravelTimes):
@@ -59,7 +61,8 @@ def measure(trial: Trial, progress: Progress = silent) -> None:
     if feed is None:
         raise InputError(_("The feed was removed during the calibration. Calibrate again."))
     counts = list(_count_days(trial, feed, progress))
-    trial.services, trial.seen, trial.greedy_seen = map(fmean, zip(*counts, strict=True))
+    for name, days in zip(_Count._fields, zip(*counts, strict=True), strict=True):
+        setattr(trial, name, fmean(days))
 
 
 def _count_days(trial: Trial, feed: Feed, progress: Progress) -> Iterator[_Count]:
@@ -74,25 +77,37 @@ def _count_days(trial: Trial, feed: Feed, progress: Progress) -> Iterator[_Count
         # The contract's lines when the calibration began, so that all its trials count the same ones.
         inputs = replace(inputs, other_lines=frozenset(inputs.timetable.line_index).difference(calibration.line_ids))
         if counting:
-            inputs = replace(inputs, rules=replace(inputs.rules.plain(), objective=Objective.COUNTING))
+            inputs = replace(inputs, rules=_only_counting(inputs.rules))
         model = build_model(inputs, part(day_progress, 0, 0.2), travel_times=_travel_times())
-        runs = {line.id: scored.service.runs for line, scored in zip(model.instance.lines, model.lines, strict=True)}
+        scheduled = _Count(model.runs_in_scope, sum(line.service.runs for line in model.lines))
         try:
             planned = plan_day(
                 model, seconds=calibration.seconds, seed=seed, method=method, progress=part(day_progress, 0.2, 1)
             )
         except InputError:  # no visit fits these shifts, which is a result too
-            yield _Count(sum(runs.values()), 0, 0)
+            yield scheduled
             continue
-        visits, greedy_visits = _visits(model, planned.itinerary), _visits(model, planned.greedy_itinerary)
-        checked = [(visit["stop"]["id"], [line["id"] for line in visit["lines"]]) for visit in visits]
-        history = inputs.history.with_visits(date, checked)
-        yield _Count(sum(runs.values()), _seen(visits, runs), _seen(greedy_visits, runs))
+        history = planned.history_after()
+        yield scheduled._replace(
+            watched=_watched(model, planned.itinerary),
+            greedy_watched=_watched(model, planned.greedy_itinerary),
+            seen=_due_on_frequent_lines(model, planned.itinerary),
+            greedy_seen=_due_on_frequent_lines(model, planned.greedy_itinerary),
+        )
 
 
-def _visits(model: DayModel, itinerary: Itinerary) -> list[VisitStep]:
-    return [step for route in describe_routes(model, itinerary, {}) for step in route if step["kind"] == "visit"]
+def _only_counting(rules: Rules) -> Rules:
+    """Runs get a weight even where the planners have set none, or the ceiling would leave out the infrequent lines."""
+    return replace(rules.plain(), objective=Objective.COUNTING, runs_weight=rules.runs_weight or Rules.runs_weight)
 
 
-def _seen(visits: Sequence[VisitStep], line_ids: Collection[str]) -> int:
-    return distinct_services((run for visit in visits for run in visit["expected"]), line_ids)
+def _watched(model: DayModel, itinerary: Itinerary) -> int:
+    """The day's own runs. The night runs of the days beside it are not among those that it is a share of."""
+    return len({run for stay in itinerary.stays for run in stay.watched if model.day.run_day[run] == 0})
+
+
+def _due_on_frequent_lines(model: DayModel, itinerary: Itinerary) -> int:
+    """The paper's count: a run is due at the visit's own stop, however near to the visit's start or end."""
+    day, frequent = model.day, {line.service.line for line in model.lines}
+    due = {int(day.call_run[call]) for stay in itinerary.stays for call in stay.calls}
+    return len([run for run in due if day.run_day[run] == 0 and day.run_line[run] in frequent])

@@ -16,10 +16,12 @@ from agency.core.audit import Actor
 from agency.errors import InputError
 from agency.jobs import runner
 from agency.models import Job
+from agency.network.contracted_lines import lines_outside_contract
 from agency.network.feeds import current_feed
+from agency.network.identity import ids_of
 from contracts.calibration.days import usual_days
 from contracts.game.fitting import Fit, fit_curve
-from contracts.models.calibration import Calibration, Trial
+from contracts.models.calibration import Calibration, Count, Trial
 from contracts.models.contract import Contract
 from contracts.terms.editing import save_contract
 from routing.models import PlanningSettings
@@ -46,7 +48,7 @@ def start(task: runner.JobTask, user: Actor) -> Calibration:
     feed, contract = current_feed(), Contract.load()
     if feed is None:
         raise InputError(_("There is no feed yet. Import a GTFS feed first."))
-    line_ids = contract.covered_line_ids()
+    line_ids = set(ids_of(feed).line_id.values()) - lines_outside_contract(feed)
     dates = usual_days(feed, settings.CALIBRATION_DAYS)
     with transaction.atomic():
         Contract.objects.select_for_update().get_or_create(pk=1)  # so that a double click starts one
@@ -101,12 +103,11 @@ def record(job: Job, trial: Trial) -> bool:
     runner.hold(job)
     if calibration is None:
         return True
-    trial.save(update_fields=["services", "seen", "greedy_seen"])
+    trial.save(update_fields=["runs", "watched", "greedy_watched", "services", "seen", "greedy_seen"])
     trials = list(calibration.trials.all())
     if any(other.seen is None for other in trials):
         return False
-    fits = {kind: _fit([other for other in trials if other.kind == kind]) for kind in Trial.Kind.values}
-    calibration.fits = {"format": "fits/1", **{kind: fit and asdict(fit) for kind, fit in fits.items()}}
+    calibration.fits = {"format": "fits/1", **{name: fit and asdict(fit) for name, fit in _fits(trials).items()}}
     calibration.finished_at = timezone.now()
     calibration.save(update_fields=["fits", "finished_at"])
     return True
@@ -119,16 +120,18 @@ def objection(fit: Fit | None) -> str:
     if fit.suits_the_game:
         return ""
     if fit.alpha > 0.5:
-        cause = _("Each further hour saw as much as the one before, or more, as when the office is far from the lines.")
+        cause = _(
+            "Each further hour watched as much as the one before, or more, as when the office is far from the lines."
+        )
     else:
-        cause = _("More hours saw no more services, as when the network has too few stops to fill them.")
+        cause = _("More hours watched no more runs, as when the network has too few stops to fill them.")
     rule = _("The model needs α between 0 and 1, but this curve has %(alpha).3f.") % {"alpha": fit.alpha}
     return f"{cause} {rule}"
 
 
 def adopt(calibration: Calibration, user: Actor) -> Contract:
-    """Give the contract the curve of the nightly settings, never the ceiling, and the services that it counted."""
-    fit = calibration.nightly
+    """Give the contract the curve of the nightly settings, never the ceiling, and the runs a day that it counted."""
+    fit = calibration.curve(Trial.Kind.NIGHTLY)
     if calibration.finished_at is None:
         raise InputError(_("This calibration has not finished."))
     if fit is None or not fit.suits_the_game:
@@ -151,6 +154,17 @@ def _queue(task: runner.JobTask, trial: Trial, user: Actor) -> None:
     trial.save(update_fields=["job"])
 
 
-def _fit(trials: Sequence[Trial]) -> Fit | None:
-    services = fmean(trial.services or 0 for trial in trials)
-    return fit_curve([(trial.hours, (trial.share or 0) * services) for trial in trials], services)
+def _fits(trials: Sequence[Trial]) -> dict[str, Fit | None]:
+    """A calibration that the first release began has trials without runs watched, and so no curves of them."""
+    fits = {}
+    for kind in Trial.Kind.values:
+        own = [trial for trial in trials if trial.kind == kind]
+        fits[kind] = _fit([trial.count(watched=False) for trial in own])
+        if all(trial.watched is not None for trial in trials):
+            fits[f"{kind}_watched"] = _fit([trial.count(watched=True) for trial in own])
+    return fits
+
+
+def _fit(counts: Sequence[Count]) -> Fit | None:
+    runs = fmean(count.runs for count in counts)
+    return fit_curve([(count.hours, count.share * runs) for count in counts], runs)

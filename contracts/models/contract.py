@@ -25,19 +25,19 @@ class Contract(Singleton, Terms):
     """
 
     # The fields of contracts.game.Assumptions, which checks their ranges.
-    service_cost = models.FloatField(_("basic cost of a service"), default=_BOLOGNA.service_cost)
-    reliability = models.FloatField(_("share of services that run at that cost"), default=_BOLOGNA.reliability)
+    service_cost = models.FloatField(_("basic cost of a run"), default=_BOLOGNA.service_cost)
+    reliability = models.FloatField(_("share of runs made at that cost"), default=_BOLOGNA.reliability)
     people_per_stop = models.FloatField(_("people waiting at a stop"), default=_BOLOGNA.people_per_stop)
-    stops_per_service = models.FloatField(_("stops of a service"), default=_BOLOGNA.stops_per_service)
+    stops_per_service = models.FloatField(_("stops of a run"), default=_BOLOGNA.stops_per_service)
     headway_minutes = models.FloatField(_("minutes until the next bus"), default=_BOLOGNA.headway_minutes)
     value_of_time = models.FloatField(_("value of a passenger's hour"), default=_BOLOGNA.value_of_time)
     retender_cost = models.FloatField(_("cost of tendering again"), default=_BOLOGNA.retender_cost)
     risk_exponent = models.FloatField(_("steepness of the bankruptcy curve"), default=_BOLOGNA.risk_exponent)
     safe_fine = models.FloatField(_("fine that the operator can always pay"), default=_BOLOGNA.safe_fine)
     control_hour_cost = models.FloatField(_("cost of a control hour"), default=_BOLOGNA.control_hour_cost)
-    services_per_day = models.PositiveIntegerField(_("services a day"), default=_BOLOGNA.services_per_day)
+    services_per_day = models.PositiveIntegerField(_("runs a day"), default=_BOLOGNA.services_per_day)
     days_per_year = models.PositiveSmallIntegerField(_("such days in a year"), default=_BOLOGNA.days_per_year)
-    curve_scale = models.FloatField(_("services seen in the first hour"), default=_BOLOGNA.curve_scale)
+    curve_scale = models.FloatField(_("runs watched in the first hour"), default=_BOLOGNA.curve_scale)
     curve_exponent = models.FloatField(_("measured return on more hours"), default=_BOLOGNA.curve_exponent)
     curve_least_hours = models.FloatField(_("fewest hours measured"), default=_BOLOGNA.curve_least_hours)
     curve_most_hours = models.FloatField(_("most hours measured"), default=_BOLOGNA.curve_most_hours)
@@ -53,7 +53,7 @@ class Contract(Singleton, Terms):
     max_hidden_fine = money_field(_("largest fine for a hidden miss"), null=True, blank=True)
     max_risk = models.FloatField(_("largest risk of bankruptcy"), null=True, blank=True)
     max_control_hours = models.FloatField(_("most control hours a day"), null=True, blank=True)
-    min_quality = models.FloatField(_("least share of services run"), null=True, blank=True)
+    min_quality = models.FloatField(_("least share of runs made"), null=True, blank=True)
 
     class Meta:
         verbose_name = _("contract")
@@ -87,7 +87,7 @@ class Contract(Singleton, Terms):
         return equilibrium(game, float(self.reported_fine), float(self.hidden_fine))
 
     def predicted_quality(self) -> float:
-        """The share of services that the game expects to run under these fines."""
+        """The share of runs made in the game's equilibrium, which leaves out the roster."""
         return self.equilibrium().quality
 
 

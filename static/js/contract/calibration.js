@@ -1,4 +1,4 @@
-// Services checked against control hours: the measured points, and the curves fitted to them.
+// The share of runs against control hours: the measured points, and the curves fitted to them.
 
 import { COLOURS, drawChart, pageData } from "../charts.js";
 import { percent, shareAxis, token } from "./axes.js";
@@ -37,7 +37,7 @@ const datasets = [
 ];
 if (needed < 2 * highest) {
   const level = [0, hours].map((x) => ({ x, y: needed }));
-  datasets.push(line(gettext("What the fines need"), level, token("--muted"), [2, 3]));
+  datasets.push(line(gettext("What each line and hour needs"), level, token("--muted"), [2, 3]));
 }
 
 drawChart(document.getElementById("calibration-chart"), {
@@ -46,7 +46,7 @@ drawChart(document.getElementById("calibration-chart"), {
   options: {
     scales: {
       x: { min: 0, max: hours, title: { display: true, text: gettext("Control hours a day") }, ticks: { stepSize: 3 } },
-      y: shareAxis(gettext("Services checked"), { min: 0 }),
+      y: shareAxis(gettext("Share of runs"), { min: 0 }),
     },
     plugins: {
       legend: { labels: { usePointStyle: true, boxHeight: 8 } },

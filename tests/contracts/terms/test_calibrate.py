@@ -5,7 +5,7 @@ from django.urls import reverse
 
 from agency.core.roles import Role
 from agency.errors import InputError
-from agency.models import Job, Office, Visit
+from agency.models import Job, Office, Operator, Visit
 from agency.network.feeds import current_feed
 from contracts.calibration import measuring, running
 from contracts.calibration.days import usual_days
@@ -28,11 +28,12 @@ def town(db, tmp_path, monkeypatch):
 
 @pytest.fixture
 def counting(town, monkeypatch):
-    """In place of planning, a trial sees `counting[kind](hours)` of 1,000 services."""
+    """In place of planning, a trial watches `counting[kind](hours)` of 1,000 runs."""
     curves = {NIGHTLY: lambda hours: 10 * hours**0.6, CEILING: lambda hours: 20 * hours**0.7}
 
     def measure(trial, progress):
-        trial.services, trial.seen, trial.greedy_seen = 1000, curves[trial.kind](trial.hours), 10
+        trial.runs, trial.watched, trial.greedy_watched = 1000, curves[trial.kind](trial.hours), 10
+        trial.services, trial.seen, trial.greedy_seen = 800, 5 * trial.hours**0.5, 10
 
     monkeypatch.setattr(measuring, "measure", measure)
     return curves
@@ -43,7 +44,26 @@ def calibrate(client):
     return Calibration.objects.first()
 
 
-def test_real_plans_count_each_service_of_the_covered_frequent_lines_once(town, run_jobs, monkeypatch, settings):
+def runs_of(model, line_ids):
+    lines = model.inputs.timetable.lines
+    return sum(lines[line].id in line_ids for line in model.day.run_line[model.day.run_day == 0])
+
+
+def watched_by_the_clock(planned, line_ids):
+    """From 2 minutes early to 5 late lies in a visit, at its stop or one within sight."""
+    day, lines = planned.model.day, planned.model.inputs.timetable.lines
+    return len(
+        {
+            day.call_run[call]
+            for stay in planned.itinerary.stays
+            for call in (*stay.calls, *(call for other in stay.nearby for call in other.calls))
+            if stay.start + 120 <= day.call_departure[call] <= stay.end - 300
+            and lines[day.run_line[day.call_run[call]]].id in line_ids
+        }
+    )
+
+
+def test_real_plans_count_each_run_watched_on_the_contracts_lines_once(town, run_jobs, monkeypatch, settings):
     settings.CALIBRATION_DAYS = 2
     monkeypatch.setattr(running, "PATTERNS", {NIGHTLY: [[90], [90, 90]], CEILING: [[90], [90, 90]]})
     Contract(line_ids=["2", "9"]).save()
@@ -65,8 +85,14 @@ def test_real_plans_count_each_service_of_the_covered_frequent_lines_once(town, 
     assert [trial.seen for trial in trials] == [sum(seen[:2]) / 2, sum(seen[2:4]) / 2, *seen[4:]]
     assert {trial.services for trial in trials} == {150}  # both ways, every 12 minutes for 15 hours
     assert min(seen[4:]) > 0
+    watched = [watched_by_the_clock(planned, {"2", "9"}) for planned in itineraries]
+    assert [trial.watched for trial in trials] == [sum(watched[:2]) / 2, sum(watched[2:4]) / 2, *watched[4:]]
+    assert min(watched) > 0
+    assert {trial.runs for trial in trials} == {runs_of(itineraries[0].model, {"2", "9"})} != {150}
+    assert itineraries[0].model.inputs.rules == PlanningSettings.load().rules()
     assert not any(line.prize for line in itineraries[-1].model.instance.lines)
     assert itineraries[1].model.inputs.history.stops  # the first day's visits
+    assert itineraries[1].model.inputs.history.runs
     assert len(matrices) == 1
     assert not Plan.objects.exists()
     assert not Visit.objects.exists()
@@ -126,11 +152,27 @@ def test_a_failed_part_is_reported_and_retried_alone(counting, manager, run_jobs
     assert Calibration.objects.get().finished_at
 
 
-def test_it_plans_the_coming_weekdays_and_needs_a_frequent_line(town, manager):
+def test_it_plans_the_coming_weekdays_and_needs_a_line_that_runs(town, manager):
     days = usual_days(current_feed(), 5)
     assert days == [TUESDAY + datetime.timedelta(days=offset) for offset in (0, 1, 2, 3, 6)]
     Contract(line_ids=["9"]).save()
-    assert "runs every 30 minutes" in manager.post(reverse("calibration-start"), follow=True).text
+    assert usual_days(current_feed(), 5) == days  # an infrequent line will do
+    Operator.objects.update(in_contract=False)
+    assert "has a run in" in manager.post(reverse("calibration-start"), follow=True).text
+
+
+def test_a_calibration_of_the_first_release_says_what_it_counted_and_can_be_adopted(counting, manager, run_jobs):
+    calibration = calibrate(manager)
+    run_jobs()
+    calibration.refresh_from_db()
+    calibration.fits = {name: calibration.fits[name] for name in ("format", "nightly", "ceiling")}
+    calibration.save()
+    Trial.objects.update(runs=None, watched=None, greedy_watched=None)
+
+    page = manager.post(reverse("calibration-adopt", args=[calibration.pk]), follow=True).text
+    assert "An earlier release measured this" in page
+    assert "Runs due" in page
+    assert (Contract.load().curve_exponent, Contract.load().services_per_day) == (pytest.approx(0.5), 800)
 
 
 def test_without_a_feed_it_asks_for_one(manager):
@@ -144,5 +186,8 @@ def test_the_api_calibrates_and_adopts(counting, api, run_jobs):
     run_jobs()
     url = f"/api/v1/calibrations/{started.json()['id']}/"
     done = client.get(url).json()
-    assert (done["progress"], done["ceiling"]["alpha"]) == pytest.approx((1, 0.7))
-    assert client.post(f"{url}adopt/").json()["parameters"]["k"] == pytest.approx(done["nightly"]["k"])
+    assert (done["progress"], done["ceiling_watched"]["alpha"], done["ceiling"]["alpha"]) == pytest.approx(
+        (1, 0.7, 0.5)
+    )
+    assert (done["counts_runs_watched"], done["trials"][0]["runs"], done["trials"][0]["services"]) == (True, 1000, 800)
+    assert client.post(f"{url}adopt/").json()["parameters"]["k"] == pytest.approx(done["nightly_watched"]["k"])
