@@ -18,10 +18,12 @@ from contracts.api.terms_serializers import (
     ContractSerializer,
     EquilibriumSerializer,
     GameQuerySerializer,
+    JudgedEquilibriumSerializer,
     PeriodSerializer,
     ScenarioSerializer,
     TermsMonthSerializer,
 )
+from contracts.api.verdict_serializers import ContractVerdictSerializer
 from contracts.calibration import running
 from contracts.core.months import parse_month
 from contracts.decisions.amending import amend
@@ -32,6 +34,8 @@ from contracts.tasks.calibration import measure_pattern
 from contracts.terms.editing import contract_in, delete_scenario, new_scenario, save_scenario
 from contracts.terms.in_force import periods
 from contracts.terms.outcomes import Outcome, best_outcome
+from contracts.verdict import refitting
+from contracts.verdict.judging import Grounds
 
 
 class _ForManagers:
@@ -72,18 +76,32 @@ class ContractViewSet(_ForManagers, viewsets.GenericViewSet[Contract]):
     def periods(self, request: Request) -> Response:
         return Response([PeriodSerializer(period).data for period in periods()])
 
-    @extend_schema(summary="Get the equilibrium under the contract's fines", responses=EquilibriumSerializer)
+    @extend_schema(summary="Get the verdict on the contract's fines", responses=ContractVerdictSerializer)
+    @action(detail=False)
+    def verdict(self, request: Request) -> Response:
+        """What happens at the control that the agency has, what the fines would need, and the evidence."""
+        return Response(ContractVerdictSerializer(Grounds.load()).data)
+
+    @extend_schema(summary="Refit the operator's return on spending", request=None, responses=ContractSerializer)
+    @action(detail=False, methods=["post"])
+    def refit(self, request: Request) -> Response:
+        """Sets `beta` from the months observed. 400 when the verdict's `evidence` has no `refitted_beta`."""
+        return Response(ContractSerializer(refitting.refit(request.user)).data)
+
+    @extend_schema(summary="Get the equilibrium under the contract's fines", responses=JudgedEquilibriumSerializer)
     @action(detail=False)
     def equilibrium(self, request: Request) -> Response:
-        contract = Contract.load()
-        return Response(EquilibriumSerializer(Outcome(contract.assumptions(), contract.equilibrium())).data)
+        grounds = Grounds.load()
+        outcome = Outcome(grounds.assumptions, grounds.contract.equilibrium())
+        return Response(JudgedEquilibriumSerializer(outcome, context={"grounds": grounds}).data)
 
-    @extend_schema(summary="Get the best fines within the contract's limits", responses=EquilibriumSerializer)
+    @extend_schema(summary="Get the best fines within the contract's limits", responses=JudgedEquilibriumSerializer)
     @action(detail=False)
     def optimum(self, request: Request) -> Response:
         """In whole cents. 400 when no fines meet the limits."""
-        contract = Contract.load()
-        return Response(EquilibriumSerializer(best_outcome(contract.assumptions(), contract.limits())).data)
+        grounds = Grounds.load()
+        outcome = best_outcome(grounds.assumptions, grounds.contract.limits())
+        return Response(JudgedEquilibriumSerializer(outcome, context={"grounds": grounds}).data)
 
     @extend_schema(summary="Solve the game", parameters=[GameQuerySerializer], responses=EquilibriumSerializer)
     @action(detail=False)

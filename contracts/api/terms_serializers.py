@@ -1,4 +1,5 @@
 from dataclasses import fields
+from functools import cached_property
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -11,6 +12,7 @@ from agency.api.common import FiniteField
 from agency.network.feeds import today
 from agency.network.identity import ids_on
 from contracts.api.common import MonthField
+from contracts.api.verdict_serializers import FinesVerdictSerializer
 from contracts.calibration import running
 from contracts.game import Limits, Parameters, Regime
 from contracts.game.fitting import Fit
@@ -19,6 +21,7 @@ from contracts.models.contract import Contract, Scenario
 from contracts.terms.causes import causes_named
 from contracts.terms.in_force import Period
 from contracts.terms.outcomes import Outcome
+from contracts.verdict.judging import Grounds
 
 
 def _number(source: str, meaning: str) -> serializers.FloatField:
@@ -68,6 +71,18 @@ class EquilibriumSerializer(serializers.Serializer[Outcome]):
     risk_a_year = serializers.FloatField()
     control_hours = serializers.FloatField(help_text="A day.")
     is_extrapolated = serializers.BooleanField(help_text="The control hours lie outside those that were measured.")
+
+
+class JudgedEquilibriumSerializer(EquilibriumSerializer):
+    """The equilibrium assumes a control that suits the fines. `verdict` is for the control that the agency has."""
+
+    verdict = serializers.SerializerMethodField()
+
+    @extend_schema_field(FinesVerdictSerializer)
+    def get_verdict(self, outcome: Outcome) -> dict[str, Any]:
+        grounds: Grounds = self.context["grounds"]
+        verdict = grounds.judge(outcome.play.reported_fine, outcome.play.hidden_fine, outcome.assumptions)
+        return FinesVerdictSerializer(verdict).data
 
 
 def _check(row: models.Model, changes: dict[str, Any]) -> None:
@@ -148,9 +163,14 @@ class ScenarioSerializer(serializers.ModelSerializer[Scenario]):
         model = Scenario
         fields = ["id", "name", "note", "reported_fine", "hidden_fine", "created_at", "parameters", "equilibrium"]
 
-    @extend_schema_field(EquilibriumSerializer)
+    @cached_property
+    def _grounds(self) -> Grounds:
+        return Grounds.load()
+
+    @extend_schema_field(JudgedEquilibriumSerializer)
     def get_equilibrium(self, scenario: Scenario) -> dict[str, Any]:
-        return EquilibriumSerializer(Outcome(scenario.assumptions(), scenario.equilibrium())).data
+        outcome = Outcome(scenario.assumptions(), scenario.equilibrium())
+        return JudgedEquilibriumSerializer(outcome, context={"grounds": self._grounds}).data
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         assert isinstance(self.instance, Scenario)
@@ -182,21 +202,31 @@ class TrialSerializer(serializers.ModelSerializer[Trial]):
 
     class Meta:
         model = Trial
-        fields = ["kind", "shifts", "services", "seen", "greedy_seen", "error"]
+        fields = ["kind", "shifts", "services", "seen", "greedy_seen", "runs", "watched", "greedy_watched", "error"]
 
 
 class CalibrationSerializer(serializers.ModelSerializer[Calibration]):
+    """The contract adopts `nightly_watched`, the curve of the runs watched on all its lines.
+
+    `nightly` and `ceiling` count the frequent lines' runs that are due at a visit's own stop. A calibration of the
+    first release has only those, and adopts `nightly`.
+    """
+
     dates = serializers.ListField(child=serializers.DateField(), read_only=True)
     progress = serializers.SerializerMethodField()
     is_running = serializers.SerializerMethodField(help_text="False with no `finished_at`: some parts failed.")
     ceiling = serializers.SerializerMethodField()
     nightly = serializers.SerializerMethodField()
+    ceiling_watched = serializers.SerializerMethodField()
+    nightly_watched = serializers.SerializerMethodField()
+    counts_runs_watched = serializers.BooleanField(read_only=True)
     trials = TrialSerializer(many=True, read_only=True)
 
     class Meta:
         model = Calibration
         read_only_fields = ["feed_name", "hour_cost", "created_at", "finished_at"]
         fields = ["id", *read_only_fields, "dates", "progress", "is_running", "ceiling", "nightly", "trials"]
+        fields += ["ceiling_watched", "nightly_watched", "counts_runs_watched"]
 
     @extend_schema_field(FitSerializer(allow_null=True))
     def get_ceiling(self, calibration: Calibration) -> dict[str, Any] | None:
@@ -205,6 +235,14 @@ class CalibrationSerializer(serializers.ModelSerializer[Calibration]):
     @extend_schema_field(FitSerializer(allow_null=True))
     def get_nightly(self, calibration: Calibration) -> dict[str, Any] | None:
         return _fit_at(calibration.nightly, calibration.hour_cost)
+
+    @extend_schema_field(FitSerializer(allow_null=True))
+    def get_ceiling_watched(self, calibration: Calibration) -> dict[str, Any] | None:
+        return _fit_at(calibration.ceiling_watched, calibration.hour_cost)
+
+    @extend_schema_field(FitSerializer(allow_null=True))
+    def get_nightly_watched(self, calibration: Calibration) -> dict[str, Any] | None:
+        return _fit_at(calibration.nightly_watched, calibration.hour_cost)
 
     def get_progress(self, calibration: Calibration) -> float:
         return running.status_of(calibration).progress

@@ -147,7 +147,7 @@ def _unmet(game: Game, limits: Limits) -> LimitsUnmet:
     if limits.min_quality is None or _breach(others, best):
         return LimitsUnmet(_("No fines keep within all these limits. Loosen one of them."))
     message = _(
-        "No fines get %(wanted)s%% of the services run within these limits. The most that any reach is %(most)s%%."
+        "No fines get %(wanted)s%% of the runs made within these limits. The most that any reach is %(most)s%%."
     )
     most = math.floor(1e6 * best.quality) / 1e4
     return LimitsUnmet(message % {"wanted": f"{100 * limits.min_quality:.10g}", "most": f"{most:g}"})

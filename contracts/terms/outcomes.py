@@ -1,4 +1,4 @@
-"""An equilibrium in a manager's units: services, hours and money, a day and a year."""
+"""An equilibrium in a manager's units: runs, hours and money, a day and a year."""
 
 import math
 from collections.abc import Callable
@@ -9,8 +9,7 @@ from operator import attrgetter
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from contracts.game import Assumptions, Equilibrium, Limits, PaperGame, equilibrium, in_cents, optimum
-from contracts.game.parameters import LARGEST
+from contracts.game import Assumptions, Equilibrium, Limits, PaperGame, in_cents, optimum
 from contracts.terms.wording import REGIMES, RegimeWords, about, figure, hours, money, rounded_money, share
 
 
@@ -54,15 +53,8 @@ class Outcome:
 
     @property
     def share_needed(self) -> float:
-        """Hiding pays when fewer services than this are checked: f/F."""
+        """Hiding pays when fewer runs than this are watched: f/F."""
         return self.play.reported_fine / self.play.hidden_fine
-
-    @property
-    def hours_needed(self) -> float:
-        """To check `share_needed`. It is more than `control_hours` where deterrence does not pay."""
-        return self.assumptions.hours_of(
-            min(LARGEST, PaperGame(self.assumptions.parameters()).budget_for(self.share_needed))
-        )
 
     @property
     def is_extrapolated(self) -> bool:
@@ -70,23 +62,19 @@ class Outcome:
 
     @property
     def balance(self) -> list[tuple[StrOrPromise, float, float]]:
-        """The parts of the agency's utility, per service and per year."""
+        """The parts of the agency's utility, for a run and for a year."""
         return [(label, part(self.play), self.a_year(part(self.play))) for label, part in _PARTS]
 
     @property
     def operator_costs(self) -> list[tuple[StrOrPromise, float, float]]:
         costs = [
-            (_("Spending on running the services"), self.play.investment),
+            (_("Spending on reliable runs"), self.play.investment),
             (_("Fines paid"), self.play.reported_fines + self.play.hidden_fines),
         ]
         return [(label, amount, self.a_year(amount)) for label, amount in costs]
 
     def a_year(self, per_service: float) -> float:
         return per_service * self.assumptions.services_per_year
-
-
-def outcome_of(assumptions: Assumptions, reported_fine: float, hidden_fine: float) -> Outcome:
-    return Outcome(assumptions, equilibrium(PaperGame(assumptions.parameters()), reported_fine, hidden_fine))
 
 
 def best_outcome(assumptions: Assumptions, limits: Limits | None = None) -> Outcome:
@@ -141,17 +129,17 @@ MEASURES: dict[StrOrPromise, list[Measure]] = {
         Measure(_("For a hidden miss"), Unit.FINE, attrgetter("play.hidden_fine"), "F"),
     ],
     _("Service"): [
-        Measure(_("Services run"), Unit.SHARE, attrgetter("play.quality"), "q", 1),
-        Measure(_("Services missed a year"), Unit.COUNT, attrgetter("missed_a_year"), better=-1),
-        Measure(_("Operator's spending per service"), Unit.MONEY, attrgetter("play.investment"), "bₒₚ"),
+        Measure(_("Runs made"), Unit.SHARE, attrgetter("play.quality"), "q", 1),
+        Measure(_("Runs missed a year"), Unit.COUNT, attrgetter("missed_a_year"), better=-1),
+        Measure(_("Operator's spending on a run"), Unit.MONEY, attrgetter("play.investment"), "bₒₚ"),
         Measure(_("Operator's spending and fines a year"), Unit.MONEY, _yearly(attrgetter("operator_cost"))),
     ],
     _("Honesty and control"): [
         Measure(_("Misses reported"), Unit.SHARE, attrgetter("play.honesty"), "t", 1),
         Measure(_("Misses hidden a year"), Unit.COUNT, attrgetter("hidden_a_year"), better=-1),
-        Measure(_("Services checked"), Unit.SHARE, attrgetter("play.checked"), "p"),
+        Measure(_("Runs watched"), Unit.SHARE, attrgetter("play.checked"), "p"),
         Measure(_("Control hours a day"), Unit.HOURS, attrgetter("control_hours")),
-        Measure(_("Control budget per service"), Unit.MONEY, attrgetter("play.budget"), "bₐ"),
+        Measure(_("Control budget for a run"), Unit.MONEY, attrgetter("play.budget"), "bₐ"),
     ],
     _("Risk of bankrupting the operator"): [
         Measure(_("Each time it is caught"), Unit.SHARE, attrgetter("play.risk"), "r", -1),
@@ -160,7 +148,7 @@ MEASURES: dict[StrOrPromise, list[Measure]] = {
     _("The agency's balance, a year"): [
         *(Measure(label, Unit.MONEY, _yearly(part)) for label, part in _PARTS),
         Measure(_("Balance a year"), Unit.MONEY, attrgetter("utility_a_year"), better=1, is_total=True),
-        Measure(_("Balance per service"), Unit.MONEY, attrgetter("play.agency_utility"), "π", 1),
+        Measure(_("Balance for a run"), Unit.MONEY, attrgetter("play.agency_utility"), "π", 1),
     ],
 }
 
@@ -175,10 +163,10 @@ def _parameter(label: StrOrPromise, unit: Unit, name: str, symbol: str) -> Measu
 
 ASSUMED: dict[StrOrPromise, list[Measure]] = {
     _("Figures"): [
-        _assumed(_("Services a day"), Unit.COUNT, "services_per_day"),
+        _assumed(_("Runs a day"), Unit.COUNT, "services_per_day"),
         _assumed(_("Such days in a year"), Unit.COUNT, "days_per_year"),
-        _assumed(_("Basic cost of a service"), Unit.FINE, "service_cost"),
-        _assumed(_("Services that run at that cost"), Unit.SHARE, "reliability"),
+        _assumed(_("Basic cost of a run"), Unit.FINE, "service_cost"),
+        _assumed(_("Runs made at that cost"), Unit.SHARE, "reliability"),
         _assumed(_("Cost of a control hour"), Unit.FINE, "control_hour_cost"),
         _assumed(_("Fine that the operator can always pay"), Unit.FINE, "safe_fine"),
         _assumed(_("Steepness of the bankruptcy curve"), Unit.NUMBER, "risk_exponent"),

@@ -15,25 +15,23 @@ _SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$", "INR": "₹", "JPY": "¥"}
 
 
 class RegimeWords(NamedTuple):
+    """For the game's equilibrium. It has no colour, since it assumes a control that the agency need not have."""
+
     name: StrOrPromise
-    tone: str
     meaning: StrOrPromise
 
 
 REGIMES = {
     Regime.INTERIOR: RegimeWords(
         gettext_lazy("Invests and reports"),
-        "success",
         gettext_lazy("The fines make the operator spend on reliability, and the checks leave it no gain in hiding."),
     ),
     Regime.NO_INVESTMENT: RegimeWords(
         gettext_lazy("Prefers the fines"),
-        "warning",
         gettext_lazy("The fine for a reported miss is so low that paying it is cheaper than running the buses."),
     ),
     Regime.HIDES_ALL: RegimeWords(
         gettext_lazy("Hides every miss"),
-        "error",
         gettext_lazy(
             "Checking often enough to deter hiding would cost the agency more than it brings in. "
             "The operator knows this, and reports nothing."
@@ -42,15 +40,17 @@ REGIMES = {
 }
 
 PREMISES = [
-    gettext_lazy("The operator knows the fines and how often you check, but not where. It does what costs it least."),
+    gettext_lazy(
+        "The operator knows the fines, and how often each line and hour is watched. It does what costs it least."
+    ),
     gettext_lazy(
         "Your balance counts a fine as a gain, and the subsidy as fixed. "
         "In a new tender, bidders will put higher fines and spending into their price."
     ),
-    gettext_lazy("Every service is as likely as any other to be missed, and to be checked."),
+    gettext_lazy("Every run is as likely as any other to be missed."),
     gettext_lazy("A controller never mistakes a bus that ran for a missed one, and every fine is collected."),
-    gettext_lazy("Each reported miss is fined. Thresholds and excused causes weaken the fine, and are left out."),
-    gettext_lazy("The operator's spending alone decides how many services run. If it spends nothing, none do."),
+    gettext_lazy("Each reported miss is fined. Thresholds, excused causes, caps and other charges are left out."),
+    gettext_lazy("The operator's spending alone decides how many runs are made. If it spends nothing, none are."),
 ]
 
 

@@ -12,11 +12,12 @@ from agency.errors import InputError
 from agency.models import Job
 from agency.network.feeds import current_feed
 from contracts.calibration import running
-from contracts.models.calibration import Calibration, Trial
+from contracts.game.fitting import Fit
+from contracts.models.calibration import Calibration, Count, Trial
 from contracts.models.contract import Contract
 from contracts.tasks.calibration import measure_pattern
-from contracts.terms.outcomes import Outcome
-from contracts.views.contract import control_context
+from contracts.verdict.judging import Grounds
+from contracts.views.verdict import control_context
 
 _EARLIER_SHOWN = 10
 
@@ -31,7 +32,7 @@ def calibration(request: HttpRequest, pk: int | None = None) -> HttpResponse:
         context["status"] = running.status_of(shown)
         context["others"] = Calibration.objects.exclude(pk=shown.pk)[:_EARLIER_SHOWN]
     if shown and shown.finished_at:
-        context |= _results(shown, contract) | control_context(Outcome(contract.assumptions(), contract.equilibrium()))
+        context |= _results(shown, contract) | control_context(Grounds.load(contract))
     return render(request, "contract/calibration.html", context)
 
 
@@ -71,14 +72,17 @@ def adopt(request: HttpRequest, pk: int) -> HttpResponse:
     except InputError as error:
         messages.error(request, str(error))
     else:
-        messages.success(request, _("The contract now uses this curve, and this count of services a day."))
+        messages.success(request, _("The contract now uses this curve, and this count of runs a day."))
     return redirect(shown)
 
 
 def _results(shown: Calibration, contract: Contract) -> dict[str, Any]:
     trials = sorted(shown.trials.all(), key=lambda trial: (trial.hours, -len(trial.shifts)))
-    by_kind = {kind: [trial for trial in trials if trial.kind == kind] for kind in Trial.Kind.values}
-    fits = {"nightly": shown.nightly, "ceiling": shown.ceiling}
+    by_kind = {
+        kind: [trial.count(watched=shown.counts_runs_watched) for trial in trials if trial.kind == kind]
+        for kind in Trial.Kind.values
+    }
+    fits = {kind: shown.curve(kind) for kind in ("nightly", "ceiling")}
     hours = [step * trials[-1].hours / 48 for step in range(49)]
     return {
         "trials": by_kind,
@@ -86,7 +90,7 @@ def _results(shown: Calibration, contract: Contract) -> dict[str, Any]:
             kind: {"fit": fit, "k": fit and fit.k(contract.control_hour_cost), "objection": running.objection(fit)}
             for kind, fit in fits.items()
         },
-        "example": _example(shown, by_kind["nightly"]),
+        "example": _example(fits["nightly"], by_kind["nightly"]),
         "chart": {
             "points": {
                 kind: [{"x": trial.hours, "y": trial.share, "controllers": len(trial.shifts)} for trial in some]
@@ -100,9 +104,9 @@ def _results(shown: Calibration, contract: Contract) -> dict[str, Any]:
     }
 
 
-def _example(shown: Calibration, trials: list[Trial]) -> dict[str, float] | None:
+def _example(fit: Fit | None, trials: list[Count]) -> dict[str, float] | None:
     """The curve in one sentence, at a middling total of hours."""
-    fit, hours = shown.nightly, trials[len(trials) // 2].hours
+    hours = trials[len(trials) // 2].hours
     if fit is None:
         return None
-    return {"hours": hours, "share": fit.share(hours), "doubling": 2**fit.alpha - 1}
+    return {"hours": hours, "share": fit.share(hours), "runs": fit.services_per_day, "doubling": 2**fit.alpha - 1}

@@ -22,7 +22,6 @@ from contracts.terms.changing import differences, first_open_month
 from contracts.terms.editing import contract_in, load_bologna
 from contracts.terms.in_force import period_of, periods
 from contracts.views.findings import month_or_404
-from contracts.views.verdict import control_context  # noqa: F401 (the calibration page takes it from here)
 
 _CHANGES_SHOWN = 10
 _SHARES = (

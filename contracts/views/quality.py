@@ -22,6 +22,7 @@ from contracts.quality import surveys
 from contracts.quality.measuring import basis_of
 from contracts.quality.monthly import MonthQuality, Running, quality_of, trend
 from contracts.tasks.records import request_measuring
+from contracts.verdict.judging import Grounds
 
 
 @require_safe
@@ -37,7 +38,9 @@ def quality(request: HttpRequest, gtfs_id: str | None = None) -> HttpResponse:
             context["job"] = request_measuring(month, request.user)
         if measured:
             found, history = quality_of(measured, line, with_places=bool(line)), trend(month, line)
-            context |= {"quality": found, "trend": history, "charts": _charts(found, history)}
+            predicted = Grounds.load().verdict.play.quality
+            charts = _charts(found, history, predicted)
+            context |= {"quality": found, "trend": history, "predicted": predicted, "charts": charts}
     return render(request, "quality/quality.html", context)
 
 
@@ -78,10 +81,12 @@ def order_survey(request: HttpRequest, gtfs_id: str) -> HttpResponse:
     return render(request, "quality/order_survey.html", {"line": line, "need": need, "form": form})
 
 
-def _charts(found: MonthQuality, history: list[tuple[datetime.date, Running]]) -> dict[str, list[dict[str, Any]]]:
+def _charts(
+    found: MonthQuality, history: list[tuple[datetime.date, Running]], predicted: float
+) -> dict[str, list[dict[str, Any]]]:
     def running(label: str, of: Running) -> dict[str, Any]:
         seen = {name: getattr(of.seen, name) for name in ("value", "low", "high", "sample")}
-        return {"label": label, **seen, "claimed": of.claimed, "predicted": found.predicted}
+        return {"label": label, **seen, "claimed": of.claimed, "predicted": predicted}
 
     measures = [(line.line.name, line.measures) for line in found.lines]
     return {

@@ -1,3 +1,7 @@
+import secrets
+from collections.abc import Sequence
+from functools import lru_cache
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -14,12 +18,13 @@ from agency.spreadsheets import XLSX_TYPE
 from contracts.forms.contract import LimitsForm
 from contracts.forms.scenarios import FinesForm, ScenarioForm
 from contracts.models.contract import Contract, Scenario
-from contracts.terms import charts as chart_data
-from contracts.terms.comparison import NOW, Comparison, compare, stated_limits
 from contracts.terms.editing import delete_scenario, new_scenario, save_contract, save_scenario
-from contracts.terms.outcomes import outcome_of
-from contracts.terms.wording import PREMISES
-from contracts.terms.workbook import comparison_workbook
+from contracts.verdict import charts as chart_data
+from contracts.verdict.comparison import NOW, Comparison, compare, stated_limits
+from contracts.verdict.control import Control
+from contracts.verdict.evidence import Observed
+from contracts.verdict.judging import Grounds
+from contracts.verdict.workbook import comparison_workbook
 
 _SHOWN_AT_FIRST = 5
 
@@ -44,13 +49,17 @@ def scenarios(request: HttpRequest) -> HttpResponse:
         else:
             messages.success(request, _("The scenario “%(name)s” is saved.") % {"name": form.instance.name})
             return redirect(_also_showing(request, form.instance))
-    comparison, parameters = _comparison(request, contract), contract.assumptions().parameters()
+    view = secrets.token_hex(8)
+    comparison = chosen_comparison(request, Grounds(contract, *_facts_for(view)))
+    parameters = contract.assumptions().parameters()
     context = {
         "contract": contract,
         "comparison": comparison,
         "form": form,
         "limits": limits,
-        "outcome": comparison.columns[0].outcome,
+        "verdict": comparison.columns[0].verdict,
+        "enough": comparison.columns[0].with_enough_control,
+        "view": view,
         "saved": Scenario.objects.select_related("created_by"),
         "shown": [column.key for column in comparison.columns],
         "slider_range": [max(0.01, chart_data.least_fine(parameters)), parameters.retender_cost],
@@ -65,10 +74,12 @@ def try_fines(request: HttpRequest) -> JsonResponse:
     form = FinesForm(request.GET, instance=new_scenario(contract))
     if not form.is_valid():
         return JsonResponse({"html": render_to_string("contract/wrong_fines.html", {"form": form})})
-    assumptions, hidden_fine = contract.assumptions(), float(form.instance.hidden_fine)
-    outcome = outcome_of(assumptions, float(form.instance.reported_fine), hidden_fine)
-    curve = chart_data.fine_curve(assumptions, hidden_fine) if "curve" in request.GET else None
-    return JsonResponse({"html": render_to_string("contract/outcome.html", {"outcome": outcome}), "curve": curve})
+    view, hidden_fine = request.GET.get("view"), float(form.instance.hidden_fine)
+    grounds = Grounds(contract, *_facts_for(view)) if view else Grounds.load(contract)
+    verdict = grounds.judge(float(form.instance.reported_fine), hidden_fine)
+    html = render_to_string("contract/tried.html", {"verdict": verdict, "enough": grounds.with_enough_control(verdict)})
+    curve = chart_data.fine_curve(grounds.assumptions, hidden_fine) if "curve" in request.GET else None
+    return JsonResponse({"html": html, "curve": curve})
 
 
 @allow(Role.MANAGER)
@@ -77,7 +88,7 @@ def charts(request: HttpRequest) -> JsonResponse:
     assumptions = contract.assumptions()
     return JsonResponse(
         {
-            "map": chart_data.utility_map(assumptions, _comparison(request, contract)),
+            "map": chart_data.utility_map(assumptions, chosen_comparison(request, Grounds.load(contract))),
             "sensitivity": chart_data.sensitivity(assumptions.parameters()),
             "curve": chart_data.fine_curve(assumptions, float(contract.hidden_fine)),
             "fines": [float(contract.reported_fine), float(contract.hidden_fine)],
@@ -86,22 +97,9 @@ def charts(request: HttpRequest) -> JsonResponse:
 
 
 @allow(Role.MANAGER)
-def print_page(request: HttpRequest) -> HttpResponse:
-    contract = Contract.load()
-    context = {
-        "contract": contract,
-        "comparison": _comparison(request, contract),
-        "limits": stated_limits(contract),
-        "premises": PREMISES,
-        "today": today(),
-    }
-    return render(request, "contract/print.html", context)
-
-
-@allow(Role.MANAGER)
 def workbook(request: HttpRequest) -> HttpResponse:
     contract = Contract.load()
-    data = comparison_workbook(_comparison(request, contract), stated_limits(contract))
+    data = comparison_workbook(chosen_comparison(request, Grounds.load(contract)), stated_limits(contract))
     return download(data, f"scenarios-{today()}.xlsx", XLSX_TYPE)
 
 
@@ -114,14 +112,21 @@ def delete(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("scenarios")
 
 
-def _comparison(request: HttpRequest, contract: Contract) -> Comparison:
+def chosen_comparison(request: HttpRequest, grounds: Grounds) -> Comparison:
     """Of the scenarios that the address names, or else of the latest."""
     saved = list(Scenario.objects.all())
     if "baseline" in request.GET or "show" in request.GET:
         chosen = [scenario for scenario in saved if str(scenario.pk) in request.GET.getlist("show")]
     else:
         chosen = saved[-_SHOWN_AT_FIRST:]
-    return compare(contract, chosen, request.GET.get("baseline", NOW))
+    return compare(grounds, chosen, request.GET.get("baseline", NOW))
+
+
+@lru_cache(maxsize=8)
+def _facts_for(view: str) -> tuple[Control, Sequence[Observed]]:
+    """Read once for each `view` of the page: four weeks of visits are too slow to read at each move of a slider."""
+    grounds = Grounds.load()
+    return grounds.control, grounds.months
 
 
 def _also_showing(request: HttpRequest, scenario: Scenario) -> str:

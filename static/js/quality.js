@@ -28,7 +28,7 @@ function running(rows) {
     { ...points, label: gettext("Operator's claim"), data: column(rows, "claimed"), borderColor: ORANGE, pointStyle: "rectRot", pointRadius: 5 },
     {
       type: "line",
-      label: gettext("Game's prediction"),
+      label: gettext("Forecast"),
       data: column(rows, "predicted"),
       borderColor: GREY,
       borderDash: [5, 4],

@@ -8,7 +8,7 @@ from openpyxl import load_workbook
 from playwright.sync_api import expect
 
 from tests.feeds import town
-from tests.live import PATIENCE, browser_page, light_site
+from tests.live import PATIENCE, browser_page, light_site, wait_for
 
 TODAY = datetime.datetime.now(datetime.UTC).date()
 SCENARIOS = {"Gentle": (60, 9000), "Firm <i>& fair</i>": (600, 50_000), "Too close": (4000, 5000)}
@@ -45,7 +45,7 @@ def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path
             page.get_by_label("Slide the reported fine").press("Home")
         expect(page.get_by_label("Fine for a reported miss", exact=True)).to_have_value("1")
         outcome = page.locator("#outcome")
-        expect(outcome).to_contain_text("Prefers the fines")
+        expect(outcome).to_contain_text("spend nothing and make no run")
         for name, (reported_fine, hidden_fine) in SCENARIOS.items():
             page.get_by_label("Fine for a hidden miss", exact=True).fill(str(hidden_fine))
             page.get_by_label("Fine for a reported miss", exact=True).fill(str(reported_fine))
@@ -55,11 +55,11 @@ def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path
         with before_the_sliders_script(page):
             page.reload(wait_until="commit")
             page.get_by_role("button", name="Too close", exact=True).click()
-        expect(outcome).to_contain_text("Hides every miss")
+        expect(outcome).to_contain_text("Hiding pays on every run")
 
         page.get_by_label("Baseline").select_option(label="Gentle")
         page.get_by_role("button", name="Compare").click()
-        expect(page.get_by_role("row", name="For a reported miss")).to_contain_text("+€540")
+        expect(page.get_by_role("row", name="For a reported miss").first).to_contain_text("+€540")
 
         with page.expect_download() as export:
             page.get_by_role("link", name="Export to Excel").click()
@@ -69,6 +69,7 @@ def test_a_manager_calibrates_compares_three_scenarios_and_exports_them(tmp_path
         assert next(row for row in rows if row[2] == "f")[3:7] == (90, None, 540, 3940)
 
         page.get_by_role("link", name="Page for the board").click()
-        expect(page.get_by_text("With fines of €600 and €50,000")).to_be_visible()
-        expect(page.locator("#curve-note")).to_contain_text("With €10,000")  # the last chart to be drawn
-        assert page.evaluate("Object.keys(Chart.instances).length") == 3
+        page.get_by_role("combobox", name="Recommend").select_option(label="Firm <i>& fair</i>")
+        page.get_by_role("button", name="Show").click()
+        expect(page.get_by_text("We recommend fines of €600 and €50,000")).to_be_visible()
+        wait_for(lambda: page.evaluate("Object.keys(window.Chart?.instances ?? {}).length") == 1)

@@ -8,7 +8,7 @@ const box = document.querySelector("[data-charts]");
 const { currency } = box.dataset;
 let curveChart;
 
-/** Services run and misses reported against the reported fine, with a rule at the one in hand. */
+/** Runs made and misses reported against the reported fine, with a rule at the one in hand. */
 export function drawCurve(curve, [reportedFine, hiddenFine]) {
   document.getElementById("curve-note").textContent = interpolate(
     gettext("With %s for a hidden miss. More buses run, until hiding every miss becomes cheaper than reporting."),
@@ -22,7 +22,7 @@ export function drawCurve(curve, [reportedFine, hiddenFine]) {
     borderDash: [4, 4],
     borderWidth: 1,
   };
-  const datasets = [series(gettext("Services run"), 1), series(gettext("Misses reported"), 2), rule];
+  const datasets = [series(gettext("Runs made"), 1), series(gettext("Misses reported"), 2), rule];
   if (curveChart) {
     // Quicker than a new chart, and a slider may move again at any moment.
     datasets.forEach((dataset, index) => Object.assign(curveChart.data.datasets[index], dataset));

@@ -32,7 +32,7 @@ function placeSliders(except) {
   }
 }
 
-const answerTo = async (asked) => (await fetch(`${form.dataset.try}?${asked}`)).json();
+const answerTo = async (asked) => (await fetch(`${form.dataset.try}?${asked}&view=${form.dataset.view}`)).json();
 
 /** Drawing a chart holds the page up, so it waits until the fines stand still. */
 async function showAtRest() {

@@ -20,7 +20,7 @@ def test_a_saved_scenario_keeps_its_figures_when_the_contract_changes(manager):
     manager.post(PAGE, {"name": "High", "reported_fine": "150", "hidden_fine": "150000"})
     Contract(service_cost=50, retender_cost=100_000, currency="USD").save()
     page = manager.get(PAGE)
-    now, saved, _best = row(page.context["comparison"], "Balance per service")
+    now, saved, _best = row(page.context["comparison"], "Balance for a run")
     assert (saved.text, saved.difference) == ("€9.77", None)
     assert now.text.startswith("$")
     assert "Saved when the contract had other figures" in page.text
@@ -31,7 +31,7 @@ def test_differences_are_from_the_chosen_baseline(manager, scenario):
     comparison = manager.get(PAGE, {"show": [first.pk, third.pk, "x"], "baseline": first.pk}).context["comparison"]
     assert [column.name for column in comparison.columns] == ["Contract now", "A", "C", "Best fines"]
     assert [cell.change for cell in row(comparison, "For a reported miss")] == ["−€150", "", "+€300", "+€803.58"]
-    assert [cell.verdict for cell in row(comparison, "Services run")] == ["worse", "", "better", "better"]
+    assert [cell.verdict for cell in row(comparison, "Runs made")] == ["worse", "", "better", "better"]
 
 
 def test_a_scenario_needs_possible_fines_and_a_name_of_its_own(manager, scenario):
@@ -48,8 +48,8 @@ def test_the_sliders_get_sentences_or_the_cause(manager):
         fines = {"reported_fine": reported_fine, "hidden_fine": hidden_fine, **more}
         return manager.get(reverse("scenarios-try"), fines).json()
 
-    assert "Hides every miss" in ask(1500, 5000)["html"]
-    assert "spends nothing" in ask(5, 10_000)["html"]
+    assert "Hiding pays on every run" in ask(1500, 5000)["html"]
+    assert "spend nothing" in ask(5, 10_000)["html"]
     assert ask(1500, 5000)["curve"] is None
     assert ask(1500, 5000, curve="")["curve"][-1] == pytest.approx([5000, 0.9952, 0], abs=1e-4)
     assert "below the cost of tendering again" in ask(5, 300_000)["html"]
@@ -64,7 +64,7 @@ def test_limits_add_the_best_fines_within_them_or_say_why_not(manager):
     assert (limited.play.hidden_fine, limited.control_hours) == pytest.approx((20_000, 5), rel=1e-4)
 
     page = manager.post(PAGE, {"limits": "", "max_control_hours": "1", "min_quality": "99.99"}, follow=True)
-    assert "No fines get 99.99% of the services run" in page.text
+    assert "No fines get 99.99% of the runs made" in page.text
     assert "Most control hours a day: 1 h." in manager.get(reverse("scenarios-print")).text
     assert list(manager.post(PAGE, {"limits": "", "max_risk": "101"}).context["limits"].errors) == ["max_risk"]
 

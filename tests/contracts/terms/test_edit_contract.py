@@ -1,4 +1,3 @@
-import datetime
 from decimal import Decimal
 
 import pytest
@@ -6,7 +5,7 @@ from django.urls import reverse
 
 from agency.core.audit import trail_of
 from agency.core.roles import Role
-from agency.models import Operator, Stop, Visit
+from agency.models import Operator
 from agency.network.feeds import current_feed
 from agency.signals import demo_ending, demo_started
 from contracts.forms.contract import ContractForm
@@ -19,7 +18,7 @@ from routing.models import PlanningSettings
 from routing.planner.build import build_model
 from routing.plans.load_inputs import gather_inputs
 from routing.plans.load_shifts import stand_in_duties
-from tests.routing.stored_plans import LINE, TUESDAY, open_site, steps_to, store_plan
+from tests.routing.stored_plans import TUESDAY, open_site
 
 
 def save(client, **changes):
@@ -30,8 +29,10 @@ def save(client, **changes):
 
 def test_a_new_site_shows_bolognas_equilibrium_in_plain_figures(manager):
     page = manager.get(reverse("contract")).text
-    for expected in ("figures of Bologna", "€29.59", "92.31%", "98.59%", "€1,103.58", "€21,170,000", "4 h 35 min"):
+    for expected in ("figures of Bologna", "€29.59", "92.31%", "98.59%", "€21,170,000", "4 h 35 min"):
         assert expected in page
+    assert "Hiding pays on every run" in page  # it has no controller yet
+    assert "€1,103.58" in manager.get(reverse("scenarios")).text
 
 
 def test_saving_the_form_untouched_changes_nothing(manager):
@@ -93,23 +94,6 @@ def test_planning_keeps_to_the_lines_that_the_contract_names(manager, tmp_path, 
     inputs = gather_inputs(TUESDAY, current_feed(), PlanningSettings.load(), stand_in_duties([90]))
     assert [line.id for line in build_model(inputs).instance.lines] == ["2"]
     assert territory_around(TUESDAY).lines == {"2"}
-
-
-def test_the_services_really_checked_stand_beside_those_that_honesty_needs(manager, tmp_path, monkeypatch):
-    open_site(tmp_path, monkeypatch)
-    date, step = TUESDAY - datetime.timedelta(days=7), steps_to("Market")[2]
-    store_plan(date, lines=[LINE], services_in_scope=100)
-    for _twice in range(2):  # the same two buses, at two visits
-        times = {"start": step["start"], "end": step["end"]}
-        Visit.objects.create(date=date, stop=Stop.objects.first(), expected=step["expected"], **times)
-    page = manager.get(reverse("contract"))
-    assert (page.context["checking"].share, page.context["roster"].hours) == (0.02, 12)
-    assert "Enough services are checked" in page.text
-
-    Visit.objects.update(status=Visit.Status.MADE, actual_start=step["start"], actual_end=step["start"] + 15 * 60)
-    page = manager.get(reverse("contract"))
-    assert (page.context["checking"].made, page.context["checking"].planned) == (0.01, 0.02)
-    assert "Too few services are checked" in page.text
 
 
 def test_the_demo_brings_scenarios_and_takes_away_only_its_own(scenario):

@@ -1,6 +1,7 @@
 from tests.site.guard.rows import MANAGERS, Row, form
 
 PAGES = {
+    "contract-refit": Row(post=MANAGERS),
     "scenarios": form(MANAGERS),
     "scenarios-try": Row(read=MANAGERS, query=lambda site: {"reported_fine": 150, "hidden_fine": 10_000}),
     "scenarios-charts": Row(read=MANAGERS),
@@ -15,6 +16,8 @@ PAGES = {
 }
 
 API = {
+    "api-contract-verdict": Row(read=MANAGERS),
+    "api-contract-refit": Row(post=MANAGERS),
     "api-contract-equilibrium": Row(read=MANAGERS),
     "api-contract-optimum": Row(read=MANAGERS),
     "api-contract-game": Row(read=MANAGERS),

@@ -11,21 +11,21 @@ from django.utils.translation import gettext_lazy
 from django_stubs_ext import StrOrPromise
 
 from contracts.game import Assumptions, InvalidParameter, PaperGame, Parameters, equilibrium, optimum
-from contracts.terms.comparison import BEST, Comparison
 from contracts.terms.wording import rounded_money
+from contracts.verdict.comparison import BEST, Comparison
 
 _COLUMNS, _ROWS = 120, 70
 _SHORTFALLS = (0.0025, 0.01, 0.03, 0.1, 0.3)  # of what the best fines gain over having no fines at all
 _NUDGE = 0.2
 
 _INPUTS: dict[StrOrPromise, Callable[[Parameters, float], Parameters]] = {
-    gettext_lazy("Cost of a service"): lambda old, by: replace(old, beta=old.beta / by),
+    gettext_lazy("Cost of a run"): lambda old, by: replace(old, beta=old.beta / by),
     gettext_lazy("Passengers' loss"): lambda old, by: replace(old, welfare_loss=old.welfare_loss * by),
     gettext_lazy("Tendering again"): lambda old, by: replace(
         old, retender_cost=old.retender_cost * by, safe_fine=old.safe_fine * by
     ),
     gettext_lazy("Cost of an hour"): lambda old, by: replace(old, k=old.k / by**old.alpha),
-    gettext_lazy("Services seen"): lambda old, by: replace(old, k=old.k * by),
+    gettext_lazy("Runs watched"): lambda old, by: replace(old, k=old.k * by),
 }
 
 
@@ -35,7 +35,7 @@ def least_fine(parameters: Parameters) -> float:
 
 
 def fine_curve(assumptions: Assumptions, hidden_fine: float) -> list[tuple[float, float, float]]:
-    """The reported fine, and the shares of services run and of misses reported, for one hidden fine."""
+    """The reported fine, and the shares of runs made and of misses reported, for one hidden fine."""
     parameters = assumptions.parameters()
     game, least = PaperGame(parameters), min(least_fine(parameters), hidden_fine / 100)
     fines = [*_spread(least, hidden_fine, 160), hidden_fine]

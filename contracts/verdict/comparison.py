@@ -1,7 +1,8 @@
 """Scenarios side by side, between the contract as it stands and the best fines."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 from django.utils.formats import date_format
 from django.utils.timezone import localtime
@@ -12,6 +13,9 @@ from contracts.game import Assumptions, LimitsUnmet
 from contracts.models.contract import Contract, Scenario
 from contracts.terms.outcomes import ASSUMED, MEASURES, Measure, Outcome, Unit, best_outcome
 from contracts.terms.wording import figure
+from contracts.verdict.judging import Grounds, Verdict
+from contracts.verdict.measures import AT_PRESENT_CONTROL, FOR_THE_BOARD, WITH_ENOUGH_CONTROL, Groups
+from contracts.verdict.recommendation import Recommendation
 
 NOW, BEST, LIMITED = "now", "best", "limited"
 _COSTS = ("service_cost", "people_per_stop", "value_of_time", "retender_cost", "beta", "welfare_loss")
@@ -21,7 +25,9 @@ _COSTS = ("service_cost", "people_per_stop", "value_of_time", "retender_cost", "
 class Column:
     key: str
     name: str
-    outcome: Outcome
+    verdict: Verdict  # at the control that the agency has
+    with_enough_control: Verdict
+    outcome: Outcome  # the game's equilibrium
     note: str = ""
     has_other_figures: bool = False  # it was saved before the contract's figures changed
 
@@ -68,51 +74,83 @@ class Comparison:
     sources: Sequence[str] = ()  # where the contract's figures come from
 
     @property
+    def verdicts(self) -> Table:
+        enough = self._table(WITH_ENOUGH_CONTROL, attrgetter("with_enough_control"))
+        return self._table(AT_PRESENT_CONTROL, attrgetter("verdict")) + enough
+
+    @property
+    def for_the_board(self) -> Table:
+        return self._table(FOR_THE_BOARD, attrgetter("verdict"))
+
+    @property
     def results(self) -> Table:
-        return self._table(MEASURES)
+        """Of the game's equilibrium."""
+        return self._table(MEASURES, attrgetter("outcome"))
 
     @property
     def assumed(self) -> Table:
-        return self._table(ASSUMED)
+        return self._table(ASSUMED, attrgetter("outcome"))
 
     @property
     def has_other_figures(self) -> bool:
         return any(column.has_other_figures for column in self.columns)
 
     @property
-    def extrapolated(self) -> list[Column]:
-        return [column for column in self.columns if column.outcome.is_extrapolated]
+    def doubts(self) -> list[tuple[str, list[str]]]:
+        """Each doubt about a verdict, with the names of the columns that have it, or none if all do."""
+        names: dict[str, list[str]] = {}
+        for column in self.columns:
+            by_reason = {doubt.reason: doubt for doubt in (*column.with_enough_control.doubts, *column.verdict.doubts)}
+            for doubt in by_reason.values():
+                names.setdefault(doubt.text, []).append(column.name)
+        return [(text, own if len(own) < len(self.columns) else []) for text, own in names.items()]
 
-    def _table(self, groups: Mapping[StrOrPromise, list[Measure]]) -> Table:
+    def _table(self, groups: Groups, view: Callable[[Column], Outcome]) -> Table:
         return [
-            (title, [(measure, [self._cell(measure, column) for column in self.columns]) for measure in measures])
+            (title, [(measure, [self._cell(measure, own, view) for own in self.columns]) for measure in measures])
             for title, measures in groups.items()
         ]
 
-    def _cell(self, measure: Measure, column: Column) -> Cell:
-        outcome, base = column.outcome, self.baseline.outcome
+    def _cell(self, measure: Measure, column: Column, view: Callable[[Column], Outcome]) -> Cell:
+        outcome, base = view(column), view(self.baseline)
         comparable = measure.unit not in (Unit.FINE, Unit.MONEY) or outcome.currency == base.currency
         value = measure.of(outcome)
         difference = value - measure.of(base) if comparable and column is not self.baseline else None
         return Cell(measure, outcome.currency, value, difference)
 
 
-def compare(contract: Contract, scenarios: Iterable[Scenario], baseline: str = NOW) -> Comparison:
+def compare(grounds: Grounds, scenarios: Iterable[Scenario], baseline: str = NOW) -> Comparison:
     """`baseline` is a column's key. The contract stands in for one that is not among the columns."""
-    assumptions, unmet = contract.assumptions(), ""
-    columns = [Column(NOW, _("Contract now"), Outcome(assumptions, contract.equilibrium()))]
+    contract, assumptions, unmet = grounds.contract, grounds.assumptions, ""
+
+    def column(key: str, name: str, outcome: Outcome, note: str = "") -> Column:
+        verdict = grounds.judge(outcome.play.reported_fine, outcome.play.hidden_fine, outcome.assumptions)
+        enough = grounds.with_enough_control(verdict)
+        return Column(key, name, verdict, enough, outcome, note, outcome.assumptions != assumptions)
+
+    columns = [column(NOW, _("Contract now"), Outcome(assumptions, contract.equilibrium()))]
     for scenario in scenarios:
         outcome = Outcome(scenario.assumptions(), scenario.equilibrium())
-        other_figures = outcome.assumptions != assumptions
-        columns.append(Column(str(scenario.pk), scenario.name, outcome, scenario.note, other_figures))
+        columns.append(column(str(scenario.pk), scenario.name, outcome, scenario.note))
     if limits := contract.limits():
         try:
-            columns.append(Column(LIMITED, _("Best within the limits"), best_outcome(assumptions, limits)))
+            columns.append(column(LIMITED, _("Best within the limits"), best_outcome(assumptions, limits)))
         except LimitsUnmet as error:
             unmet = str(error)
-    columns.append(Column(BEST, _("Best fines"), best_outcome(assumptions)))
-    chosen = next((column for column in columns if column.key == baseline), columns[0])
+    columns.append(column(BEST, _("Best fines"), best_outcome(assumptions)))
+    chosen = next((own for own in columns if own.key == baseline), columns[0])
     return Comparison(columns, chosen, unmet, _sources(contract))
+
+
+def before_and_after(recommendation: Recommendation) -> Comparison:
+    """Today beside the recommendation, and beside its fines without its control."""
+    options = {
+        _("Today"): recommendation.today,
+        _("As recommended"): recommendation.proposed if recommendation.changes_anything else None,
+        _("New fines alone"): recommendation.fines_alone,
+    }
+    columns = [Column(name, name, verdict, verdict, verdict) for name, verdict in options.items() if verdict]
+    return Comparison(columns, columns[0])
 
 
 def _sources(contract: Contract) -> list[str]:
@@ -121,12 +159,12 @@ def _sources(contract: Contract) -> list[str]:
     if all(getattr(own, name) == getattr(bologna, name) for name in _COSTS):
         sources.append(_("The costs and passengers' losses are those of Bologna, from a published study."))
     if own.alpha is not None or own.k is not None:
-        sources.append(_("What an hour of control sees was set by hand."))
+        sources.append(_("What an hour of control watches was set by hand."))
     elif calibration := contract.calibration:
         measured = {"feed": calibration.feed_name, "date": date_format(localtime(calibration.created_at), "j F Y")}
-        sources.append(_("What an hour of control sees was measured on “%(feed)s”, on %(date)s.") % measured)
+        sources.append(_("What an hour of control watches was measured on “%(feed)s”, on %(date)s.") % measured)
     elif (own.curve_scale, own.curve_exponent) == (bologna.curve_scale, bologna.curve_exponent):
-        sources.append(_("What an hour of control sees was measured in Bologna, and not on this network."))
+        sources.append(_("What an hour of control watches was measured in Bologna, and not on this network."))
     return sources
 
 
