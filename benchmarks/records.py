@@ -5,12 +5,14 @@ import csv
 import datetime
 import os
 import statistics
+import subprocess
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
 
 from agency.lib.clock import HOUR
-from benchmarks.common import datasets, finish, print_table, tool
+from benchmarks.common import datasets, finish, print_table
 from benchmarks.main_job import command
 from benchmarks.replay import DATE, Replay
 from tests.feeds import write_zip
@@ -67,7 +69,7 @@ def importing(folder: Path, misses: list[str]) -> None:
 def pages(folder: Path, misses: list[str]) -> None:
     """The trial's month in Boston: 800 visits, and a record of 20 days."""
     site = Site(folder)
-    tool("trial").make(boston(), folder)
+    subprocess.run([sys.executable, datasets() / "tools" / "trial.py", "make", boston(), folder], check=True)
     site.run("import_gtfs", boston() / "feed.zip")
     site.run("import_sightings", folder / "sightings.csv")
     site.run("import_report", folder / "report.csv")

@@ -1,6 +1,7 @@
 """Read a sheet of sightings, in which a row is a bus, as visits. This writes nothing."""
 
 import datetime
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -37,6 +38,7 @@ _REQUIRED = [
 _LONGEST_VISIT = 16 * HOUR
 _LONGEST_OVER_MIDNIGHT = 8 * HOUR
 _LONGEST = {"controller": 100, "vehicle": 40}
+_GROUPED = re.compile(r"\d{1,3}([ .,']\d{3})+")  # as a spreadsheet may format a vehicle's number
 _NO_VALUE = {"NA", "NaN", "N/A", "n/a", "-", "–", "—", "?"}
 
 
@@ -133,6 +135,7 @@ class _Rows:
             if self._times["time"][row] is None and stay.buses:
                 self._doubt(row, _("Rows with no time, in a visit that has buses, were left out"))
                 stay.is_doubtful |= bool(self._texts["line"][row] or self._texts["route_id"][row])
+        self._doubt_shared_visits(ordered)
         return ordered
 
     def warnings(self) -> list[str]:
@@ -144,6 +147,19 @@ class _Rows:
 
     def _doubt(self, row: int, what: str) -> None:
         self._doubts[what].append(row)
+
+    def _doubt_shared_visits(self, stays: list[Stay]) -> None:
+        """With a name mistyped on one row, or two people sharing the lines, each part would lack the other's buses."""
+        together = defaultdict(list)
+        for stay in stays:
+            together[stay.date, stay.stop, stay.arrived, stay.left].append(stay)
+        for first, *others in together.values():
+            times = sorted(bus.time // MINUTE for bus in first.buses)
+            if any(sorted(bus.time // MINUTE for bus in other.buses) != times for other in others):
+                for stay in (first, *others):
+                    what = _("Visits with one stop and the same hours but other names and buses prove no missed run")
+                    self._doubt(stay.row, what)
+                    stay.is_doubtful = True
 
     def _stay(self, row: int) -> Stay:
         date, arrived, left = self._dates[row], self._times["arrived"][row], self._times["left"][row]
@@ -194,6 +210,8 @@ class _Rows:
 
     def _add_bus(self, row: int, stay: Stay, ways: list[Callable[[Network], Index]]) -> None:
         time, vehicle = self._times["time"][row], self._short("vehicle", row)
+        if _GROUPED.fullmatch(vehicle):
+            vehicle = "".join(filter(str.isdigit, vehicle))
         if time is None:
             if vehicle:
                 raise _Fault("time", _("a row with no time says that no bus passed, but this one has a vehicle."))

@@ -29,7 +29,10 @@ class DaySummary:
 
     @property
     def source_names(self) -> list[str]:
-        return [str(RecordPart.Source(source).label) for source in self.sources]
+        both = {RecordPart.Source.TRIPS, RecordPart.Source.VISITS}
+        tables = both if both.issubset(self.sources) else set()
+        others = [str(RecordPart.Source(source).label) for source in self.sources if source not in tables]
+        return [*others, "TIDES"] if tables else others
 
 
 @dataclass(frozen=True)

@@ -73,7 +73,11 @@ def remarks(request: HttpRequest) -> HttpResponse:
     counts = context["summary"].remarks if "summary" in context else {}
     context |= {
         "kind": kind,
-        "kinds": [(value, label, counts.get(value, 0)) for value, label in RecordRemark.Kind.choices],
+        "kinds": [
+            (each.value, each.label, counts.get(each, 0))
+            for each in RecordRemark.Kind
+            if counts.get(each) or each == kind
+        ],
         "page_obj": page,
         "rows": [(remark, sentence_for(remark)) for remark in page],
     }

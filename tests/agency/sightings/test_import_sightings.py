@@ -74,6 +74,17 @@ def test_a_bus_that_may_be_under_the_wrong_line_makes_its_visit_prove_nothing():
     assert Visit.objects.get().count_incomplete
 
 
+def test_a_visit_that_a_mistyped_name_splits_proves_nothing():
+    assert "other names and buses" in load(ROWS[0], ROWS[1].replace("Surveyor", "Surveyer")).warnings[0]
+    assert [visit.count_incomplete for visit in Visit.objects.all()] == [True, True]
+
+
+@pytest.mark.parametrize("written", ["5 521", "5.521", '"5,521"'])
+def test_a_vehicle_loses_its_thousands_separator(written):
+    load(f"{STAY},8:01,1,0,{written}")
+    assert buses()[0][3] == "5521"
+
+
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
