@@ -13,8 +13,8 @@ from pathlib import Path
 
 from agency.lib.clock import HOUR
 from benchmarks.common import datasets, finish, print_table
-from benchmarks.main_job import command
 from benchmarks.replay import DATE, Replay
+from benchmarks.sites import command
 from tests.feeds import write_zip
 from tests.live import Site
 
