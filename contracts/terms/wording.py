@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.template.defaultfilters import floatformat
-from django.utils.translation import gettext, gettext_lazy
+from django.utils.translation import gettext, gettext_lazy, pgettext
 from django_stubs_ext import StrOrPromise
 
 from agency.templatetags.ui import minutes
@@ -81,7 +81,10 @@ def money(amount: float | Decimal, currency: str, *, exact: bool = False) -> str
         digits = figure(size, max(2, _needed(size, min(6, 1 - math.floor(math.log10(size))))))
     else:
         digits = figure(size, 2 if (exact or size < 100) and round(size, 2) % 1 else 0)
-    written = f"{_SYMBOLS[currency]}{digits}" if currency in _SYMBOLS else f"{currency}\N{NO-BREAK SPACE}{digits}"
+    if currency in _SYMBOLS:
+        written = pgettext("money", "%(symbol)s%(amount)s") % {"symbol": _SYMBOLS[currency], "amount": digits}
+    else:
+        written = pgettext("money", "%(code)s\xa0%(amount)s") % {"code": currency, "amount": digits}
     return f"−{written}" if amount < -5e-7 else written
 
 

@@ -24,7 +24,7 @@ function options(rows, text, { x = {}, y = {} }) {
 function running(rows) {
   const points = { type: "line", showLine: false, clip: false };
   const datasets = [
-    { ...points, label: gettext("Seen"), data: column(rows, "value"), borderColor: TEAL, pointRadius: 4.5 },
+    { ...points, label: pgettext("runs", "Seen"), data: column(rows, "value"), borderColor: TEAL, pointRadius: 4.5 },
     { ...points, label: gettext("Operator's claim"), data: column(rows, "claimed"), borderColor: ORANGE, pointStyle: "rectRot", pointRadius: 5 },
     {
       type: "line",

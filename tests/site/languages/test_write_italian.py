@@ -8,6 +8,7 @@ from django.utils.formats import date_format
 from agency.core.stored_text import in_readers_language
 from agency.forms.ridership import RidershipForm
 from agency.lib.i18n import figure
+from contracts.terms.wording import money
 
 DAY = datetime.date(2026, 5, 4)
 STORED = [
@@ -46,6 +47,11 @@ def test_numbers_in_messages_have_the_readers_marks():
     assert figure(1234567.5) == "1,234,567.5"
     with translation.override("it"):
         assert figure(1234567.5) == "1.234.567,5"
+
+
+def test_the_currency_follows_the_amount():
+    with translation.override("it"):
+        assert [money(10_000.5, "EUR", exact=True), money(-150, "CHF")] == ["10.000,50\xa0€", "−150\xa0CHF"]
 
 
 @pytest.mark.parametrize(("language", "read", "refused"), [("en-gb", "1,200", "1.200"), ("it", "1.200", "1,200")])
