@@ -51,6 +51,7 @@ class Town:
         timetable = SimpleNamespace(
             stop_lat=np.zeros(len(stops)),
             stop_lon=np.array(list(stops.values())) / METRES_A_DEGREE,
+            lines=[SimpleNamespace(route_type=3) for _line in self.lines],
             line_index={line: index for index, line in enumerate(self.lines)},
             transfers=[TransferRecord(self.stop(one), self.stop(other), *rule) for one, other, *rule in transfers],
         )
