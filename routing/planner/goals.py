@@ -1,5 +1,7 @@
 """What the search on real departures is to earn on a day."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from agency.lib.clock import HOUR, MINUTE
@@ -7,6 +9,7 @@ from routing.journeys.compiled import Ints, ints
 from routing.journeys.fitting.goals import Goals
 from routing.journeys.fitting.tables import TIE_BREAK
 from routing.planner.build import DayModel
+from routing.planner.instance.prizes import StopPrizes
 from routing.planner.instance.runs import run_worth, stays_without_runs
 from routing.planner.randomise import seed_for
 from routing.planner.requests import requirement_of
@@ -19,7 +22,7 @@ def goals_of(model: DayModel, seed: int) -> Goals:
     inputs, day, rules, timetable = model.inputs, model.day, model.inputs.rules, model.inputs.timetable
     worth = run_worth(inputs, day, model.call_counts, seed_for(seed, "runs"))
     stays = [
-        () if timetable.stops[stop].id in inputs.banned_stops else stays_without_runs(inputs, prizes)
+        () if timetable.stops[stop].id in inputs.banned_stops else stays_without_runs(inputs, _without_bonus(prizes))
         for stop, prizes in zip(model.node_stops, model.prizes, strict=True)
     ]
     closed = model.exemption_needed
@@ -35,6 +38,11 @@ def goals_of(model: DayModel, seed: int) -> Goals:
         call_counts=model.call_counts,
         tolerance=inputs.tolerance,
         stays_need_a_line=True,
+        covering={
+            node: prizes.covering
+            for node, (stop, prizes) in enumerate(zip(model.node_stops, model.prizes, strict=True), 1)
+            if prizes.covering and stop not in closed
+        },
         nearby=model.nearby,
         most_calls_an_hour=_PEAK * rules.sight_calls_an_hour,
         requirements=[requirement_of(model, request) for request in inputs.requests],
@@ -43,6 +51,12 @@ def goals_of(model: DayModel, seed: int) -> Goals:
         run_lateness=run_lateness(model),
         lateness_weight=rules.lateness_weight,
     )
+
+
+def _without_bonus(prizes: StopPrizes) -> StopPrizes:
+    """The instance pays each visit for its whole area. The search pays for each neglected stop once."""
+    bonuses = dict(prizes.bonuses)
+    return replace(prizes, stays=tuple((minutes, prize - bonuses[minutes]) for minutes, prize in prizes.stays))
 
 
 def run_lateness(model: DayModel) -> Ints | None:

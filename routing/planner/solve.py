@@ -7,6 +7,7 @@ from agency.lib.i18n import _
 from agency.lib.progress import Progress, part, silent
 from routing import cdp
 from routing.journeys import Itinerary, Stay
+from routing.journeys.compiled import Floats
 from routing.journeys.fitting.parameters import Parameters
 from routing.journeys.fitting.search import Search
 from routing.planner.build import DayModel
@@ -14,7 +15,7 @@ from routing.planner.goals import goals_of
 from routing.planner.inputs.duty import Duty
 from routing.planner.inputs.history import History
 from routing.planner.inputs.requests import LeftOut, Request
-from routing.planner.instance.runs import run_keys
+from routing.planner.instance.runs import run_keys, run_worth
 from routing.planner.left_out import explain_left_out
 from routing.planner.randomise import seed_for
 
@@ -105,9 +106,17 @@ def on_real_departures(
             _("No visit fits a shift, with the journeys from and to the office. Check the office and the shifts.")
         )
     baseline = search.itinerary(search.with_requirements_of(search.trimmed(greedy.routes, like=draft), draft))
+    noise = goals.run_worth - run_worth(inputs, model.day, model.call_counts)
+    itinerary, baseline = _without(noise, itinerary), _without(noise, baseline)
     met = {index for stay in itinerary.stays for index in stay.requests}
     left_out = explain_left_out(model, [request for index, request in enumerate(inputs.requests) if index not in met])
     return DayPlan(model, seed, result, itinerary, greedy, baseline, failures.parts, left_out)
+
+
+def _without(noise: Floats, itinerary: Itinerary) -> Itinerary:
+    """Only the search knows the secret noise on the worth of runs. Following it is no gain over the greedy routes."""
+    watched = list({run for stay in itinerary.stays for run in stay.watched})
+    return replace(itinerary, value=round(itinerary.value - noise[watched].sum()))
 
 
 def _solve(

@@ -49,6 +49,8 @@ class Goals:
     call_counts: Flags  # whether watching that call is watching its run
     tolerance: tuple[int, int] = (0, 1)  # how long before and after its time a run has to be waited for
     stays_need_a_line: bool = False  # a stay long enough to check a line earns its prize only if it does
+    # By node, what covering it earns. A visit that checks a line covers its stop and the incompatible ones.
+    covering: Mapping[int, int] = field(default_factory=dict)
 
     nearby: Mapping[int, Sequence[int]] = field(default_factory=dict)  # the other stops watched from a stop
     most_calls_an_hour: float = np.inf  # in a visit, beyond which it gives up its nearby stops
@@ -59,6 +61,12 @@ class Goals:
     reserve: int = 0  # minutes between a last journey by bus and the end of the shift
     run_lateness: Ints | None = None
     lateness_weight: float = 0
+
+    def covered_from(self, node: int) -> list[int]:
+        """The nodes worth covering that a check at this one covers."""
+        if not self.covering or not self.instance.stops[node - 1].lines:
+            return []
+        return [other for other in (node, *self.instance.conflicts[node]) if other in self.covering]
 
 
 def windows(stop: ArrayLike, start: ArrayLike, end: ArrayLike, least_stay: ArrayLike, call: ArrayLike = -1) -> Records:

@@ -183,14 +183,16 @@ def _prized_visits(goals: Goals, steps: Sequence[Step], stays: Sequence[Stay]) -
 
 
 def _prizes_earned(network: Network, goals: Goals, stays: Sequence[Stay]) -> int:
-    lines, at_stop = set(), dict[int, int]()
+    lines, covered, at_stop = set(), set[int](), dict[int, int]()
     for stay in stays:
         offered = dict(line_windows(network, goals, stay.node, (stay.start, stay.end)))
         checked = {line for line, own in offered.items() if len(held(own, stay.start, stay.end))}
         lines |= checked
+        covered.update(goals.covered_from(stay.node) if checked else ())
         longest = stay.minutes
         if goals.stays_need_a_line and offered and not checked:
             longest = min(longest, min(goals.instance.lines[line].minutes for line in offered) - 1)
         prizes = [prize for minutes, prize in goals.stay_prizes[stay.node - 1] if minutes <= longest]
         at_stop[stay.node] = max([at_stop.get(stay.node, 0), *prizes[-1:]])
-    return sum(at_stop.values()) + sum(goals.instance.lines[line].prize for line in lines)
+    line_prizes = sum(goals.instance.lines[line].prize for line in lines)
+    return sum(at_stop.values()) + line_prizes + sum(goals.covering[node] for node in covered)

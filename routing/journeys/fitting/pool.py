@@ -77,6 +77,8 @@ class _Ranking:
         self._stops = np.array([0, *goals.node_stops])
         longest = [(0, 0), *(max(stays, default=(0, 0)) for stays in goals.stay_prizes)]
         self._stay, self._own_prize = np.array(longest, dtype=float).T
+        for node in range(1, len(longest)):
+            self._own_prize[node] += sum(goals.covering[other] for other in goals.covered_from(node))
         is_closed = [bool(goals.exemption_needed.get(stop)) for stop in self._stops.tolist()]
         self.is_open = np.array([False, *map(bool, goals.stay_prizes)]) & ~np.array(is_closed)
 

@@ -105,8 +105,9 @@ def _shift(network: Network, shift: Shift, layout: Layout) -> tuple[int, ...]:
 def _stops_and_stays(
     network: Network, goals: Goals, layout: Layout, first_reward: int
 ) -> tuple[Records, Records, list[int]]:
-    """Each stay is worth what it adds to the next shorter one."""
-    stops, stays, worth = np.zeros(len(layout.nodes), STOP), [], []
+    """Each stay is worth what it adds to the next shorter one. Stays at several stops may cover the same stop."""
+    stops, stays, worth = np.zeros(len(layout.nodes), STOP), [], list(goals.covering.values())
+    covering_reward = {node: reward for reward, node in enumerate(goals.covering, first_reward)}
     walks = network.walking.direct(layout.places[: len(stops)], network.walking.office)
     stops["walk_home"] = np.minimum(-(-walks // MINUTE), NEVER)
     for stop, node in enumerate(layout.nodes[1:], 1):
@@ -114,9 +115,10 @@ def _stops_and_stays(
         checking = min(lines_to_check(goals, node).values(), default=NEVER) if goals.stays_need_a_line else NEVER
         row["first_stay"], shorter = len(stays), 0
         for minutes, prize in prizes:
-            stays.append((minutes, first_reward + len(stays), minutes >= checking))
+            stays.append((minutes, first_reward + len(worth), minutes >= checking))
             worth.append(prize - shorter)
             shorter = prize
+        stays += [(prizes[0][0], covering_reward[other], True) for other in goals.covered_from(node)]
         row["end_stay"], row["shortest_stay"] = len(stays), max(1, prizes[0][0])
         row["exemption_needed"] = goals.exemption_needed.get(layout.places[stop], 0)
     return stops, np.array(stays, STAY), worth

@@ -45,7 +45,7 @@ def _cuts(tables: Tables, planned: Sequence[Planned]) -> Iterator[list[Planned]]
         before, after = planned[:position], planned[position + 1 :]
         yield [*before, *after]
         stop = tables.stops[visit.stop]
-        for minutes in tables.stays["minutes"][stop["first_stay"] : stop["end_stay"]].tolist():
+        for minutes in dict.fromkeys(tables.stays["minutes"][stop["first_stay"] : stop["end_stay"]].tolist()):
             if minutes < visit.minutes:
                 yield [*before, visit._replace(minutes=minutes), *after]
         if visit.claim != NONE:

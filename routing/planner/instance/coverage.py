@@ -11,9 +11,9 @@ from routing.planner.instance.graph import Table
 
 Floats = NDArray[np.float64]
 
-# A stop that was never covered has waited for longer than the records show, by this share of the target period.
+# What was never covered or checked has waited for longer than the records show, by this share of the target period.
 _HEAD_START = 0.75
-_HEAD_START_WITH_RUNS = 0.35  # covering then costs runs, so a new site takes the whole period for it
+_STOPS_HEAD_START_WITH_RUNS = 0.35  # covering them all then costs runs, so a new site takes the whole period for it
 _MOST_OVERDUE = 1.3  # target periods. Where the hours cannot cover the network, the bonus must not take over the plan
 _DENSITY = 0.5  # at 0 an area's bonus grows with its number of stops, and at 1 not at all
 _REMOTENESS_RANGE = (0.25, 3.0)
@@ -45,14 +45,14 @@ class Areas:
         return [None if np.isinf(own) else int(own) for own in lowest]
 
 
-def area_neglect(
+def stop_neglect(
     inputs: DayInputs,
     areas: Areas,
     since_covered: Sequence[int | None],
     watched: NDArray[np.bool_],
     travel: NDArray[np.integer],
 ) -> Floats:
-    """What a check at each stop would make up for. It is 1 for a usual area that has waited the target period.
+    """What covering each stop would make up for. Over a usual area that has waited the target period, it adds up to 1.
 
     Only the `watched` stops, those of frequent lines, can be neglected.
     """
@@ -63,24 +63,24 @@ def area_neglect(
     crowd = np.maximum(areas.total(watched.astype(float)), 1)
     share = crowd**-_DENSITY * np.median(crowd[watched]) ** (_DENSITY - 1)
     remoteness = _remoteness(inputs, areas, watched, travel) ** inputs.rules.remoteness_weight
-    return areas.total(watched * urgency * share * remoteness)
+    return watched * urgency * share * remoteness
 
 
 def line_neglect(inputs: DayInputs, days: int | None) -> float:
     """The ridership weights that a line gains by having waited: none for half the target period, then more and more."""
-    return max(0.0, 2 * _periods_waited(inputs, days) - 1) ** inputs.rules.neglect_growth
+    return max(0.0, 2 * _periods_waited(inputs, days, _HEAD_START) - 1) ** inputs.rules.neglect_growth
 
 
 def _urgency(inputs: DayInputs, days: int | None) -> float:
-    return _periods_waited(inputs, days) ** inputs.rules.neglect_growth
+    head_start = _STOPS_HEAD_START_WITH_RUNS if inputs.rules.runs_weight else _HEAD_START
+    return _periods_waited(inputs, days, head_start) ** inputs.rules.neglect_growth
 
 
-def _periods_waited(inputs: DayInputs, days: int | None) -> float:
+def _periods_waited(inputs: DayInputs, days: int | None, head_start: float) -> float:
     period = inputs.rules.neglect_days
     if days is not None:
         return min(days / period, _MOST_OVERDUE)
     on_record = days_since(inputs.history.began, inputs.date)
-    head_start = _HEAD_START_WITH_RUNS if inputs.rules.runs_weight else _HEAD_START
     return 0.0 if on_record is None else min(on_record / period + head_start, _MOST_OVERDUE)
 
 

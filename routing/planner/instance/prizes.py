@@ -42,6 +42,7 @@ class StopPrizes:
     bonuses: Stays  # the part of each prize that is the neglect bonus
     days_since_covered: int | None
     days_since_visited: int | None
+    covering: int = 0  # what this stop adds to the bonus of each stop that covers it
 
 
 def score_lines(
@@ -94,9 +95,10 @@ def price_stops(
     since_covered = areas.least([days_since(history.checks.get(stop_id), inputs.date) for stop_id in ids])
     counting = rules.objective is Objective.COUNTING
     watched = np.array([any(line.service.frequent for line in lines) for lines in lines_at], dtype=bool)
-    neglect = coverage.area_neglect(inputs, areas, since_covered, watched, travel)
+    neglect = coverage.stop_neglect(inputs, areas, since_covered, watched, travel)
     usual_visit = _usual_visit(worths, lines_at) + runs_given_up / PRIZE_SCALE
-    bonuses = neglect * (0 if counting else rules.neglect_weight * usual_visit)
+    unit = 0 if counting else rules.neglect_weight * usual_visit
+    bonuses = areas.total(neglect) * unit
 
     def price(position: int) -> StopPrizes:
         covered, visited = since_covered[position], days_since(history.stops.get(ids[position]), inputs.date)
@@ -111,6 +113,7 @@ def price_stops(
             bonuses=tuple(bonus.items()),
             days_since_covered=covered,
             days_since_visited=visited,
+            covering=round(PRIZE_SCALE * neglect[position] * unit),
         )
 
     return tuple(map(price, range(len(stops))))

@@ -23,7 +23,7 @@ BAND = 2 * HOUR
 _CELL_FALL, _BAND_FALL = 1.2, 1.2  # how steeply worth falls with a cell's and a band's rate of being watched
 _WATCHED_ITSELF = 0.5  # what is left of a run's worth if that very run was watched
 # A quantile of the stops, and how many times its runs the neglect bonus makes up for: plans choose far busier ones.
-_BUSY_STOP, _GIVEN_UP = 0.9, 2.5
+_BUSY_STOP, _GIVEN_UP = 0.9, 3.5
 _HIGHEST_RATE = 20  # times the network's. After a day or two on record a rate can be in the hundreds
 
 

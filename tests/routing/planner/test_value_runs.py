@@ -14,6 +14,7 @@ from routing.planner.inputs.history import History
 from routing.planner.inputs.rules import Rules
 from routing.planner.instance.runs import run_keys, run_worth
 from tests.feeds import CENTRE, TUESDAY, Feed, town
+from tests.routing.planner.days import planned
 
 TOWN = town().read()
 DAY = TOWN.day(TUESDAY)
@@ -99,3 +100,25 @@ def test_the_secret_noise_is_shared_by_a_cell():
 
 def test_a_run_that_was_watched_today_is_worth_nothing_more():
     assert [key for key, prize in worth(done=Done(runs=frozenset(KEYS[:2]))).items() if not prize] == KEYS[:2]
+
+
+def test_a_plans_worth_leaves_out_the_secret_noise():
+    feed = Feed().stop("A", 100).stop("B", 30_000).trip("only", "1", "A 10:00, B 11:00")
+    assert {planned(timetable=feed.read(), seed=seed, duties=SHIFT).itinerary.value for seed in (1, 2)} == {
+        300 + 20
+    }  # a terminal
+
+
+def test_a_neglected_stop_that_two_visits_cover_is_paid_for_once():
+    feed = Feed().stop("West", -700).stop("Middle").stop("East", 700).frequent("1", "West Middle East")
+    history = History(began=days_ago(30), checks={"Elsewhere": days_ago(30)})
+    pins = [{"kind": "pin", "stop": stop, "least_stay": 30} for stop in ("West", "East")]
+
+    def plan(neglect_weight):
+        rules = Rules(runs_weight=0, neglect_weight=neglect_weight)
+        return planned(pins, timetable=feed.read(), history=history, rules=rules)
+
+    with_bonus = plan(1)
+    of_each_stop = [prizes.covering for prizes in with_bonus.model.prizes]
+    assert all(of_each_stop)
+    assert with_bonus.itinerary.value - plan(0).itinerary.value == sum(of_each_stop)
