@@ -4,6 +4,7 @@ It times the main pages, lets twenty users loose at once, and then tries ten tim
 times. Every request goes to the server that it starts, on loopback.
 """
 
+import argparse
 import datetime
 import json
 import math
@@ -11,6 +12,7 @@ import random
 import shutil
 import sqlite3
 import statistics
+import sys
 import tempfile
 import uuid
 from concurrent.futures import ThreadPoolExecutor
@@ -28,7 +30,18 @@ TWO_YEARS, TIMES = 26, 10  # in blocks of four weeks
 SAMPLES, SAMPLES_AT_TEN_TIMES, REQUESTS_A_USER = 40, 5, 10
 SAMPLES_AFTER_TAPS = 20
 # These show records that were written under the small feed, so a larger one cannot change them.
-OF_HISTORY_ALONE = {"All plans", "Complaints", "Visits", "Visit", "Statement", "Audit trail", "Phone's route"}
+OF_HISTORY_ALONE = {
+    "All plans",
+    "Complaints",
+    "Visits",
+    "Visit",
+    "Finding",
+    "Notice",
+    "Notices",
+    "Statement",
+    "Audit trail",
+    "Phone's route",
+}
 ROLES = ["planner"] * 8 + ["complaints"] * 5 + ["manager"] * 5 + ["controller"] * 2
 
 Site = dict[str, Any]  # as load_history.fill writes it
@@ -38,7 +51,7 @@ Growth = tuple[str, float, float]  # what, as it is, and at ten times
 class Timings(NamedTuple):
     """By page, in milliseconds."""
 
-    first: dict[str, float]  # the slowest, while the web processes load what they keep
+    first: dict[str, float]  # of a server that has never shown the page
     later: dict[str, list[float]]
     memory: float
 
@@ -55,11 +68,12 @@ def time_pages(server: Server, site: Site, samples: int, misses: list[str]) -> T
     for role, pages in site["pages"].items():
         account = account_of(site, role)
         for name, path in pages.items():
+            cold = [server.request(account, path)]
             with ThreadPoolExecutor(4) as pool:  # several at once, so as to reach both processes
-                cold = list(pool.map(server.request, [account] * 4, [path] * 4))
+                cold += pool.map(server.request, [account] * 4, [path] * 4)
             warm = [server.request(account, path) for _ in range(samples)]
             misses += sorted({error for _ms, error in cold + warm if error})
-            first[name], later[name] = max(ms for ms, _error in cold), [ms for ms, _error in warm]
+            first[name], later[name] = cold[0][0], [ms for ms, _error in warm]
     return Timings(first, later, peak_mb(server.pid))
 
 
@@ -122,10 +136,12 @@ def two_years(home: Path, site: Site, misses: list[str]) -> Timings:
     rows = [(name, timings.first[name], later) for name, later in timings.later.items()]
     figures = {name: (first, statistics.median(later), p95(later)) for name, first, later in rows}
     print_table(
-        ("Page", "First answers", "Median", "95th percentile"),
+        ("Page", "First answer", "Median", "95th percentile"),
         ((name, *(f"{ms:.0f} ms" for ms in own)) for name, own in figures.items()),
     )
     misses += [f"{name}: {p95(later):.0f} ms" for name, _first, later in rows if p95(later) >= MOST_MILLISECONDS]
+    if timings.first["Coverage"] >= MOST_MILLISECONDS:
+        misses.append(f"Coverage, the first time: {timings.first['Coverage']:.0f} ms")
     what, anew = "The running month's service quality, after a sighting", [ms for ms, _error in changing]
     print(f"\n{what}: median {statistics.median(anew):.0f} ms, 95th percentile {p95(anew):.0f} ms")
     if p95(anew) >= MOST_MILLISECONDS:
@@ -176,16 +192,38 @@ def _page_growth(what: str, home: Path, site: Site, usual: Timings, misses: list
     ]
 
 
+def generated_site(folder: Path) -> Site:
+    """Fills `folder`, unless an earlier run has."""
+    home, site_file = folder / "home", folder / "site.json"
+    if not site_file.exists():
+        if home.exists():
+            sys.exit(f"{home} is not a finished site of this benchmark. Name an empty folder.")
+        folder.mkdir(parents=True, exist_ok=True)
+        for days_ahead in (89, 90):  # two feeds, so that there are changes to show
+            command(home, "import_gtfs", write_feed(folder / f"palermo-{days_ahead}.zip", 1, days_ahead))
+        generate(home, f"fill({TWO_YEARS}, {ROLES}, {str(site_file)!r})")
+    return dict(json.loads(site_file.read_text()))
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--keep", type=Path, help="a folder in which the generated site serves the day's later runs")
+    parser.add_argument("--pages", action="store_true", help="leave out the runs at ten times the data")
+    options = parser.parse_args()
     misses: list[str] = []
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        home, site_file = folder / "home", folder / "site.json"
-        command(home, "import_gtfs", write_feed(folder / "palermo.zip", 1))
-        generate(home, f"fill({TWO_YEARS}, {ROLES}, {str(site_file)!r})")
-        site, spare = json.loads(site_file.read_text()), shutil.copytree(home, folder / "spare")
-        usual = two_years(shutil.copytree(home, folder / "crowded"), site, misses)
-        growth = ten_times_the_history(home, site, usual, misses) + ten_times_the_stop_times(spare, site, usual, misses)
+        source = (options.keep or Path(name)).resolve()
+        site = generated_site(source)
+
+        def copy(purpose: str) -> Path:
+            return shutil.copytree(source / "home", Path(name, purpose))
+
+        usual = two_years(copy("crowded"), site, misses)
+        if options.pages:
+            finish(misses)
+            return
+        growth = ten_times_the_history(copy("longer"), site, usual, misses)
+        growth += ten_times_the_stop_times(copy("denser"), site, usual, misses)
     print_table(
         ("What grows", "As it is", "Ten times", "Ratio"),
         ((what, f"{small:.1f}", f"{large:.1f}", f"{large / small:.1f}") for what, small, large in growth),

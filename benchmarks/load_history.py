@@ -7,9 +7,11 @@ import copy
 import datetime
 import json
 import random
+import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from django.contrib.auth.models import User
 from django.db import connection, models, transaction
 from django.test import Client
@@ -18,19 +20,28 @@ from django.urls import reverse
 from agency import complaints
 from agency.core.roles import Role, grant
 from agency.lib.clock import MINUTE, format_time, moment
+from agency.lib.geo import project
 from agency.models import AuditEntry, Controller, Feed, FeedOverride, Line, Observation, Stop, Visit
 from agency.models.complaints import Complaint
 from agency.models.observations import Tap
+from agency.models.visits import NearbyStop
 from agency.network.feeds import timetable_of, today
 from agency.spreadsheets import Choices, write_csv
+from benchmarks.load_record import write_record
 from contracts.checking.runs import Run
 from contracts.checking.simulation import Delays, SimulatedDay, simulate_day
 from contracts.core.months import days_of, months_with_records
 from contracts.findings.refresh import check_month
+from contracts.models.findings import Finding
+from contracts.models.notices import Notice
+from contracts.notices.sending import send_notice
+from contracts.records.importing import import_record
 from contracts.reports.preview import read_report
 from contracts.reports.store import accept, keep
 from contracts.statements.issuing import issue
+from routing.coverage.preparing import prepare_report
 from routing.models import Plan, PlanningSettings, Route
+from routing.models.steps import VisitStep
 from routing.plans.dates import next_plan_date
 from routing.plans.load_shifts import start_roster
 from routing.plans.planning import PlanOptions, Proposal, propose, store
@@ -39,8 +50,9 @@ from stopcheck.accounts.tokens import make_token
 
 BLOCK_DAYS = 28
 _COMPLAINTS_A_DAY, _OPEN_COMPLAINTS = 3, 20
+_SIGHT_METRES = 40
 _STRIDE = 100_000  # between the ids of one block and the next
-_REPEATED = (Plan, Route, Visit, Visit.lines.through, Tap, Observation, Complaint, AuditEntry)
+_REPEATED = (Plan, Route, Visit, Visit.lines.through, NearbyStop, Tap, Observation, Complaint, AuditEntry)
 _SEEN = ("time", "direction", "trip_id", "trip_start")
 _DAY = datetime.timedelta(days=1)
 
@@ -49,7 +61,7 @@ def fill(blocks: int, roles: list[str], out: str) -> None:
     """The history, a real plan for the next day, and an account for each of `roles`. Writes what a visitor needs."""
     start_roster()
     PlanningSettings(nightly=False, method="search").save()  # so that no solve starts while pages are timed
-    rng, timetable = random.Random(1), timetable_of(Feed.objects.get())
+    rng, timetable = random.Random(1), timetable_of(Feed.objects.all()[0])
     proposal = propose(next_plan_date(), PlanOptions(seconds=0.3, seed=1))
     dates = [today() - back * _DAY for back in range(BLOCK_DAYS, -1, -1)]
     *past, present = [simulate_day(timetable, date, Delays(), seed=1, missed=0.01) for date in dates]
@@ -63,11 +75,21 @@ def fill(blocks: int, roles: list[str], out: str) -> None:
     for stop in rng.sample(list(Stop.objects.all()), _OPEN_COMPLAINTS):
         complaints.log(None, stop=stop, note="Generated.")
     month = _last_month()
-    _report(month, past)
+    lived = {date: past[(date - dates[0]).days % BLOCK_DAYS] for date in days_of(month)}
+    _report(lived)
+    with tempfile.TemporaryDirectory() as folder:
+        import_record([(path, path.name) for path in write_record(Path(folder), lived)])
     for other in months_with_records()[:13]:  # those in the trend of service quality
         check_month(other)
+    send_notice(month, None)
     issue(month, None)
+    settle()
     Path(out).write_text(json.dumps({"accounts": _accounts(roles), **_addresses(proposal.plan, month)}))
+
+
+def settle() -> None:
+    """What the scheduler of a running site would have done by now."""
+    prepare_report()
 
 
 def adopt_newest_feed(out: str) -> None:
@@ -78,6 +100,7 @@ def adopt_newest_feed(out: str) -> None:
     if plan.status == Plan.Status.DRAFT:
         publish(plan)
     check_month(month)
+    settle()
     Path(out).write_text(json.dumps(_addresses(plan, month)))
 
 
@@ -112,19 +135,29 @@ def _moved(field: Any, block: int) -> str:
 
 
 def _publish(proposal: Proposal, day: SimulatedDay, rng: random.Random) -> None:
-    """The real plan's visits, each moved to a stop drawn by how busy it is."""
+    """The real plan's visits, each moved to a stop drawn by how busy it is, with the stops within sight of that."""
+    xy = project(day.timetable.stop_lat, day.timetable.stop_lon)
     plan = copy.deepcopy(proposal.plan)
     plan.date, plan.version = day.day.date, 1
     plan.save()
     for route in copy.deepcopy(proposal.routes):
         route.plan, route.steps = plan, route.visits
         for step in route.steps:
-            stop = day.timetable.stops[rng.choice(day.day.call_stop)]
-            step["stop"] = {"id": stop.id, "name": stop.name, "lat": stop.lat, "lon": stop.lon}
-            step["expected"] = [_due(run, bus.time) for bus, run in day.passing(stop.id, step["start"], step["end"])]
+            stop = rng.choice(day.day.call_stop)
+            near = np.flatnonzero(np.hypot(*(xy - xy[stop]).T) <= _SIGHT_METRES)
+            step.update(_watched_at(stop, step, day))
+            step["nearby"] = [_watched_at(other, step, day) for other in near if other != stop]
             step["lines"] = list({due["line"]["id"]: due["line"] for due in step["expected"]}.values())
         route.save()
     publish(plan)
+
+
+def _watched_at(index: int, visit: VisitStep, day: SimulatedDay) -> Any:
+    stop = day.timetable.stops[index]
+    return {
+        "stop": {"id": stop.id, "name": stop.name, "lat": stop.lat, "lon": stop.lon},
+        "expected": [_due(run, bus.time) for bus, run in day.passing(stop.id, visit["start"], visit["end"])],
+    }
 
 
 def _due(run: Run, time: int) -> Any:
@@ -139,9 +172,10 @@ def _work(day: SimulatedDay, rng: random.Random) -> None:
     noon, visits = moment(date, 720 * MINUTE, day.timetable.timezone), Visit.objects.filter(date=date)
     visits.update(status=Visit.Status.MADE, actual_start=models.F("start"), actual_end=models.F("end"))
     buses = [
-        (visit, {"line_id": lines[due["line"]["id"]]} | {name: due[name] for name in _SEEN})
+        (visit, {"line_id": lines[due["line"]["id"]], "stop_id": stop} | {name: due[name] for name in _SEEN})
         for visit in visits
-        for due in visit.expected
+        for stop, expected in [(None, visit.expected), *visit.nearby.values_list("stop", "expected")]
+        for due in expected
     ]
     Tap.objects.bulk_create(Tap(visit=visit, kind="bus", at=noon, received_at=noon, values=bus) for visit, bus in buses)
     seen = Observation.objects.bulk_create(Observation(visit=visit, recorded_at=noon, **bus) for visit, bus in buses)
@@ -153,11 +187,11 @@ def _work(day: SimulatedDay, rng: random.Random) -> None:
         complaints.close(complaints.log(None, stop=visit.stop, note="Generated.", logged_at=noon), None)
 
 
-def _report(month: datetime.date, block: list[SimulatedDay]) -> None:
+def _report(days: dict[datetime.date, SimulatedDay]) -> None:
     rows = [
         (date, run.key.trip_id, format_time(run.key.start), "Canceled", cause)
-        for date in days_of(month)
-        for run, cause in block[(date - block[0].day.date).days % BLOCK_DAYS].reported.items()
+        for date, day in days.items()
+        for run, cause in day.reported.items()
     ]
     header = ("service_date", "trip_id_scheduled", "schedule_trip_start", "schedule_relationship", "cause")
     accept(keep(read_report(write_csv([header, *rows]), "generated.csv", Choices())))
@@ -186,12 +220,15 @@ def _addresses(plan: Plan, month: datetime.date) -> dict[str, Any]:
     in_month = {"month": f"{month:%Y-%m}"}
     office = {
         "Day": reverse("day", args=[plan.date]),
+        "Day's sheets": reverse("plan-sheets", args=[plan.pk]),
         "Day's map": reverse("plan-geojson", args=[plan.pk]),
         "All plans": reverse("plans"),
         "Complaints": reverse("complaints"),
         "Visits": reverse("visits"),
         "Visit": visit.get_absolute_url(),
         "Coverage": reverse("coverage"),
+        "Coverage, API": reverse("api-coverage-runs"),
+        "Feed changes": reverse("feed-changes", args=[plan.feed_id]),
         "Lines": reverse("lines"),
         "Line": reverse("line", args=[visit.lines.all()[0].gtfs_id]),
         "Stops": reverse("stops"),
@@ -201,6 +238,11 @@ def _addresses(plan: Plan, month: datetime.date) -> dict[str, Any]:
         "Contract": reverse("contract"),
         "Scenarios": reverse("scenarios"),
         "Findings": reverse("findings", query=in_month),
+        "Finding": reverse("finding", args=[Finding.objects.filter(month=month)[0].pk]),
+        "Hidden share": reverse("hidden-share", query=in_month),
+        "Operator's record": reverse("records", query=in_month),
+        "Notices": reverse("notices"),
+        "Notice": reverse("notice", args=[Notice.objects.get().pk]),
         "Statement": reverse("statement", args=[in_month["month"], 1]),
         "Service quality": reverse("quality", query=in_month),
         "Audit trail": reverse("audit"),
