@@ -149,6 +149,8 @@ def browser_page(site, *, signed_in=True, **context_options):
             page.on("pageerror", lambda error: errors.append(str(error)))
             if signed_in:
                 sign_in(page, site, site.username, site.password)
+                if page.url.endswith("/start/"):  # a new site opens on its checklist
+                    page.goto("/")
             yield page
         finally:
             browser.close()
