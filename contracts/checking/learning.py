@@ -20,7 +20,7 @@ from contracts.checking.watches import Due
 from contracts.checking.weighing import Beliefs, Table, Weighing, combined
 
 _ROUNDS, _ROUNDS_OVERALL, _STEPS, _SHARE_STEPS, _WIDTH = 9, 3, 4, 20, 8
-_LEAST_OVERLOOKED = 0.0003  # no count is ever taken to be perfect
+_LEAST_OVERLOOKED = 0.0005  # no count is ever taken to be perfect
 _LEAST_HIDDEN = 0.001
 _DEFAULT_BUSES, _REMEMBERED_BUSES = 30, 500  # how much the defaults, and earlier months, weigh among the delays
 _REMEMBERED_CHECKS = 3000  # of buses overlooked, and of vehicle numbers

@@ -190,8 +190,8 @@ def test_the_runs_that_pass_on_time_after_a_hidden_one_are_seen(judge):
 
 def test_a_run_seen_after_a_gap_is_not_suspected_for_being_late_further_on(judge):
     judgement = judge(after_a_gap(), watch("D", "8:35", "8:44", "eight"))
-    assert all("eight-0-0800" in each for each in suspected(judgement, "eight", least=0.5))
-    assert missing(judgement) == 1
+    [(count, *trips)] = suspected(judgement, "eight", least=0.5)
+    assert (count, "eight-0-0800" in trips) == (1, True)
     assert outcomes(judgement)["eight-0-0808"] is not Outcome.SUSPECTED
 
 

@@ -102,7 +102,7 @@ def test_the_api_goes_from_a_report_to_a_statement(api):
     codes = [client.post("/api/v1/reports/", {"file": upload(text)}, format="multipart").status_code for _ in range(2)]
     assert codes == [201, 200]
     broken = client.post("/api/v1/reports/", {"file": upload("date,trip_id\n03/04/2026,x")}, format="multipart")
-    assert (broken.status_code, "date_order=dmy" in broken.text) == (400, True)
+    assert (broken.status_code, broken.json()["option"]) == (400, "date_order")
 
     [finding] = client.get("/api/v1/findings/?month=2026-11&state=open").json()["results"]
     assert finding["runs"] == [["1-0-0810", "08:10:00"]]
