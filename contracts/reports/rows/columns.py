@@ -46,6 +46,7 @@ COLUMNS = {
     ],
     "performed_trip": ["trip_id_performed"],
     "trip_type": ["trip_type", "tipo corsa"],
+    "remark": [],  # only where the user says so: most notes hold nothing that matters
 }
 REQUIRED = [
     ["date", "line", "time"],
@@ -79,4 +80,5 @@ def labels() -> dict[str, str]:
         "actual_time": _("Actual departure"),
         "performed_trip": _("Performed trip id (TIDES)"),
         "trip_type": _("In service or not"),
+        "remark": _("Remark that may say a bus ran"),
     }

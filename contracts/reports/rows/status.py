@@ -6,6 +6,7 @@ from agency.lib.i18n import _
 from agency.lib.search_text import words_of
 from agency.spreadsheets import Sheet
 from agency.spreadsheets.errors import UnknownColumns, shortened
+from contracts.reports.rows.codes import is_about_something_else, private_code
 from contracts.reports.rows.words import (
     CANCELLED,
     IN_SERVICE,
@@ -17,6 +18,7 @@ from contracts.reports.rows.words import (
     relationship_of,
     says_it_ran,
     status_of,
+    tells_of_a_run_made,
     trip_type_of,
 )
 
@@ -47,14 +49,16 @@ def cancelled_rows(sheet: Sheet) -> list[bool]:
         statuses = _statuses(sheet, keys[0])
         _refuse_contradictions(sheet, keys, statuses)
         if CANCELLED in statuses:
-            _ask_about_a_second_status(sheet)
-        return [status == CANCELLED for status in statuses]
+            _ask_about_a_second_status(sheet, all_cancelled=RAN not in statuses)
+        cancelled = [status == CANCELLED for status in statuses]
+        return _unless_remarked(sheet, cancelled, ["cause", "remark", *keys[1:]], tells_of_a_run_made)
     _ask_about_other_columns(sheet)
     if sheet.has("performed_trip") or (is_tides(sheet) and sheet.has("actual_time")):
         return [False] * len(sheet)
     if any(departures := sheet.texts("actual_time")):
         statuses = _with_blanks(sheet, "actual_time", [RAN if any(map(str.isdigit, it)) else "" for it in departures])
-        return [status == CANCELLED for status in statuses]
+        cancelled = [status == CANCELLED for status in statuses]
+        return _unless_remarked(sheet, cancelled, ["cause", "remark"], tells_of_a_run_made)
     if sheet.has("scheduled_trip") and len(sheet):
         raise sheet.error(0, "scheduled_trip", _("a TIDES table needs its schedule_relationship column."))
     return _in_a_plain_list(sheet)
@@ -112,27 +116,37 @@ def _refuse_contradictions(sheet: Sheet, keys: Sequence[str], statuses: Sequence
 
 def _in_a_plain_list(sheet: Sheet) -> list[bool]:
     """Some lists keep "Operated" among their causes. "Late" there may as well be why a run was cancelled."""
-    ran = [False] * len(sheet)
-    for key in ("cause", "trip_type", "direction"):
-        texts = sheet.texts(key)
-        doubtful = sorted(text for text in set(texts) if says_it_ran(text))
-        made = {text for text in doubtful if _explained(sheet, key, texts.index(text), text) == RAN}
-        ran = [before or text in made for before, text in zip(ran, texts, strict=True)]
     heading = heading_of_runs_made(sheet.heading)
     if heading and len(sheet) and sheet.meaning_of_heading("status", heading, _meanings()) == RAN:
-        ran = [True] * len(sheet)
+        return [False] * len(sheet)
+    return _unless_remarked(sheet, [True] * len(sheet), ["cause", "trip_type", "direction", "remark"], says_it_ran)
+
+
+def _unless_remarked(
+    sheet: Sheet, cancelled: list[bool], keys: Sequence[str], is_doubtful: Callable[[str], bool]
+) -> list[bool]:
+    """Ask about each text beside a cancellation that speaks of a bus that ran, and go by the answer."""
+    for key in keys:
+        texts = sheet.texts(key)
+        rows = {text: row for row, text in reversed(list(enumerate(texts))) if cancelled[row]}
+        doubtful = sorted(filter(is_doubtful, rows))
+        made = {text for text in doubtful if _explained(sheet, key, rows[text], text) == RAN}
+        cancelled = [before and text not in made for before, text in zip(cancelled, texts, strict=True)]
     sheet.insist()
-    return [not each for each in ran]
+    return cancelled
 
 
 def _explained(sheet: Sheet, key: str, row: int, text: str) -> str | None:
     return sheet.renamed(key, "status").meaning(row, "status", text, _meanings(), needed=True)
 
 
-def _ask_about_a_second_status(sheet: Sheet) -> None:
+def _ask_about_a_second_status(sheet: Sheet, *, all_cancelled: bool) -> None:
+    """Where some rows ran, a bare "Operated" is most likely theirs. "Reinstated" may stand beside a cancellation."""
     for title, values in sheet.others.items():
-        if _STATUS_TITLES.intersection(words_of(title)) and (told := sorted(filter(says_it_ran, values))):
-            raise _question(sheet, title, told[0])
+        is_status = bool(_STATUS_TITLES.intersection(words_of(title)))
+        for value in sorted(filter(says_it_ran, values)):
+            if is_status or (tells_of_a_run_made(value) and (all_cancelled or status_of(value) is None)):
+                raise _question(sheet, title, value)
 
 
 def _ask_about_other_columns(sheet: Sheet) -> None:
@@ -145,7 +159,7 @@ def _ask_about_other_columns(sheet: Sheet) -> None:
 def _question(sheet: Sheet, title: str, value: str) -> UnknownColumns:
     cause = _("the column “%(title)s” holds “%(value)s”, so it may say whether a bus ran. Say what it is.")
     facts = {"title": shortened(title), "value": shortened(value)}
-    return sheet.ask_about(title, ["status", "cancelled", "operated"], cause % facts)
+    return sheet.ask_about(title, ["status", "cancelled", "operated", "remark"], cause % facts)
 
 
 def _like_a_status(title: str, values: set[str], telling: str) -> str | None:
@@ -159,10 +173,12 @@ def _like_a_status(title: str, values: set[str], telling: str) -> str | None:
         return None
     if _STATUS_TITLES.intersection(words):
         return filled[0]
+    if is_about_something_else(title):  # a depot's N and S are not no and sì
+        return None
     is_flags = all(is_yes(value) is not None for value in filled)
     if is_flags and (any(word.startswith(_FLAG_TITLES) for word in words) or not all(map(str.isdigit, filled))):
         return filled[0]
-    return None
+    return private_code(title, values) if telling == RAN else None
 
 
 def _short_of_a_cancellation(title_words: list[str], values: set[str]) -> str | None:

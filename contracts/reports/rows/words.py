@@ -21,7 +21,15 @@ _RAN = {
 _NOT = (["not"], ["non"], ["did", "not"], ["didn", "t"])
 _NOT_RUN = {"run", "operated", "operate", "performed", "departed", "effettuata", "effettuato", "eseguita", "eseguito"}
 _NOT_RUN |= {"running", "svolta", "esercita", "erogata", "partita"}
-_MADE = {"ran", "operated", "performed", "reinstated", "effettuata", "eseguita", "svolta", "ripristinata", "revocata"}
+_MADE = {
+    *("ran", "operated", "performed", "reinstated", "restored", "uncancelled", "effettuata", "eseguita", "svolta"),
+    *("ripristinata", "ripristinato", "ripristinate", "riattivata", "recuperata", "revocata", "revocato"),
+}
+_TAKEN_BACK = re.compile(
+    r"\b(?:cancell?ation|soppressione|cancellazione) (?:\w+ )?"
+    r"(?:withdrawn|revoked|reversed|lifted|annullata|ritirata|rientrata)\b"
+    r"|\b(?:cancell?ed|soppressa|annullata) (?:in error|by mistake|per errore)\b"
+)
 _DENIALS = {"no", "not", "never", "t", "non", "mai"}
 _MISHAPS = {
     *("delay", "delays", "delayed", "late", "diverted", "diversion", "detour", "rerouted", "curtailed", "short"),
@@ -90,9 +98,13 @@ def _is_cancelled(words: list[str]) -> bool:
 
 
 def says_it_ran(text: str) -> bool:
-    """Whether a remark such as "ran with a spare bus" speaks of a run that was made."""
+    return status_of(text) == RAN or tells_of_a_run_made(text)
+
+
+def tells_of_a_run_made(text: str) -> bool:
+    """Whether a remark such as "ran with a spare bus" or "reinstated" speaks of a run that was made."""
     words = words_of(text)
-    return status_of(text) == RAN or any(
+    return bool(_TAKEN_BACK.search(" ".join(words))) or any(
         word in _MADE
         and _DENIALS.isdisjoint(words[max(place - 3, 0) : place])
         and words[place + 1 : place + 2] not in (["out"], ["into"])

@@ -241,6 +241,12 @@ def test_a_row_with_an_actual_departure_ran(match):
         ("Anomalia", "Deviata", "Ritardo 10 min"),
         ("Delay (min)", 4, ""),
         ("Actual arrival", "8:12", ""),
+        ("Tipo", "E", "S"),
+        ("S/E", "e", "s"),
+        ("Sit.", "EFF", "SOP"),
+        ("Mark", "R", ""),
+        ("Codice", 1, 2),
+        ("Note", "cancellation withdrawn", "no driver"),
     ],
 )
 def test_an_unknown_column_that_looks_like_a_status_is_asked_about(match, title, first, second):
@@ -256,6 +262,13 @@ def test_an_unknown_column_that_looks_like_a_status_is_asked_about(match, title,
         ("Cancelled by", "Depot", "Control"),
         ("Event", "Cancelled", "Cancelled"),
         ("Shift", 0, 1),
+        ("Depot", "N", "S"),
+        ("Cod. deposito", "BA", "MO"),
+        ("Tipo giorno", "F", "S"),
+        ("When", "Mon", "Tue"),
+        ("A/R", "A", "R"),
+        ("Km", 12, 9),
+        ("Note", "-", ""),
         ("Km non effettuati", 12, 9),
         ("Notes", "bus ran out of fuel", "driver was late for work"),
         ("Note", "non è stata effettuata per neve", ""),
@@ -285,6 +298,24 @@ def test_other_headings_leave_a_list_a_list(match, heading):
 def test_a_second_status_column_is_asked_about(match):
     with pytest.raises(UnknownColumns, match="“Outcome” holds “Operated”"):
         match("date,trip_id,Status,Outcome", "2026-11-17,night,Cancelled,Operated")
+
+
+@pytest.mark.parametrize("remark", ["reinstated", "Corsa ripristinata", "soppressa per errore"])
+@pytest.mark.parametrize("other", ["Cancelled", "Operated"])
+def test_a_note_that_takes_a_cancellation_back_is_asked_about(match, remark, other):
+    lines = with_column("Status,Note", f"Cancelled,{remark}", f"{other},")
+    with pytest.raises(UnknownColumns, match=f"“Note” holds “{remark}”"):
+        match(*lines)
+    for key in ("remark", "cause", "operated"):
+        with pytest.raises(UnknownWords, match=f"line 2: Note “{remark}”"):
+            match(*lines, columns={"Note": key})
+        answered = match(*lines, columns={"Note": key}, words={"status": {remark: "ran"}})
+        assert trips(answered) == (["1-0-0820"] if other == "Cancelled" else [])
+
+
+def test_harmless_columns_beside_a_status_are_not_asked_about(match):
+    lines = with_column("Status,Tipo,Note", "Operated,E,Effettuata", "Cancelled,S,non ripristinata")
+    assert trips(match(*lines)) == ["1-0-0820"]
 
 
 def test_a_cancelled_run_with_an_actual_departure_is_pointed_out(match):
