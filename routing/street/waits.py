@@ -14,14 +14,24 @@ from agency.models.observations import Tap
 
 
 def update_waits(visit: Visit, taps: Sequence[Tap], undone: Collection[UUID | None], user: User) -> None:
-    """Give each such tap of the visit its wait, and withdraw the wait of one that was undone."""
-    for tap in taps:
-        if tap.kind == Tap.Kind.NO_SHOW and "since" in tap.values:
-            wait = Visit.objects.filter(source_key=f"wait:{tap.key}").first() or _new_wait(visit, tap, user)
-            if tap.key in undone and wait.status != Visit.Status.WITHDRAWN:
-                wait.status, wait.no_bus_passed = Visit.Status.WITHDRAWN, False
-                wait.save(update_fields=["status", "no_bus_passed"])
-                audit(user, "undone", wait)
+    """Give each such tap of the visit its wait. That of a tap which is undone, or repeated later, is withdrawn."""
+    reports = [tap for tap in taps if tap.kind == Tap.Kind.NO_SHOW and "since" in tap.values]
+    standing = [tap for tap in reports if tap.key not in undone]
+    for tap in reports:
+        wait = Visit.objects.filter(source_key=f"wait:{tap.key}").first() or _new_wait(visit, tap, user)
+        holds = tap in standing and not any(_takes_in(later, tap) for later in standing[standing.index(tap) + 1 :])
+        if holds == (wait.status == Visit.Status.WITHDRAWN):
+            wait.status, wait.no_bus_passed = Visit.Status.MADE if holds else Visit.Status.WITHDRAWN, holds
+            wait.save(update_fields=["status", "no_bus_passed"])
+            audit(user, "recorded" if holds else "undone", wait)
+
+
+def _takes_in(later: Tap, earlier: Tap) -> bool:
+    """Whether it is the same wait, grown longer. As two, one controller's word would count as two witnesses'."""
+    places = {
+        (tap.values["stop_id"], tap.values["line_id"], tap.values["run"]["direction"]) for tap in (later, earlier)
+    }
+    return len(places) == 1 and later.values["since"] <= earlier.values["since"]
 
 
 def _new_wait(visit: Visit, tap: Tap, user: User) -> Visit:

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from agency.errors import InputError
-from agency.lib.clock import DAY
+from agency.lib.clock import DAY, MINUTE
 from agency.models import Stop, Visit
 from agency.models.observations import Tap
 from agency.network.feeds import feed_in_force, timetable_of
@@ -19,6 +19,7 @@ from routing.tasks import request_route
 KINDS = (Tap.Kind.MISSED, Tap.Kind.NO_SHOW, Tap.Kind.HERE)
 
 _STILL_THERE = datetime.timedelta(minutes=3)  # an older tap was made offline, and they have gone on by themselves
+_LONGEST_LEAD = 30 * MINUTE  # of a wait, before its bus is due: a mistyped hour must not accuse a morning's buses
 
 
 def read_whereabouts(visit: Visit, kind: str, data: dict[str, Any], time: int) -> dict[str, Any]:
@@ -34,7 +35,8 @@ def read_whereabouts(visit: Visit, kind: str, data: dict[str, Any], time: int) -
         run = _run_at_stop(visit.date, data)
         if not data["since"] < time or time < run["time"]:
             raise InputError(_("The wait must have begun before it was tapped, and the bus must have been due."))
-        values |= {"since": data["since"], "run": run, "line_id": ids.line_pk[run["line"]["id"]]}
+        since = max(data["since"], run["time"] - _LONGEST_LEAD)
+        values |= {"since": since, "run": run, "line_id": ids.line_pk[run["line"]["id"]]}
     return values
 
 

@@ -222,3 +222,69 @@ def test_a_day_in_the_street_survives_a_lost_connection_a_replan_and_a_shared_ph
     assert stored["buses"] == [[True, True, "5521", 4], [False, False, "", None]]
     assert stored["last_line"] == "4"
     assert all(-5 < age < 900 for age in stored["ages"])  # though the phone's clock is three hours slow
+
+
+def stage(page, change):
+    """Keep the practice route as the real one, after `change` has altered its `day`. `at(5)` is in five minutes."""
+    page.evaluate(f"""async () => {{
+        const state = (await import("/static/js/street/practice.js")).practiceState();
+        const {{ day }} = state, at = (minutes) => day.visits[1].start + 60 * (minutes - 7);
+        {change}
+        localStorage.clear();
+        (await import("/static/js/street/store.js")).keepState(state);
+        dispatchEvent(new Event("pageshow"));
+    }}""")
+
+
+FIRST_VISIT_MADE = """
+    day.visits[0].stay_taps = [{ key: "a", kind: "start", time: at(-20) }, { key: "b", kind: "end", time: at(-12) }];
+"""
+SPLIT_SHIFT = """
+    const [out, stay, ride, ...later] = day.steps, office = out.origin;
+    const home = { ...out, origin: out.target, target: office, start: at(5), end: at(9) };
+    for (const step of [ride, ...later, ...day.visits.slice(1)]) {
+        Object.assign(step, { start: step.start + 7200, end: step.end + 7200 });
+    }
+    day.steps = [out, stay, home, { ...out, start: ride.start - 240, end: ride.start }, ride, ...later];
+    day.breaks = [{ start: ride.end, end: ride.end + 60, stop: ride.target }];
+"""
+
+
+def test_the_phone_shows_pauses_and_takes_no_wait_that_cannot_be_true(site):
+    with browser_page(site, signed_in=False) as desk:
+        phone = desk.context.browser.new_context(base_url=site.url, timezone_id=ZONE, **PHONE)
+        page = phone.new_page()
+        sign_in(page, site, "controller1", PASSWORD)
+        expect(page.get_by_role("status")).to_have_text("All sent")
+        phone.set_offline(True)
+
+        stage(page, SPLIT_SHIFT)
+        press(page, "Start the visit")
+        expect(page.locator(".next-leg")).to_contain_text(re.compile("Walk to the office.*in [345] min"))
+        stage(page, SPLIT_SHIFT + FIRST_VISIT_MADE)
+        expect(page.locator(".leg")).to_contain_text(["the office", "Off duty", "Walk to", "Board at", "Break"])
+
+        stage(
+            page,
+            FIRST_VISIT_MADE
+            + 'day.visits[1].whereabouts = [{ key: "c", kind: "missed", stop: "market", time: at(-4) }];',
+        )
+        since = page.get_by_label("I have watched this stop since")
+        press(page, "My bus did not come")
+        proposed = datetime.datetime.combine(NOW, datetime.time.fromisoformat(since.input_value()))
+        for minutes in (-1, 10):  # before the bus that they missed, and in the future
+            since.fill(f"{proposed + datetime.timedelta(minutes=minutes):%H:%M}")
+            press(page, "None has passed since then")
+            expect(since).to_be_visible()
+        since.fill(f"{proposed:%H:%M}")
+        press(page, "None has passed since then")
+        expect(page.get_by_text("Ways on from Practice Market")).to_be_visible()
+
+        stage(page, FIRST_VISIT_MADE + "day.breaks = [{ start: at(-12), end: at(-4), stop: day.steps[0].target }];")
+        press(page, "My bus did not come")
+        expect(since).to_have_value("")
+        press(page, "Keep waiting")
+
+        stage(page, "state.day = null; state.off_today = true;")
+        expect(page.locator("h1")).to_have_text("You are off today")
+        assert page.evaluate("() => document.documentElement.scrollWidth") == 360

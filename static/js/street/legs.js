@@ -8,7 +8,8 @@ const MISSABLE_BEFORE = 180; // a bus may leave early, or be seen leaving from a
 
 /** The rows of a whole way. `canReport` is true for the way that the controller is on now. */
 export function wayRows(day, way, now, canReport) {
-  const rows = (legs, withMaps) => legs.flatMap((leg, index) => legRows(day, leg, legs[index + 1], { now, withMaps, canReport }));
+  const rows = (legs, withMaps) =>
+    legs.flatMap((leg, index) => [offDuty(day, leg), ...legRows(day, leg, legs[index + 1], { now, withMaps, canReport })]);
   const planned = withBreaks(day, way, rows);
   const elsewhere = canReport && button("ask-where", gettext("I am somewhere else"), "big-quiet");
   if (!way.alternatives) return [...planned, elsewhere];
@@ -21,6 +22,14 @@ export function wayRows(day, way, now, canReport) {
   });
   const without = !options.length && h("div", { class: "message" }, h("p", {}, none), way.goal.lat && navigationLink(way.goal));
   return [from, ...options, without, ...planned, elsewhere];
+}
+
+/** The hours between the parts of a split shift, before the leg that leaves the office again. */
+function offDuty(day, leg) {
+  const back = day.steps[day.steps.indexOf(leg) - 1];
+  if (leg.origin.id !== null || back?.target?.id !== null || back.unplanned) return null;
+  const text = words(gettext("Off duty"), format(gettext("Leave the office again at %(time)s"), { time: hhmm(leg.start) }));
+  return h("div", { class: "leg" }, h("time", {}, hhmm(back.end)), icon("clock"), text);
 }
 
 function withBreaks(day, way, rows) {
@@ -56,7 +65,8 @@ function legRows(day, leg, next, { now, withMaps, canReport }) {
 
 /** What follows the visit under way, with the time left until the controller must set off. */
 export function nextLeg(way, now) {
-  const legs = way.alternatives?.[0] ?? way.legs;
+  const whole = way.alternatives?.[0] ?? way.legs;
+  const legs = whole.slice(0, whole.findIndex(({ target }) => target.id === null) + 1 || undefined); // a split shift pauses there
   const [first, ride] = [legs[0], legs.find(({ run }) => run)];
   if (!first) return null;
   const walk = !first.run && format(gettext("Walk to %(to)s at %(time)s"), { to: nameOf(first.target), time: hhmm(first.start) });

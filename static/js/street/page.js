@@ -10,7 +10,7 @@ import { controllerLinks, longDate, messageScreen, serviceRow, visitRow, visitSc
 import { enqueue, forget, isPractice, keepState, keptState, newKey, queue, unsent } from "./store.js";
 import { csrfToken, synchronise } from "./sync.js";
 import { askAboutTheWait } from "./waiting.js";
-import { nameOf, placesOnTheWay, wayTo } from "./way.js";
+import { lastKnown, nameOf, placesOnTheWay } from "./way.js";
 
 const SYNC_EVERY = 30_000;
 const DRAW_EVERY = 5000;
@@ -110,7 +110,8 @@ const actions = {
   missed: (data) => report("missed", gettext("Bus missed"), rideValues(JSON.parse(data.ride))),
   async "no-show"(data) {
     const ride = JSON.parse(data.ride);
-    const wait = await askAboutTheWait(ride, wayTo(day, visit).previous, secondsInto(day, clock.now()));
+    const now = secondsInto(day, clock.now());
+    const wait = await askAboutTheWait(ride, lastKnown(day, visit, now), now);
     if (wait) report("no_show", gettext("Bus did not come"), { ...rideValues(ride), ...wait });
   },
   "ask-where"() {
@@ -235,7 +236,7 @@ function draw() {
   const focused = document.activeElement;
   const now = day ? secondsInto(day, clock.now()) : 0;
   const { heading, content, strip, dock = [] } = screen(now);
-  show(part("clock"), day && now >= 0 ? hhmm(now) : "Stopcheck");
+  show(part("clock"), day && now >= 0 ? hhmm(now) : h("small", {}, "Stopcheck"));
   drawConnection(taps.length);
   show(part("heading"), heading);
   show(part("notices"), notices(now));

@@ -2,6 +2,7 @@
 
 const MOST_ALTERNATIVES = 3;
 const GRACE = 60; // seconds by which a planned leg may have begun, and still be followed
+const EARLY_START = 1800; // seconds before their route by which a controller may have set out
 
 const isSameRun = (leg, report) => leg.run?.trip_id === report.trip_id && leg.run?.trip_start === report.trip_start;
 const placeOf = (visit) => ({ id: visit.stop_id, name: visit.stop_name, lat: visit.lat, lon: visit.lon });
@@ -41,6 +42,15 @@ function lastReport(previous, visits) {
   if (previous && previous.status !== "made") return undefined;
   const reports = [previous, ...visits].flatMap((visit) => visit?.whereabouts ?? []);
   return reports.filter(({ time }) => time >= (previous?.left ?? 0)).sort((a, b) => a.time - b.time).at(-1);
+}
+
+/** { stop, time }: no wait on the way to `visit` can have begun sooner. A missed bus did pass, and nobody watches in a pause. */
+export function lastKnown(day, visit, now) {
+  const { previous } = wayTo(day, visit);
+  const left = previous?.left ? { stop: previous.stop_id, time: previous.left } : { time: Math.max(0, day.steps[0].start - EARLY_START) };
+  const missed = day.visits.flatMap(({ whereabouts }) => whereabouts).filter(({ kind }) => kind === "missed");
+  const resumed = [...(day.breaks ?? []).map(({ end }) => end), ...day.steps.slice(1).filter(({ origin }) => origin?.id === null).map(({ start }) => start)];
+  return [left, ...missed, ...resumed.filter((time) => time <= now).map((time) => ({ time }))].sort((a, b) => a.time - b.time).at(-1);
 }
 
 function alternatives(day, here, target) {

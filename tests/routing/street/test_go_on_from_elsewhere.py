@@ -79,6 +79,22 @@ def test_a_wait_that_the_timetable_does_not_bear_out_is_refused(visits, send, fa
     assert not waits().exists()
 
 
+def test_a_mistyped_hour_does_not_stretch_a_wait_over_the_morning(visits, send):
+    assert send(no_show(visits, since="6:30")) == ["stored"]
+    assert waits().get().actual_start == visits["E1"].expected[-1]["time"] - 30 * 60
+
+
+def test_a_wait_that_is_reported_again_counts_once(visits, send):
+    def standing():
+        return [(wait.actual_end, wait.no_bus_passed) for wait in waits().filter(status="made")]
+
+    again = no_show(visits, "9:50")
+    send(no_show(visits), again)
+    assert standing() == [(parse_time("9:50"), True)]
+    send(tap(visits["N4"], "undo", "9:51", target=again["key"]))
+    assert standing() == [(parse_time("9:40"), True)]
+
+
 def test_a_controller_who_is_not_sure_leaves_no_evidence(visits, send):
     assert send(no_show(visits) | {"since": None}) == ["stored"]
     assert not waits().exists()
