@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
-from agency.complaints.spelling import STREET_WORDS, spelt_like, telling_terms
+from agency.complaints.spelling import PLACE_WORDS, STREET_WORDS, spelt_like, telling_terms
 from agency.lib.search_text import words_of
 from agency.models import Line, LineStop, Stop
 from agency.network.lookup import loosely
@@ -101,6 +101,8 @@ def _is_certain(suggestions: Sequence[Suggestion], text: str) -> bool:
     if rivals or first.stop is None:
         return False
     words, own = set(words_of(text)), set(words_of(first.stop.name))
+    if words <= PLACE_WORDS | STREET_WORDS:  # "the station" may be a stop whose name lacks the word
+        return False
     is_other_street = words & STREET_WORDS and own & STREET_WORDS and not words & own & STREET_WORDS
     return not is_other_street and not _only_within(words_of(" ".join(telling_terms(text))), [first.stop.search_text])
 

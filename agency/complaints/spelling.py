@@ -13,6 +13,11 @@ _KINDS_OF_STREET = """
     lungomare street st road rd avenue ave av square sq lane drive boulevard blvd rue calle avenida plaza
 """
 _JOINING_WORDS = "di del dello della dei degli delle angolo ang the of"
+_KINDS_OF_PLACE = """
+    stazione ospedale scuola liceo chiesa cimitero mercato parco porto ponte poste municipio comune centro capolinea
+    parcheggio station hospital school college church cemetery market park harbour bridge centre center terminus
+"""
+PLACE_WORDS = frozenset(_KINDS_OF_PLACE.split())
 STREET_WORDS = frozenset(_KINDS_OF_STREET.split())
 _PASSED_OVER = STREET_WORDS | frozenset(_JOINING_WORDS.split())
 _SHORTEST_WITH_ONE_SLIP, _SHORTEST_WITH_TWO = 4, 8

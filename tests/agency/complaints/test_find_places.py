@@ -22,6 +22,7 @@ NAMES = {
     "dorso": "Fanelli-Dorso",
     "corner": "Re-Cavour",
     "cavour": "Cavour-Putignani",
+    "ferry": "Stazione Marittima",
     "opposite": "AMENDOLA - CIRILLO",
 }
 STOPS = {key: f"8866{number}" for number, key in enumerate(NAMES)}
@@ -88,8 +89,8 @@ def test_only_a_place_that_leaves_no_doubt_is_offered_to_enter():
     def is_certain(text):
         return suggest_places(text)[0][0].is_certain
 
-    certain = ["roma", "notarbartolo", "via notarbartolo", STOPS["opposite"], "amendola 6", "6"]
-    doubtful = ["rom", "notarbartlo", "bartolo", "amendola cirillo", "cavour", "piazza catena"]
+    certain = ["roma", "notarbartolo", "via notarbartolo", STOPS["opposite"], "amendola 6", "6", "marittima"]
+    doubtful = ["rom", "notarbartlo", "bartolo", "amendola cirillo", "cavour", "piazza catena", "stazione"]
     assert [text for text in certain + doubtful if is_certain(text)] == certain
 
 

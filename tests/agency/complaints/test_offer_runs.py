@@ -89,3 +89,13 @@ def test_the_record_says_when_each_run_passed_and_the_reply_quotes_it(staff, tmp
     assert "Passed at 08:14" in staff.post(f"/complaints/{complaint.pk}/run/", {"run": late.key}, follow=True).text
     reply = draft_reply(close(complaint, None), "en-gb", by_name=False)
     assert "the bus due at 08:05 passed about 9 minutes late" in reply.text
+
+
+def test_a_run_that_the_feed_lists_twice_is_offered_once(tmp_path):
+    feed = small_city()
+    for trip in ("one", "twin"):
+        feed.trip(trip, "r9", "A 21:10, B 21:20")
+    (tmp_path / "twins").mkdir()
+    import_feed(feed.write(tmp_path / "twins"))
+    runs = possible_runs(Stop.objects.get(gtfs_id="A"), None, TUESDAY, datetime.time(21, 10))
+    assert [run.time for run in runs].count(parse_time("21:10")) == 1
