@@ -10,7 +10,7 @@ from rest_framework.response import Response
 
 from agency.api.common import FiniteField, NetworkViewSet
 from agency.models import Controller, Office, WeeklyShift
-from agency.staff.office import check_office_place
+from agency.staff.office import check_office_place, set_office
 from agency.staff.roster import Week, accounts_for, check_room_for, set_week, week_faults, week_of
 
 
@@ -93,10 +93,9 @@ class OfficeViewSet(NetworkViewSet[Office]):
     @office.mapping.put
     def set_office(self, request: Request) -> Response:
         """Set the office. A place far from every stop is refused."""
-        office = OfficeSerializer(Office.objects.first(), data=request.data)
-        office.is_valid(raise_exception=True)
-        office.save()
-        return Response(office.data)
+        sent = OfficeSerializer(data=request.data)
+        sent.is_valid(raise_exception=True)
+        return Response(OfficeSerializer(set_office(request.user, **sent.validated_data)).data)
 
 
 class ControllerViewSet(

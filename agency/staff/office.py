@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
+from agency.core.audit import Actor, audit
 from agency.errors import InputError
 from agency.lib.i18n import figure
-from agency.models import Stop
+from agency.models import Office, Stop
 
 FARTHEST_METRES = 2000
 """Controllers walk from the office to a stop, and beyond this the walk would use up their shift."""
@@ -44,3 +46,16 @@ def check_office_place(lat: float, lon: float) -> None:
     if abs(lon) <= 90 and (swapped := nearest_stop(lon, lat)) and swapped.metres <= FARTHEST_METRES:
         message += " " + _("Latitude and longitude seem to be swapped.")
     raise InputError(message)
+
+
+@transaction.atomic
+def set_office(user: Actor, **values: object) -> Office:
+    """Store its name and place. They decide which stops a route can reach, so the audit trail has every change."""
+    office = Office.objects.first() or Office()
+    changes = {name: [getattr(office, name), value] for name, value in values.items() if getattr(office, name) != value}
+    for name, value in values.items():
+        setattr(office, name, value)
+    office.save()
+    if changes:
+        audit(user, "changed", office, changes=changes)
+    return office

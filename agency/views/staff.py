@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from agency.core.roles import OFFICE_STAFF, Role, allow
 from agency.forms.staff import ControllerForm, OfficeForm
 from agency.models import Controller, Office
-from agency.staff.office import FARTHEST_METRES, nearest_stop
+from agency.staff.office import FARTHEST_METRES, nearest_stop, set_office
 from agency.staff.roster import week_of
 from agency.views.editing import planners_post
 
@@ -18,7 +18,7 @@ from agency.views.editing import planners_post
 def office(request: HttpRequest) -> HttpResponse:
     form = OfficeForm(planners_post(request), instance=Office.objects.first())
     if form.is_valid():
-        form.save()
+        set_office(request.user, **form.cleaned_data)
         messages.success(request, _("The office is saved. Routes start and end there from the next plan."))
         return redirect("office")
     saved = Office.objects.first()

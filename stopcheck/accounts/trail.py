@@ -38,6 +38,7 @@ KINDS = {
     "contracts.contract": Kind(_("Contract terms")),
     "contracts.scenario": Kind(_("Scenario")),
     "agency.operator": Kind(_("Operator")),
+    "agency.office": Kind(_("Office")),
     "agency.line": Kind(_("Line")),
     "agency.complaintsettings": Kind(_("Settings for complaints")),
     "contracts.recordimport": Kind(_("Operator's record")),

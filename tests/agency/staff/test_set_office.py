@@ -1,7 +1,7 @@
 import pytest
 
 from agency.core.roles import Role
-from agency.models import Office
+from agency.models import AuditEntry, Office
 from tests.feeds import position
 
 
@@ -41,3 +41,11 @@ def test_the_api_sets_the_office(network, api):
     assert client.get("/api/v1/office/").status_code == 404
     client.put("/api/v1/office/", office, format="json")
     assert client.get("/api/v1/office/").json() == office
+
+
+def test_each_move_of_the_office_is_in_the_audit_trail(network, planner, api, signed_in):
+    planner.post("/office/", {"lat": "44.501", "lon": "11.301"})
+    for _time in range(2):
+        api(Role.PLANNER).put("/api/v1/office/", {"lat": 44.5, "lon": 11.301}, format="json")
+    assert AuditEntry.objects.filter(subject_type="agency.office").count() == 2
+    assert "44.501 → 44.5" in signed_in(Role.MANAGER).get("/audit/").text
