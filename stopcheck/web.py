@@ -18,6 +18,7 @@ control_socket_disable = True
 def on_starting(server: object) -> None:
     """Load what Django would load on each worker's first request, once, before the workers are forked."""
     from django.conf import settings
+    from django.template import Engine
     from django.template.loader import get_template
     from django.urls import reverse
     from django.utils import formats, translation
@@ -27,7 +28,7 @@ def on_starting(server: object) -> None:
     with translation.override(settings.LANGUAGE_CODE):
         reverse("login")
         formats.number_format(1)
-    for folder in map(Path, settings.TEMPLATES[0]["DIRS"]):
+    for folder in map(Path, Engine.get_default().dirs):
         for path in folder.rglob("*.html"):
             get_template(path.relative_to(folder).as_posix())
     import_module("routing.coverage.grid_display")  # and with it NumPy, which every page with a timetable needs

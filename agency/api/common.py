@@ -64,13 +64,14 @@ class IdField(serializers.RelatedField[Any, Any, str]):
     """A line or a stop, by `id_today`."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**options | {"read_only": True})
+        options["read_only"] = True
+        super().__init__(**options)
 
     @classmethod
     def many_init(cls, *args: Any, **options: Any) -> Any:
         return super().many_init(*args, **options | {"read_only": True})
 
-    def to_representation(self, value: Line | Stop) -> str:
+    def to_representation(self, value: Any) -> str:
         return id_today(value, self.context)
 
 

@@ -26,7 +26,7 @@ class DatedIdField(serializers.CharField):
         self._date_of = attrgetter(date)
 
     def get_attribute(self, instance: Any) -> Any:
-        place = super().get_attribute(instance)
+        place: Any = super().get_attribute(instance)
         return place and id_on(self._date_of(instance), place)
 
 

@@ -20,8 +20,8 @@ class MatchForm(forms.Form):
         label=_("In the feed before, it was"), coerce=int, empty_value=None, required=False
     )
 
-    def __init__(self, match: Match[Any], others: Sequence[Match[Any]], *args: Any) -> None:
-        super().__init__(*args, initial={"earlier": match.pk if match.before else None})
+    def __init__(self, match: Match[Any], others: Sequence[Match[Any]], data: Any = None) -> None:
+        super().__init__(data, initial={"earlier": match.pk if match.before else None})
         offered = [other for other in others if other.before]
         if isinstance(match.after, StopRecord):
             offered.sort(key=lambda other: (other != match, _distance(other, match)))

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -42,7 +42,8 @@ class Match(Generic[Facts]):
     @property
     def change(self) -> str:
         """The first that applies of added, dropped, renumbered, renamed, moved, new_id, runs and same."""
-        before, after = self.before, self.after
+        before: Any = self.before
+        after: Any = self.after  # of the same kind
         if before is None or after is None:
             return "added" if before is None else "dropped"
         if isinstance(before, LineFacts):
@@ -91,7 +92,8 @@ def changes_of(feed: Feed) -> Changes:
 
 def in_force_from(feed: Feed) -> datetime.date | None:
     """The first date, from the day of its import on, on which the feed is in force."""
-    starts, ends = {_import_day(feed)}, set()
+    starts: set[datetime.date | None] = {_import_day(feed)}
+    ends: set[datetime.date | None] = set()
     for first, last in (
         *Feed.objects.values_list("first_date", "last_date"),
         *Feed.objects.values_list("valid_from", "valid_to"),

@@ -44,7 +44,8 @@ class Outline:
     @classmethod
     def from_json(cls, stored: dict[str, Any]) -> "Outline":
         columns = [Column(**column) for column in stored.get("columns", [])]
-        return cls(**stored | {"columns": columns, "words": [Word(**word) for word in stored.get("words", [])]})
+        parts: dict[str, Any] = {"columns": columns, "words": [Word(**word) for word in stored.get("words", [])]}
+        return cls(**stored | parts)
 
     def as_json(self) -> dict[str, Any]:
         return asdict(self)

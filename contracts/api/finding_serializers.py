@@ -71,10 +71,11 @@ class FindingSerializer(serializers.ModelSerializer[Finding]):
 
     @extend_schema_field(HearingSerializer)
     def get_operator(self, finding: Finding) -> dict[str, Any]:
-        if "dossiers" not in self.context:  # a whole page's are read at once
+        context: Any = self.context
+        if "dossiers" not in context:  # a whole page's are read at once
             shown: Any = self.parent.instance if self.parent else [finding]
-            self.context["dossiers"] = {each.finding.pk: each for each in dossiers_of(shown)}
-        return HearingSerializer(self.context["dossiers"][finding.pk]).data
+            context["dossiers"] = {each.finding.pk: each for each in dossiers_of(shown)}
+        return HearingSerializer(context["dossiers"][finding.pk]).data
 
 
 class _DecisionSerializer(serializers.Serializer[Any]):

@@ -107,13 +107,14 @@ class PlaceField(serializers.SlugRelatedField[Any]):
     """A line or a stop, by the id that it has today."""
 
     def to_internal_value(self, data: Any) -> Line | Stop:
-        with_id = line_with_id if self.get_queryset().model is Line else stop_with_id
+        places: Any = self.get_queryset()
+        with_id = line_with_id if places.model is Line else stop_with_id
         if (place := with_id(str(data).replace("\0", ""))) is None:
             self.fail("does_not_exist", slug_name=self.slug_field, value=str(data))
         return place
 
-    def to_representation(self, place: Line | Stop) -> str:
-        return id_today(place, self.context)
+    def to_representation(self, value: Any) -> str:
+        return id_today(value, self.context)
 
 
 class SurveySerializer(serializers.Serializer[Any]):

@@ -171,7 +171,7 @@ class _Factor:
 
     def fit(self, found: Floats, foreseen: Floats, stiffness: float) -> Floats:
         """One step of Newton's method. Both are buses by row and curve. Returns what to multiply the shares by."""
-        found, foreseen = self._members @ found, self._members @ foreseen
+        found, foreseen = np.asarray(self._members @ found), np.asarray(self._members @ foreseen)
         slope = (found - foreseen) @ _TILTS.T - stiffness * self._tilts
         centred = _TILTS - (foreseen @ _TILTS.T / (foreseen.sum(axis=1, keepdims=True) + 1e-9))[:, :, None]
         curvature = (centred * foreseen[:, None]) @ centred.transpose(0, 2, 1) + stiffness * np.eye(len(_TILTS))

@@ -56,7 +56,7 @@ def hidden_shares(
     correction = table.by_due(weighing.pair_chance * (is_fair[table.due_of].astype(float) - is_named))
     named = np.array([sum(bus.line_id is not None for bus in scene.buses) for scene in table.scenes])
     due, seen = table.by_scene(expected), named + table.by_scene(correction)
-    used = np.flatnonzero(due > 0)
+    used = np.flatnonzero(due > 0).tolist()
     rows = np.column_stack(
         [due, seen, table.by_scene(expected * weight) / due.clip(1e-300), table.by_scene(expected**2)]
     )[used]

@@ -101,7 +101,7 @@ def _availability(unpaired: Floats, paired: Floats, freed: NDArray[np.bool_]) ->
             taken = _halves(after, slot)[:, 1]
             available[run, slot] = np.einsum("abc,abc->c", _halves(before[run], slot)[:, 0], taken) / without
             _halves(earlier, slot)[:, 0] += taken * paired[run, slot]
-        for slot in np.flatnonzero(freed[run].any(axis=1)):
+        for slot in np.flatnonzero(freed[run].any(axis=1)).tolist():
             halves = _halves(earlier, slot)
             halves[:, 1] = np.where(freed[run, slot], halves[:, 0], halves[:, 1])
         after = earlier / earlier[0]

@@ -17,7 +17,7 @@ class FilesField(forms.FileField):
 
 
 class RecordForm(forms.Form):
-    files = FilesField(
+    files = FilesField(  # type: ignore[assignment]
         label=_("Files"),
         help_text=_("TIDES stop_visits and trips_performed, or GTFS-Realtime messages. Put many files in one zip."),
     )

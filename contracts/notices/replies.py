@@ -117,8 +117,8 @@ def _sheet(data: bytes, name: str, choices: Choices) -> Sheet:
 def _answers(sheet: Sheet, notice: Notice, asked: set[int]) -> dict[int, tuple[str, str]]:
     """The position and the reason, by finding."""
     usual = {word: position for position, words in _WORDS.items() for word in words}
-    for position in Answer.Position:
-        usual |= {plain(word): position.value for word in _in_every_language(position.value.capitalize())}
+    for value in Answer.Position.values:
+        usual |= {plain(word): value for word in _in_every_language(value.capitalize())}
     meanings = {position.value: str(position.label) for position in Answer.Position}
     positions = sheet.words("answer", meanings, usual, needed=True)
     rows = zip(sheet.codes("finding"), positions, sheet.texts("reason"), sheet.texts("notice"), strict=True)

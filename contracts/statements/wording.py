@@ -1,8 +1,8 @@
 """A document's facts, put into the language that is active."""
 
 import datetime
+from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
 
 from django.utils.formats import date_format, number_format
 from django.utils.translation import gettext as _
@@ -13,7 +13,8 @@ from contracts.statements.document import Caveat, Document, Response, Shortfall
 from contracts.terms.wording import money
 
 
-class ChargeLine(NamedTuple):
+@dataclass(frozen=True)
+class ChargeLine:
     name: str
     grounds: str
     clause: str
@@ -36,7 +37,7 @@ def long_date(text: str) -> str:
 
 
 def cause_name(cause: str, document: Document) -> str:
-    named = dict(document["terms"].get("named_causes", []))  # type: ignore[arg-type]
+    named = dict(document["terms"].get("named_causes", []))
     return str(named.get(cause) or CAUSES.get(cause, cause))
 
 
@@ -74,7 +75,7 @@ def charge_lines(document: Document) -> list[ChargeLine]:
 
 def _reported(document: Document) -> tuple[str, str]:
     terms = document["terms"]
-    counts = {name: grouped(document[name]) for name in ("reported", "scheduled", "excused")}  # type: ignore[literal-required]
+    counts = {name: grouped(document[name]) for name in ("reported", "scheduled", "excused")}
     grounds = [_("%(reported)s reported of %(scheduled)s runs, %(excused)s excused.") % counts]
     if rejected := sum(bool(miss.get("excuse_rejected")) for miss in document["misses"]):
         text = ngettext("%(count)d claimed excuse is rejected.", "%(count)d claimed excuses are rejected.", rejected)

@@ -47,7 +47,8 @@ def measure_stale() -> None:
     Each turn looks at the latest months, at any never measured, and at one older month in rotation.
     """
     now, months = timezone.now(), sorted({*months_with_records(), *months_with_a_record()}, reverse=True)
-    stored = {month: rest for month, *rest in MeasuredMonth.objects.values_list("month", "basis", "measured_at")}
+    rows = MeasuredMonth.objects.values_list("month", "basis", "measured_at")
+    stored = {month: (basis, measured_at) for month, basis, measured_at in rows}
     older = months[_RECENT_MONTHS:]
     in_turn = [older[int(now.timestamp()) // 60 % len(older)]] if older else []
     for month in [*months[:_RECENT_MONTHS], *(month for month in older if month not in stored), *in_turn]:

@@ -73,7 +73,8 @@ class Claims:
 
     def to_bytes(self) -> bytes:
         texts = json.dumps({"format": FORMAT} | {name: getattr(self, name) for name in _TEXTS})
-        arrays = {name: getattr(self, name) for name in _ARRAYS} | {"texts": np.frombuffer(texts.encode(), np.uint8)}
+        arrays = {name: getattr(self, name) for name in _ARRAYS}
+        arrays["texts"] = np.frombuffer(texts.encode(), np.uint8)
         buffer = io.BytesIO()
         np.savez_compressed(buffer, **arrays)
         return buffer.getvalue()

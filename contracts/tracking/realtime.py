@@ -197,7 +197,7 @@ def _claims(runs: list[tuple[Course, Followed]], spans: list[tuple[int, int]], n
         for call, time in sorted(times):
             calls.append((number, stops.setdefault(course.stop_ids[call], len(stops)), course.sequences[call], time))
         run.passed, run.skipped = [], [call for call in run.skipped if call not in skipped]
-    call_run, call_stop, sequence, time = ints(calls).reshape(-1, 4).T
+    call_run, call_stop, sequence, passed = ints(calls).reshape(-1, 4).T
     return Claims(
         run_performed=[""] * len(runs),
         run_trip=[course.trip_id for course, _run in runs],
@@ -208,9 +208,9 @@ def _claims(runs: list[tuple[Course, Followed]], spans: list[tuple[int, int]], n
         call_run=call_run,
         call_stop=call_stop,
         call_sequence=sequence,
-        call_arrival=np.full_like(time, UNKNOWN),
-        call_departure=time,
-        call_skipped=time == UNKNOWN,
+        call_arrival=np.full_like(passed, UNKNOWN),
+        call_departure=passed,
+        call_skipped=passed == UNKNOWN,
         spans=ints(merged_spans(ints(spans))).reshape(-1, 2),
     )
 

@@ -87,7 +87,7 @@ class TidesReader:
         self._dates, self._vehicles = Names(required=True, missing=frozenset()), Names()
         self._runs = Names(required=True, missing=frozenset())
         self._ids = Names(missing=frozenset())  # a feed may really have a stop or a trip called NA
-        shared = {_DATE: self._dates, _RUN: self._runs, "vehicle_id": self._vehicles}
+        shared: dict[str, Callable[[str], int]] = {_DATE: self._dates, _RUN: self._runs, "vehicle_id": self._vehicles}
         self._trips = _Table(
             shared
             | {"trip_id_scheduled": self._ids, "schedule_trip_start": self._moments}
@@ -167,7 +167,8 @@ class TidesReader:
         rows = np.flatnonzero(np.isin(table.column(_DATE), codes))
         named, run = np.unique(table.column(_RUN)[rows], return_inverse=True)
         rank = np.argsort(np.argsort(runs[named]))[run]
-        rows = rows[np.lexsort([*(table.column(name)[rows] for name in reversed(order)), rank])]
+        keys: list[np.ndarray] = [*(table.column(name)[rows] for name in reversed(order)), rank]
+        rows = rows[np.lexsort(keys)]
         columns = {name: table.column(name)[rows] for name in table.columns if name != _DATE}
         for name in columns.keys() & {_ARRIVAL, _DEPARTURE, "schedule_trip_start"}:
             columns[name] = self._on_clock(table, name, rows, date)

@@ -49,7 +49,8 @@ def records(request: HttpRequest) -> HttpResponse:
             form.add_error("files", str(error))
     if "unchanged" in request.GET:
         messages.info(request, _("This record has been loaded before, so nothing changed."))
-    context = _month_context(request) | {"form": form}
+    context = _month_context(request)
+    context["form"] = form
     shown = Q(is_preview=True)
     if month := context["month"]:
         shown |= Q(first_date__lte=days_of(month)[-1], last_date__gte=month)

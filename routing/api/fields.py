@@ -3,9 +3,9 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from agency.api.common import id_today
 from agency.models import Stop
-from agency.network.feeds import today
-from agency.network.identity import ids_on, stop_with_id
+from agency.network.identity import stop_with_id
 
 
 class StopField(serializers.SlugRelatedField[Stop]):
@@ -18,7 +18,5 @@ class StopField(serializers.SlugRelatedField[Stop]):
         stop_id = serializers.CharField(trim_whitespace=False).run_validation(data)
         return stop_with_id(stop_id) or self.fail("does_not_exist", slug_name="gtfs_id", value=stop_id)
 
-    def to_representation(self, value: Stop) -> str:
-        if "ids" not in self.context:
-            self.context["ids"] = ids_on(today())
-        return str(self.context["ids"].id_of(value))
+    def to_representation(self, value: Any) -> str:
+        return id_today(value, self.context)

@@ -100,7 +100,7 @@ def runs_grid(first: datetime.date, last: datetime.date, reach: Reach | None = N
         return cells.astype(np.int64).reshape(-1, _BANDS)
 
     scheduled, unreached = np.zeros((2, len(lines), _BANDS), dtype=np.int64)
-    hours = defaultdict(list)
+    hours: defaultdict[int, list[int]] = defaultdict(list)
     for runs in scheduled_runs(in_force):
         scheduled += count(runs.line, runs.start, runs.days)
         unreached += count(runs.line, runs.start, runs.days * ~_meets(runs, reach.on(runs.weekday)))

@@ -67,7 +67,7 @@ def _going_on(
     steps = _steps_behind(route.steps, rows, place, time)
     time = max(time, route.shift_start, *(step["start"] for step in steps))
     free_at = steps[-1]["end"] if steps else route.shift_start
-    attended = [(step, row) for step in steps if (row := rows.get(step.get("visit", 0))) and row.status in ATTENDED]
+    attended = [(step, row) for step in steps if (row := _row_of(step, rows)) and row.status in ATTENDED]
     if attended:
         free_at = max(free_at, replanning.end_of(*attended[-1]))
     breaks = replanning.breaks_taken(route, steps, free_at, time)
@@ -91,7 +91,7 @@ def _steps_behind(steps: Sequence[Step], rows: Mapping[int, Visit], place: Place
 
     A visit there that nobody has reported is not among them: the controller has only just come.
     """
-    reports = [rows.get(step.get("visit", 0)) for step in steps]
+    reports = [_row_of(step, rows) for step in steps]
     attended = max((at + 1 for at, row in enumerate(reports) if row and row.status in ATTENDED), default=0)
     arrivals = (
         at + 1
@@ -99,3 +99,7 @@ def _steps_behind(steps: Sequence[Step], rows: Mapping[int, Visit], place: Place
         if step["kind"] != "visit" and step["end"] <= time and step["target"]["id"] == place["id"]
     )
     return list(steps[: max([attended, *arrivals])])
+
+
+def _row_of(step: Step, rows: Mapping[int, Visit]) -> Visit | None:
+    return rows.get(step.get("visit", 0)) if step["kind"] == "visit" else None

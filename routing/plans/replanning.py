@@ -194,7 +194,7 @@ def breaks_taken(route: Route, steps: Sequence[Step], free_at: int, until: int) 
     for rest in route.breaks:
         start = max(rest["start"], free_at)
         if last["end"] <= rest["start"] < next_step and start < until:
-            taken.append({**rest, "start": start, "end": start + rest["end"] - rest["start"]})
+            taken.append({"stop": rest["stop"], "start": start, "end": start + rest["end"] - rest["start"]})
     return taken
 
 

@@ -24,7 +24,7 @@ def coverage(request: HttpRequest) -> HttpResponse:
     period = {"date": report.date, "weeks": report.weeks}
     context = {
         "form": CoverageForm(initial=asked | period) if asked else form,
-        "period": urlencode(period),
+        "period": urlencode({name: str(value) for name, value in period.items()}),
         "report": report,
         "made_only": made_only,
         "grid": grid_table(report.grid, made_only=made_only),

@@ -55,8 +55,12 @@ class Measures:
     def from_json(cls, stored: dict[str, Any]) -> "Measures":
         """From what `dataclasses.asdict` gave."""
         waits = stored["waits"] | {name: Gaps(**stored["waits"][name]) for name in ("observed", "scheduled")}
-        parts = {"did_not_stop": Share(**stored["did_not_stop"]), "punctuality": Punctuality(**stored["punctuality"])}
-        return cls(**stored | parts | {"waits": Waits(**waits)})
+        parts: dict[str, Any] = {
+            "did_not_stop": Share(**stored["did_not_stop"]),
+            "punctuality": Punctuality(**stored["punctuality"]),
+            "waits": Waits(**waits),
+        }
+        return cls(**stored | parts)
 
     def __add__(self, other: "Measures") -> "Measures":
         return Measures(**{name: value + getattr(other, name) for name, value in vars(self).items()})

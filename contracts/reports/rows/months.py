@@ -19,7 +19,7 @@ def months_spoken_for(starts: Iterable[tuple[datetime.date, int]]) -> dict[datet
     by_month = defaultdict(set)
     for date, start in starts:
         by_month[date.replace(day=1)].add((date, start))
-    months = {}
+    months: dict[datetime.date, datetime.date] = {}
     for month, runs in by_month.items():
         dates = {date for date, _start in runs}
         before, after = (month - _ONE_DAY).replace(day=1), max(dates) + _ONE_DAY

@@ -82,7 +82,8 @@ def read_rows(data: bytes, name: str, zone: str, choices: Choices, causes_on: Ca
     for index, (date, cells) in enumerate(zip(dates, columns, strict=True)):
         if date is not None:
             place = (sheet.lines[index], date, date_key == "service_date")
-            rows.append(Row(*place, cancelled[index], *cells, index, sheet.has("scheduled_trip")))
+            values = [*place, cancelled[index], *cells, index, sheet.has("scheduled_trip")]
+            rows.append(Row(*values))
         elif cancelled[index]:
             raise sheet.error(index, date_key, _("a cancellation needs its date."))
     return Table(sheet, rows)
