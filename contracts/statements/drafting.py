@@ -10,7 +10,7 @@ from django.utils import timezone, translation
 
 from agency.core.languages import current_language
 from agency.models import Line
-from agency.network.feeds import current_feed, feed_in_force, today
+from agency.network.feeds import current_feed, feed_in_force, feeds_in_force, today
 from agency.network.identity import ids_of
 from contracts.checking import fines
 from contracts.checking.runs import RunKey
@@ -108,8 +108,9 @@ def draft(check: MonthCheck, language: str = "") -> Document:
 
 def _line_finder(month: datetime.date) -> _LineOf:
     """A row has its line's id in the feed of its day."""
-    ids_in = cache(ids_of)
-    ids = {day: ids_in(feed_in_force(day)) for day in days_of(month)}
+    ids_in, days = cache(ids_of), days_of(month)
+    feeds = feeds_in_force(days[0], days[-1])
+    ids = {day: ids_in(feeds.get(day)) for day in days}
     return lambda row: ids[row.date].line_pk.get(row.line_id)
 
 
