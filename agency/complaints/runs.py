@@ -96,8 +96,8 @@ def possible_runs(
         return []
     when = datetime.datetime.combine(date, time)
     runs = [run for days in (-1, 0, 1) for run in _of_service_day(date + datetime.timedelta(days), stop, line, when)]
-    # A feed may list one run twice. While nothing tells the two apart, a clerk cannot choose between them.
-    alike = {(run.due_at, run.trip_start, run.line, run.headsign, run.operator, run.seen): run for run in runs[::-1]}
+    # Two runs may be due in one minute. While nothing tells them apart, a clerk cannot choose between them.
+    alike = {(f"{run.due_at:%H:%M}", run.line, run.headsign, run.operator, run.seen): run for run in runs[::-1]}
     runs = list(alike.values())[::-1]
     runs.sort(key=lambda run: abs(run.due_at.replace(tzinfo=None) - when))
     return sorted(runs[:_MOST_RUNS], key=lambda run: run.due_at)

@@ -91,11 +91,12 @@ def test_the_record_says_when_each_run_passed_and_the_reply_quotes_it(staff, tmp
     assert "the bus due at 08:05 passed about 9 minutes late" in reply.text
 
 
-def test_a_run_that_the_feed_lists_twice_is_offered_once(tmp_path):
+def test_runs_that_a_clerk_cannot_tell_apart_are_offered_once(tmp_path):
     feed = small_city()
     for trip in ("one", "twin"):
         feed.trip(trip, "r9", "A 21:10, B 21:20")
+    feed.trip("longer", "r9", "W 21:00, A 21:10:20, B 21:20")
     (tmp_path / "twins").mkdir()
     import_feed(feed.write(tmp_path / "twins"))
     runs = possible_runs(Stop.objects.get(gtfs_id="A"), None, TUESDAY, datetime.time(21, 10))
-    assert [run.time for run in runs].count(parse_time("21:10")) == 1
+    assert [run.time for run in runs] == [parse_time("21:10")]
