@@ -77,7 +77,7 @@ def _find_sheet(workbook: Workbook, name: str, layout: Layout, choices: Choices)
     found = {title: layout.best_header(_within_limits(workbook.rows(title), name)) for title in workbook.titles}
     headers = {title: header for title, header in found.items() if header}
     fitting = [title for title, header in headers.items() if header.complete]
-    if choices.sheet in (fitting or headers):
+    if choices.sheet is not None and choices.sheet in (fitting or headers):
         return choices.sheet, headers[choices.sheet]
     if len(fitting) > 1:
         question = SheetError.at(name, None, _("several sheets have the columns needed. Which is to be read?"))

@@ -183,7 +183,7 @@ class _Learner:
         expected = weighing.inside * (1 - self.overlooked[self.is_last]) * counts
         due, seen = table.by_scene(expected), table.by_scene(weighing.seen_chance * counts)
         weight = before * due / (table.by_scene(expected * (1 - expected * (1 - before))) + 1e-9)
-        return max(_USUALLY_COUNTED.plus(weight @ (due - seen), weight @ due).share, _LEAST_HIDDEN)
+        return max(_USUALLY_COUNTED.plus(float(weight @ (due - seen)), float(weight @ due)).share, _LEAST_HIDDEN)
 
     def result(self) -> Learnt:
         checks = self.lessons.overlooked.of + self.cross_checked

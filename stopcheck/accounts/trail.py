@@ -109,7 +109,7 @@ def _details(entry: AuditEntry) -> list[tuple[str, str]]:
 
     shown = {name: f"{show(name, old)} → {show(name, new)}" for name, (old, new) in sorted(changes.items())}
     shown |= {name: show(name, value) for name, value in facts.items() if value and name not in _NOT_FOR_READING}
-    return [(str(capfirst(labels.get(name, name.replace("_", " ")))), value) for name, value in shown.items()]
+    return [(capfirst(str(labels.get(name, name.replace("_", " ")))), value) for name, value in shown.items()]
 
 
 def _has_label(field: "Field[Any, Any]") -> bool:

@@ -23,7 +23,17 @@ from contracts.reports.rows.words import (
 )
 
 _STATUS_TITLES = {"status", "stato", "esito", "outcome", "state", "situazione", "statut", "estado"}
-_FLAG_TITLES = ("cancel", "soppress", "annull", "operat", "perform", "effettuat", "eseguit", "miss", "flag")
+_FLAG_TITLES: tuple[str, ...] = (
+    "cancel",
+    "soppress",
+    "annull",
+    "operat",
+    "perform",
+    "effettuat",
+    "eseguit",
+    "miss",
+    "flag",
+)
 _FLAG_TITLES += ("run", "ran", "done", "complet", "served", "fatt", "svolt", "erogat", "esercit", "partit", "regol")
 _RUNNING_TITLES = (
     "actual",

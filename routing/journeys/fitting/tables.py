@@ -106,7 +106,8 @@ def _stops_and_stays(
     network: Network, goals: Goals, layout: Layout, first_reward: int
 ) -> tuple[Records, Records, list[int]]:
     """Each stay is worth what it adds to the next shorter one. Stays at several stops may cover the same stop."""
-    stops, stays, worth = np.zeros(len(layout.nodes), STOP), [], list(goals.covering.values())
+    stops, worth = np.zeros(len(layout.nodes), STOP), list(goals.covering.values())
+    stays: list[tuple[int, int, bool]] = []
     covering_reward = {node: reward for reward, node in enumerate(goals.covering, first_reward)}
     walks = network.walking.direct(layout.places[: len(stops)], network.walking.office)
     stops["walk_home"] = np.minimum(-(-walks // MINUTE), NEVER)

@@ -103,7 +103,10 @@ def stays_without_runs(inputs: DayInputs, prizes: StopPrizes) -> Stays:
 def _shifts_out(inputs: DayInputs, day: ServiceDay) -> NDArray[np.int64]:
     """For each call, how many shifts may be at work then."""
     times = day.call_departure
-    return sum(((start <= times) & (times < end) for start, end in inputs.windows), np.zeros(len(times), np.int64))
+    shifts = np.zeros(len(times), np.int64)
+    for start, end in inputs.windows:
+        shifts += (start <= times) & (times < end)
+    return shifts
 
 
 def _by_neglect(inputs: DayInputs, keys: Sequence[RunKey], within_reach: Flags) -> Floats:
