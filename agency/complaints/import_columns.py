@@ -53,9 +53,9 @@ _ITALIAN = {
 }
 COLUMNS = {key: list(dict.fromkeys([*titles, *_ITALIAN.get(key, [])])) for key, titles in _ENGLISH.items()}
 REQUIRED = [[key] for key in ["stop", "line", "stop_code", "stop_id", "line_number", "line_id"]]
-TEMPLATE = [
-    *["Reference", "Stop", "Line", "Towards", "Category", "Note", "Time", "Days", "Least stay", "Due date", "Urgency"],
-    *["Happened on", "Happened at", "Vehicle", "Caller", "Contact"],
+_TEMPLATE = [
+    *["reference", "stop", "line", "towards", "category", "note", "time", "days", "least_stay", "due_date", "urgency"],
+    *["happened_on", "happened_at", "vehicle", "caller_name", "contact"],
 ]
 
 URGENCY_WORDS = {
@@ -93,6 +93,11 @@ def category_words() -> dict[str, str]:
         with translation.override(language):
             words |= {plain(str(category.label)): category.value for category in Complaint.Category}
     return words
+
+
+def template_titles() -> list[str]:
+    """The header of an empty list to fill in."""
+    return [labels()[key] for key in _TEMPLATE]
 
 
 def labels() -> dict[str, str]:

@@ -20,7 +20,10 @@ from agency.spreadsheets.headers import plain
 MOST_PASSENGERS = 9_999_999_999
 
 _PASSENGERS = ["passengers", "passengers a year", "passengers per year", "annual passengers", "yearly passengers"]
-_PASSEGGERI = ["passeggeri", "passeggeri annui", "passeggeri anno", "passeggeri trasportati", "viaggiatori", "saliti"]
+_PASSEGGERI = [
+    *["passeggeri", "passeggeri annui", "passeggeri anno", "passeggeri all'anno", "passeggeri trasportati"],
+    *["viaggiatori", "saliti"],
+]
 _COLUMNS = LINE_COLUMNS | {
     "passengers": [*_PASSENGERS, "ridership", "annual ridership", "boardings", "pax", *_PASSEGGERI],
     "name": ["name", "nome", "route long name", "percorso"],
@@ -90,7 +93,7 @@ def ridership_rows() -> list[list[object]]:
     lines = Line.objects.filter(retired=False).defer("geometry")
     ids = ids_on(today())
     rows: list[list[object]] = [[ids.id_of(line), line.name, line.long_name, line.passengers] for line in lines]
-    return [["Route id", "Line", "Name", "Passengers a year"], *rows]
+    return [[_("Route id"), _("Line"), _("Name"), _("Passengers a year")], *rows]
 
 
 def _labels() -> dict[str, str]:

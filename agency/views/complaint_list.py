@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from agency.complaints.actions import HANDLERS
 from agency.complaints.callers import may_see_callers
 from agency.complaints.exporting import table_of
-from agency.complaints.import_columns import TEMPLATE
+from agency.complaints.import_columns import template_titles
 from agency.complaints.importing import KIND, ImportedComplaints, import_complaints
 from agency.complaints.search import search_complaints
 from agency.core.responses import download
@@ -69,7 +69,7 @@ def complaint_import(request: HttpRequest) -> HttpResponse:
 
 @allow(*HANDLERS)
 def complaint_template(request: HttpRequest) -> HttpResponse:
-    return download(write_xlsx({_("Complaints"): [TEMPLATE]}), "complaints.xlsx", XLSX_TYPE)
+    return download(write_xlsx({_("Complaints"): [template_titles()]}), "complaints.xlsx", XLSX_TYPE)
 
 
 def _tab(form: ComplaintFilterForm) -> str:

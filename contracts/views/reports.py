@@ -150,7 +150,8 @@ def report_file(request: HttpRequest, pk: int) -> HttpResponse:
 def template(request: HttpRequest) -> HttpResponse:
     """A list for the operator to fill in, with the causes that the contract knows now."""
     causes = [[_("Causes of the contract")], *([label] for label in terms_for(today()).causes.values())]
-    return download(write_xlsx({_("Cancellations"): [TEMPLATE], _("Causes"): causes}), "report.xlsx", XLSX_TYPE)
+    sheets = {_("Cancellations"): [[_(title) for title in TEMPLATE]], _("Causes"): causes}
+    return download(write_xlsx(sheets), "report.xlsx", XLSX_TYPE)
 
 
 def _keep(request: HttpRequest, preview: Preview) -> HttpResponse:

@@ -14,6 +14,7 @@ OTHER_VERBS = [
     pgettext_lazy("audit trail", "ended"),
     pgettext_lazy("audit trail", "lapsed"),
     pgettext_lazy("audit trail", "loaded Bologna's figures"),
+    pgettext_lazy("audit trail", "refitted the return on spending"),
     pgettext_lazy("audit trail", "reset"),
     pgettext_lazy("audit trail", "restored"),
     pgettext_lazy("audit trail", "resumed"),

@@ -20,17 +20,17 @@ class Command(StopcheckCommand):
         options = {
             "reported_fine": _("f: the fine for a miss that the operator reports"),
             "hidden_fine": _("F: the fine for a miss that it is caught hiding"),
-            "alpha": _("a control budget b checks the share k * b^alpha of the services"),
+            "alpha": _("a control budget b checks the share k * b^alpha of the runs"),
             "k": _("see --alpha"),
-            "beta": _("an investment b runs the share 1 - exp(-beta * b) of the services"),
-            "welfare_loss": _("what passengers lose by one missed service"),
+            "beta": _("an investment b gets the share 1 - exp(-beta * b) of the runs made"),
+            "welfare_loss": _("what passengers lose by one missed run"),
             "retender_cost": _("C: the cost of tendering again"),
             "risk_exponent": _("the risk of bankruptcy is ((F - safe fine) / (C - safe fine)) to this power"),
             "safe_fine": _("the fine that the operator can always pay"),
             "max_hidden_fine": _("for the best fines: the largest F"),
             "max_risk": _("for the best fines: the largest risk of bankruptcy, from 0 to 1"),
-            "max_budget": _("for the best fines: the largest control budget per service"),
-            "min_quality": _("for the best fines: the least share of services run, from 0 to 1"),
+            "max_budget": _("for the best fines: the largest control budget per run"),
+            "min_quality": _("for the best fines: the least share of runs made, from 0 to 1"),
         }
         for name, purpose in options.items():
             default = getattr(BOLOGNA, name, None)
@@ -67,13 +67,13 @@ def _table(play: Equilibrium) -> str:
     rows = [
         (_("Fine for a reported miss"), "f", figure(play.reported_fine, 2)),
         (_("Fine for a hidden miss"), "F", figure(play.hidden_fine, 2)),
-        (_("Operator's spending per service"), "b_op", figure(play.investment, 2)),
-        (_("Services run"), "q", f"{play.quality:.2%}"),
-        (_("Control budget per service"), "b_a", figure(play.budget, 4)),
-        (_("Services checked"), "p", f"{play.checked:.3%}"),
+        (_("Operator's spending per run"), "b_op", figure(play.investment, 2)),
+        (_("Runs made"), "q", f"{play.quality:.2%}"),
+        (_("Control budget per run"), "b_a", figure(play.budget, 4)),
+        (_("Runs checked"), "p", f"{play.checked:.3%}"),
         (_("Misses reported"), "t", f"{play.honesty:.2%}"),
         (_("Risk of bankruptcy when caught"), "r", f"{play.risk:.2%}"),
-        (_("Agency's utility per service"), "", figure(play.agency_utility, 4)),
+        (_("Agency's utility per run"), "", figure(play.agency_utility, 4)),
     ]
     width = max(len(label) for label, _symbol, _value in rows)
     lines = [f"{label:<{width}}  {symbol:<4} {value:>14}" for label, symbol, value in rows]

@@ -5,9 +5,12 @@ from django.template import Context, Template
 from django.utils import translation
 from django.utils.formats import date_format
 
+from agency.complaints import import_columns
 from agency.core.stored_text import in_readers_language
 from agency.forms.ridership import RidershipForm
 from agency.lib.i18n import figure
+from agency.spreadsheets.headers import plain
+from contracts.reports.rows import columns as report_columns
 from contracts.terms.wording import money
 
 DAY = datetime.date(2026, 5, 4)
@@ -74,3 +77,22 @@ def test_a_stored_message_is_shown_in_the_readers_language(english, italian):
 def test_a_stored_text_that_is_no_message_stays_as_it_is(text):
     with translation.override("it"):
         assert in_readers_language(text) == text
+
+
+@pytest.mark.parametrize(
+    ("columns", "header"),
+    [
+        (import_columns.COLUMNS, import_columns.template_titles),
+        (report_columns.COLUMNS, lambda: list(map(translation.gettext, report_columns.TEMPLATE))),
+    ],
+    ids=["complaints", "report"],
+)
+def test_the_titles_of_an_italian_template_are_read_as_the_english_ones(columns, header):
+    def keys():
+        return [[key for key in columns if plain(title) in map(plain, columns[key])] for title in header()]
+
+    english = keys()
+    assert all(english)
+    with translation.override("it"):
+        assert "Linea" in header()
+        assert keys() == english
