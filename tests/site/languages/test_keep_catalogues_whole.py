@@ -47,3 +47,13 @@ def test_gettext_accepts_the_catalogue(path, tmp_path):
 def test_a_broken_translation_is_noticed(message, fault):
     [found] = catalogues.faults(message)
     assert found.startswith(fault)
+
+
+@each_file
+def test_every_message_is_translated_with_its_placeholders(path):
+    catalogue = catalogues.read(path)
+    held = {(message.context, message.id) for message in catalogue if message.id}
+    wanted = [message for message in catalogues.in_line_with_source(catalogue, path.stem) if message.id]
+    assert len(wanted) > 100
+    assert {message.id: faults for message in wanted if (faults := catalogues.faults(message))} == {}
+    assert held - {(message.context, message.id) for message in wanted} == set()
