@@ -15,6 +15,7 @@ from django.utils.translation import gettext as _
 from agency.core.audit import Actor
 from agency.errors import InputError
 from agency.jobs import runner
+from agency.lib.i18n import figure
 from agency.models import Job
 from agency.network.contracted_lines import lines_outside_contract
 from agency.network.feeds import current_feed
@@ -125,7 +126,7 @@ def objection(fit: Fit | None) -> str:
         )
     else:
         cause = _("More hours watched no more runs, as when the network has too few stops to fill them.")
-    rule = _("The model needs α between 0 and 1, but this curve has %(alpha).3f.") % {"alpha": fit.alpha}
+    rule = _("The model needs α between 0 and 1, but this curve has %(alpha)s.") % {"alpha": figure(fit.alpha, ".3f")}
     return f"{cause} {rule}"
 
 

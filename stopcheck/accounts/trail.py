@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from django.apps import apps
-from django.db.models import Field
+from django.db.models import DecimalField, Field
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.functional import Promise
@@ -14,6 +14,7 @@ from django.utils.translation import gettext, pgettext
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from agency.core.languages import with_local_marks
 from agency.core.roles import Role
 from agency.core.stored_text import in_readers_language
 from agency.lib.clock import format_time
@@ -103,9 +104,11 @@ def _details(entry: AuditEntry) -> list[tuple[str, str]]:
     fields = apps.get_model(entry.subject_type)._meta.fields if entry.subject_type in KINDS else ()
     labels = DETAILS | {field.name: field.verbose_name for field in fields if _has_label(field)}
     choices = _CHOICES | {field.name: field.flatchoices for field in fields if field.choices}
+    decimals = {field.name for field in fields if isinstance(field, DecimalField)}  # which JSON keeps as text
 
     def show(name: str, value: Any) -> str:
-        return _value(name, value, dict(choices.get(name, ())))
+        text = _value(name, value, dict(choices.get(name, ())))
+        return with_local_marks(text) if name in decimals and isinstance(value, str) else text
 
     shown = {name: f"{show(name, old)} → {show(name, new)}" for name, (old, new) in sorted(changes.items())}
     shown |= {name: show(name, value) for name, value in facts.items() if value and name not in _NOT_FOR_READING}
