@@ -120,7 +120,7 @@ _FIGURES: list[_Group] = [
     ),
     (
         _("Cost of reliability"),
-        _("Spare buses and drivers make services more reliable. One point on that curve fixes the rest."),
+        _("Spare buses and drivers make runs more reliable. One point on that curve fixes the rest."),
         ["service_cost", "reliability"],
     ),
     (
@@ -185,7 +185,7 @@ class ContractForm(_ContractPartForm):
             "reported_fine": _("When the operator reports the miss itself."),
             "hidden_fine": _("When a controller finds a miss that it did not report."),
             "currency": _("A code such as EUR or USD. Changing it converts no amount."),
-            "services_per_day": _("Of the frequent lines, on a weekday. A calibration counts them."),
+            "services_per_day": _("Of all the contract's lines, on a weekday. A calibration counts them."),
             "km_deduction": _("For every miss, excused or not, and for the part that a short run left out."),
             "punctuality_fine": _("For each whole percentage point, measured on the operator's record."),
             "tracking_fine": _("For each whole percentage point."),
