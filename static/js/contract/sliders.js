@@ -88,7 +88,10 @@ form.addEventListener("click", ({ target }) => {
   ask();
 });
 
-for (const field of [reported, hidden]) if (field.value) field.value = field.valueAsNumber; // 150, not 150.00
+for (const field of [reported, hidden]) {
+  // 150, not 150.00. Rewriting a field that is being typed in would lose its selection.
+  if (field.value && field !== document.activeElement) field.value = field.valueAsNumber;
+}
 placeSliders();
 ask();
 drawCharts();
