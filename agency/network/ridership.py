@@ -111,7 +111,7 @@ def _routes_by_name() -> dict[tuple[int, str], str]:
     by_line: dict[int, list[RouteId]] = {}
     for route in RouteId.objects.filter(feed=feed_in_force(today()) or current_feed()):
         by_line.setdefault(route.line_id, []).append(route)
-    named = {}
+    named: dict[tuple[int, str], str] = {}
     for pk, routes in by_line.items():
         for texts in ({route.gtfs_id for route in routes}, {route.short_name for route in routes}):
             if len(texts) > 1:

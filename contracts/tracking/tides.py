@@ -89,14 +89,24 @@ class TidesReader:
         self._ids = Names(missing=frozenset())  # a feed may really have a stop or a trip called NA
         shared: dict[str, Callable[[str], int]] = {_DATE: self._dates, _RUN: self._runs, "vehicle_id": self._vehicles}
         self._trips = _Table(
-            shared
-            | {"trip_id_scheduled": self._ids, "schedule_trip_start": self._moments}
-            | {"trip_type": _is_out_of_service, _STATE: one_of(_RUN_STATES)}
+            {
+                **shared,
+                "trip_id_scheduled": self._ids,
+                "schedule_trip_start": self._moments,
+                "trip_type": _is_out_of_service,
+                _STATE: one_of(_RUN_STATES),
+            }
         )
         self._visits = _Table(
-            shared
-            | {_ORDER: whole_number, _SEQUENCE: whole_number, "stop_id": self._ids}
-            | {_ARRIVAL: self._moments, _DEPARTURE: self._moments, _STATE: one_of(_CALL_STATES)}
+            {
+                **shared,
+                _ORDER: whole_number,
+                _SEQUENCE: whole_number,
+                "stop_id": self._ids,
+                _ARRIVAL: self._moments,
+                _DEPARTURE: self._moments,
+                _STATE: one_of(_CALL_STATES),
+            }
         )
 
     @property

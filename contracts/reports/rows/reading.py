@@ -3,6 +3,7 @@
 import datetime
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from agency.lib.i18n import _
 from agency.spreadsheets import Choices, Sheet, read_sheet
@@ -82,7 +83,7 @@ def read_rows(data: bytes, name: str, zone: str, choices: Choices, causes_on: Ca
     for index, (date, cells) in enumerate(zip(dates, columns, strict=True)):
         if date is not None:
             place = (sheet.lines[index], date, date_key == "service_date")
-            values = [*place, cancelled[index], *cells, index, sheet.has("scheduled_trip")]
+            values: list[Any] = [*place, cancelled[index], *cells, index, sheet.has("scheduled_trip")]
             rows.append(Row(*values))
         elif cancelled[index]:
             raise sheet.error(index, date_key, _("a cancellation needs its date."))
