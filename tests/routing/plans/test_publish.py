@@ -36,7 +36,7 @@ def test_a_draft_changes_nothing_until_a_planner_publishes_it(signed_in, user_wi
         complaint.refresh_from_db()
     assert (met.state, met.visit.stop.gtfs_id) == ("scheduled", "F3")
     assert (unmet.state, unmet.left_out_reason) == ("open", "no_service")
-    for words in (f"For complaint #{met.pk}: Late", "no run is due there", "Never covered before", "for lines"):
+    for words in (f"For complaint #{met.pk}: Late", "No run is due there", "Never covered before", "for lines"):
         assert words in page
     own = controller.get(DAY).text
     assert 'href="/street/"' in own

@@ -199,7 +199,7 @@ def test_a_day_without_service_says_so(signed_in, tmp_path, monkeypatch):
     holiday = town().file("calendar_dates.txt", "service_id,date,exception_type\ndaily,20261117,2")
     open_site(tmp_path, monkeypatch, holiday)
     page = read(signed_in(Role.PLANNER))
-    assert "No service on this day" in page
+    assert "No runs on this day" in page
     assert "Go to Wednesday 18 November" in page
 
 
