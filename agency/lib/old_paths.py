@@ -53,7 +53,6 @@ MOVED = {
     "contracts.review": "contracts.findings.review",
     "contracts.service_quality": "contracts.quality.monthly",
     "contracts.signals": "contracts.receivers",
-    "contracts.stamps": "contracts.core.fingerprints",
     "contracts.surveys": "contracts.quality.surveys",
     "contracts.terms.charts": "contracts.verdict.charts",
     "contracts.terms.comparison": "contracts.verdict.comparison",
