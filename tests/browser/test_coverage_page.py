@@ -22,6 +22,7 @@ def enter_the_ridership(page):
     page.get_by_role("link", name="Import").click()
     content = b"Line;Passengers\n2;1.200.000\n"
     page.get_by_label("Spreadsheet").set_input_files({"name": "list.csv", "mimeType": "text/csv", "buffer": content})
+    page.get_by_role("button", name="Preview").click()
     page.get_by_role("button", name="Import").click()
     expect(page.get_by_text("Entered for 2 of 5")).to_be_visible()
 
