@@ -10,9 +10,10 @@ from contracts.findings.visits import SIGHTING_FIELDS
 from contracts.models.reports import ReportPeriod
 from contracts.records.cutoff import record_cutoff
 from contracts.records.days import record_basis
+from contracts.reports.closing import lines_covered
 from contracts.terms.in_force import terms_for
 
-_RULES = 5  # raise it with any change to how runs are judged, and every month is compared again
+_RULES = 6  # raise it with any change to how runs are judged, and every month is compared again
 _ONE_DAY = datetime.timedelta(days=1)
 _VISIT_FIELDS = (
     *("pk", "date", "stop_id", "status", "actual_start", "actual_end", "no_bus_passed", "count_incomplete"),
@@ -41,7 +42,7 @@ def basis_of(month: datetime.date) -> str:
     return digest(
         [
             [_RULES, terms.early_minutes, terms.late_minutes, terms.firm_chance, terms.query_chance],
-            sorted(terms.covered_line_pks()),
+            sorted(lines_covered(month)),
             feed_facts(days[1], days[-2]),
             list(periods.order_by("pk").values_list("pk", "is_late", "report__basis")),
             list(record_basis(days, record_cutoff(month)).values()),

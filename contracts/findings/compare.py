@@ -26,6 +26,7 @@ from contracts.models.findings import Experience
 from contracts.models.reports import ReportPeriod
 from contracts.records.cutoff import record_cutoff
 from contracts.records.days import record_for
+from contracts.reports.closing import lines_covered
 from contracts.reports.store import cancellations
 from contracts.terms.in_force import terms_for
 
@@ -77,7 +78,7 @@ def _lessons_before(month: datetime.date) -> Lessons:
 def _read(month: datetime.date, lessons: Lessons, progress: Progress) -> Facts:
     facts = Facts(basis_of(month))  # first, so that a change made meanwhile leaves the result out of date
     terms, timetable_on, cutoff = terms_for(month), Timetables(), record_cutoff(month)
-    covered, tolerance = terms.covered_line_pks(), Tolerance(terms.early_minutes * MINUTE, terms.late_minutes * MINUTE)
+    covered, tolerance = lines_covered(month), Tolerance(terms.early_minutes * MINUTE, terms.late_minutes * MINUTE)
     periods = ReportPeriod.objects.filter(in_force=True, month=month).select_related("report")
     reports = {period.operator_id: period.report for period in periods}
     cancelled, visits = cancellations(days_around(month)), RecordedVisits(days_around(month))

@@ -2,6 +2,7 @@
 
 import calendar
 import datetime
+from collections.abc import Collection
 from decimal import Decimal
 from typing import Any
 
@@ -158,9 +159,12 @@ class Terms(models.Model):
         self.line_ids, self.line_pks = list(dict.fromkeys(line_ids)), {}
         self.line_pks = {line_id: line.pk for line_id, line in self.named_lines().items() if line}
 
-    def covered_line_pks(self) -> set[int]:
-        """The lines of its operators, or those of them that it names. Retired lines count, for the past."""
-        of_operators = set(Line.objects.filter(operator__in_contract=True).values_list("pk", flat=True))
+    def covered_line_pks(self, former: Collection[int] = ()) -> set[int]:
+        """The lines of its operators, or those of them that it names. Retired lines count, for the past.
+
+        The `former` lines are taken as its operators', whoever has them now.
+        """
+        of_operators = {*former, *Line.objects.filter(operator__in_contract=True).values_list("pk", flat=True)}
         if not self.line_ids:
             return of_operators
         return of_operators & {line.pk for line in self.named_lines().values() if line}

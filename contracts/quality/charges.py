@@ -15,7 +15,7 @@ from contracts.quality.measuring import measure_month
 from contracts.quality.monthly import quality_of
 from contracts.quality.record_summary import record_summary, remarks_in
 from contracts.quality.visits import made_in
-from contracts.terms.in_force import terms_for
+from contracts.reports.closing import lines_covered
 
 
 class Tracked(NamedTuple):
@@ -51,7 +51,7 @@ def short_runs(month: datetime.date) -> list[ShortRun]:
     measure_month(month)
     timetable_on, found = Timetables(), {}
     buses = Observation.objects.filter(visit__in=made_in(month), turned_short=True, undone=False)
-    listed = buses.filter(line__in=terms_for(month).covered_line_pks()).exclude(trip_start=None).select_related("visit")
+    listed = buses.filter(line__in=lines_covered(month)).exclude(trip_start=None).select_related("visit")
     for bus in listed:
         due = (
             run for run in bus.visit.expected if (run["trip_id"], run["trip_start"]) == (bus.trip_id, bus.trip_start)

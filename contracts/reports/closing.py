@@ -13,9 +13,10 @@ from django.db.models import Q
 from django.utils import timezone
 
 from agency.network.feeds import local_now
+from agency.network.identity import lines_by_key
 from contracts.core.months import days_of
 from contracts.core.sent import sent_at
-from contracts.models.findings import Finding
+from contracts.models.findings import Finding, MonthCheck
 from contracts.models.reports import Report, ReportPeriod, ReportRow
 from contracts.terms.in_force import terms_for
 
@@ -83,6 +84,17 @@ def closed_at(month: datetime.date) -> datetime.datetime | None:
             first = min(report.received for report in reports)
             moments.append(max(deadline, datetime.datetime.combine(first, datetime.time(), deadline.tzinfo)))
     return min(moments, default=None)
+
+
+def lines_covered(month: datetime.date) -> set[int]:
+    """By primary key. A closed month keeps those that had a report, even if their operator has left the contract."""
+    terms = terms_for(month)
+    covered = terms.covered_line_pks()
+    tallies = MonthCheck.objects.filter(month=month).values_list("by_line", flat=True).first() or {}
+    former = {int(line) for line, tally in tallies.items() if tally["reported"] is not None} - covered
+    if not former or closed_at(month) is None:
+        return covered
+    return terms.covered_line_pks([line.pk for line in lines_by_key(former).values()])
 
 
 def would_be_late(report: Report, period: ReportPeriod) -> bool:

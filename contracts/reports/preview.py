@@ -19,6 +19,7 @@ from contracts.checking.evidence import digest
 from contracts.core.months import days_of
 from contracts.core.timetables import Timetables, feed_facts
 from contracts.models.reports import Report, ReportPeriod, ReportRow
+from contracts.reports.closing import lines_covered
 from contracts.reports.rows.lookup import LinesOn
 from contracts.reports.rows.matching import Match, Period, match_report
 from contracts.reports.rows.reading import read_rows
@@ -132,7 +133,7 @@ def _covered_lines(operator_id: str | None) -> LinesOn:
 
     @cache
     def in_month(month: datetime.date) -> set[int]:
-        covered = in_force.terms_for(month).covered_line_pks()
+        covered = lines_covered(month)
         return covered if operator_id is None else covered & of_operator
 
     @cache

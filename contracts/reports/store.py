@@ -16,7 +16,7 @@ from contracts.checking.runs import RunKey
 from contracts.core.locking import lock_fines
 from contracts.core.months import days_of
 from contracts.models.reports import Report, ReportFile, ReportRow
-from contracts.reports.closing import closed_at, fined_months, settle
+from contracts.reports.closing import Closing, closed_at, fined_months, settle
 from contracts.reports.preview import KIND, Preview, basis_of, read_again
 
 _ONE_DAY = datetime.timedelta(days=1)
@@ -60,10 +60,13 @@ def accept(report: Report, user: Actor = None) -> None:
     if report.status == Report.Status.PREVIEW:
         report.accepted_at, report.fined_months = timezone.now(), fined_months(_months_of(report))
         SheetMapping.remember(KIND, report.outline)
-    elif not report.is_in_force:  # one that is, since its month closed before it was withdrawn, keeps its place
-        if any(map(closed_at, _months_of(report))):
+    else:
+        closed = [month for month in _months_of(report) if closed_at(month)]
+        # One that was withdrawn only after closing keeps its place, but that must be so of each of its closed months.
+        if closed and not (report.is_in_force and all(Closing.of(month).stands(report) for month in closed)):
             raise InputError(_("Its month has closed, so it cannot be put back. Upload the file again."))
-        report.accepted_at = timezone.now()
+        if not report.is_in_force:
+            report.accepted_at = timezone.now()
     report.status, report.withdrawn_at = Report.Status.ACCEPTED, None
     report.save(update_fields=["status", "accepted_at", "withdrawn_at", "fined_months"])
     _settle(_months_of(report))

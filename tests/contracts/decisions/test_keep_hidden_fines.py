@@ -7,12 +7,16 @@ from decimal import Decimal
 import pytest
 
 from agency.errors import InputError
+from agency.models import Line, Operator
+from agency.network.operators import set_in_contract
+from contracts.findings.refresh import current_check
 from contracts.models.notices import Answer
 from contracts.models.records import RecordImport
 from contracts.notices.sending import send_notice
 from contracts.records.importing import withdraw
 from tests.contracts.decisions.months import IN_TIME, confirm, load_record, november, reply
 from tests.contracts.street import NOVEMBER, hide_a_run, report, two_operators
+from tests.contracts.terms.changes import change
 from tests.site.guard.effort import EFFORT
 
 
@@ -42,3 +46,31 @@ def test_no_report_record_reply_or_feed_lowers_the_hidden_fines(network, load, t
             move()
         assert Decimal(november()["hidden_charge"]["amount"]) == 10_000
     assert (RecordImport.objects.count(), Answer.objects.count()) == (3, 2)
+
+
+def test_a_closed_month_keeps_its_fines_when_its_operator_leaves_the_contract(network):
+    confirm(hide_a_run()[1])
+    send_notice(NOVEMBER, None)
+    set_in_contract(dict.fromkeys(Operator.objects.values_list("pk", flat=True), False), None)
+    document = november()
+    assert (document["total"], [line["name"] for line in document["lines"]]) == ("10300.00", ["1"])
+    assert current_check(NOVEMBER)
+    change(line_ids=["7"])
+    assert november()["total"] == "0.00"
+
+
+def test_an_open_month_follows_the_choice_of_operators(network):
+    confirm(hide_a_run()[1])
+    set_in_contract({Line.objects.get(gtfs_id="1").operator_id: False}, None)
+    assert november()["total"] == "0.00"
+
+
+def test_a_later_feed_that_gives_the_line_to_an_outsider_lowers_nothing(network, load):
+    Operator.objects.filter(gtfs_id="rival").update(in_contract=False)
+    confirm(hide_a_run()[1])
+    send_notice(NOVEMBER, None)
+    feed = two_operators()
+    for route in feed.rows["routes.txt"]:
+        route["agency_id"] = "rival"
+    load(feed)
+    assert november()["total"] == "10300.00"

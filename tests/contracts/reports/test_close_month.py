@@ -116,6 +116,18 @@ def test_withdrawing_reopens_nothing(close, december):
     assert (hidden_fines(), late()) == (10_000, ["1-0-0810"])
 
 
+def test_a_report_of_two_months_cannot_be_put_back_into_the_one_that_closed_without_it(december):
+    catch_a_run()
+    both = report(*HONEST, CAUGHT, "2026-12-01,1-0-0900,staff")
+    Notice.objects.create(month=day(1), version=1, answer_by=day(31), document={})
+    withdraw(both)
+    assert (both.is_in_force, hidden_fines()) == (True, 10_000)
+    close_by_notice(december)
+    with pytest.raises(InputError, match="cannot be put back"):
+        accept(both)
+    assert hidden_fines() == 10_000
+
+
 def test_a_manager_lets_a_late_report_count_with_a_reason(december):
     catch_a_run()
     close_by_statement(december)
