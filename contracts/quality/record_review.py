@@ -26,6 +26,7 @@ from contracts.quality.measures.punctuality import Punctuality
 from contracts.quality.visits import Stay
 from contracts.records.cutoff import record_cutoff
 from contracts.records.days import Source, heard_on, parts_in_force, record_basis, record_for
+from contracts.reports.closing import lines_covered
 from contracts.reports.store import runs_reported
 from contracts.terms.in_force import terms_for
 from contracts.tracking import flags
@@ -34,7 +35,7 @@ from contracts.tracking.day_record import DayRecord
 
 Kind = RecordRemark.Kind
 
-_RULES = 1  # raise it with any change to what is looked for, and every day is reviewed again
+_RULES = 2  # raise it with any change to what is looked for, and every day is reviewed again
 _FILES = (Source.TRIPS, Source.VISITS, Source.MESSAGES)
 _MOVED = 5 * MINUTE  # two honest records of one bus differ by less
 
@@ -43,6 +44,7 @@ class DayFigures(TypedDict):
     sources: list[str]
     lines: dict[str, list[int]]  # by primary key: the runs tracked, and those that could have been
     unheard: int  # runs that the record could not have held
+    left_out: int  # those of them that nobody called cancelled
     gaps: list[tuple[int, int]]  # in a live feed, while runs were due
     punctuality: dict[str, int]
     long_delays: dict[str, Any]
@@ -52,7 +54,7 @@ def review_record(month: datetime.date, stays: dict[datetime.date, list[Stay]], 
     """Only the days on which something has changed are gone through again."""
     days, sent, terms, timetable_on = days_of(month), record_cutoff(month), terms_for(month), Timetables()
     now, then = record_basis(days), record_basis(days, sent)
-    lines, recorded = terms.covered_line_pks(), [date for date in days if now[date] and timetable_on(date)]
+    lines, recorded = lines_covered(month), [date for date in days if now[date] and timetable_on(date)]
     shared = [_RULES, sorted(lines), terms.early_minutes, terms.late_minutes, repr(feed_facts(month, days[-1]))]
     known = set(ReviewedDay.objects.filter(date__in=days).values_list("basis", flat=True))
     ReviewedDay.objects.filter(date__in=set(days) - set(recorded)).delete()
@@ -129,10 +131,13 @@ class _Day:
         return self._of_any_twin(self.record.run_traced)
 
     @property
-    def claimed(self) -> Flags:
+    def owed(self) -> Flags:
         """The operator claims every run that it has not called cancelled."""
-        cancelled = self._of_any_twin(self.reported | self.record.run_cancelled)
-        return self.in_contract & self.record.run_covered & ~cancelled
+        return self.in_contract & ~self._of_any_twin(self.reported | self.record.run_cancelled)
+
+    @property
+    def claimed(self) -> Flags:
+        return self.owed & self.record.run_covered
 
     def figures(self, early: int, late: int) -> DayFigures:
         day, record, claimed = self.day, self.record, self.claimed
@@ -147,6 +152,7 @@ class _Day:
             "sources": sorted(set(parts_in_force().filter(date=day.date).values_list("source", flat=True))),
             "lines": dict(lines),
             "unheard": int((self.in_contract & ~record.run_covered).sum()),
+            "left_out": int((self.owed & ~record.run_covered & ~self.traced).sum()),
             "gaps": self._gaps(),
             "punctuality": asdict(Punctuality.of(delays.tolist(), early, late)),
             "long_delays": asdict(flags.long_delays(record, day, self.chance_posts)),

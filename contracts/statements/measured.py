@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from agency.models import Line
-from agency.network.feeds import today
+from agency.network.feeds import local_now
 from agency.network.identity import ids_on
 from contracts.checking.runs import RunKey
 from contracts.core.months import days_of
@@ -21,6 +21,7 @@ from contracts.quality import charges as quality
 from contracts.quality.measures.punctuality import Punctuality
 from contracts.quality.measures.shares import Share
 from contracts.quality.record_summary import record_summary
+from contracts.records.cutoff import record_cutoff
 from contracts.statements.charges import share_of, shortfall
 from contracts.statements.document import RecordDay, Shortfall, ShortRun
 from contracts.statements.kilometres import kilometres
@@ -61,13 +62,14 @@ def punctuality_charge(month: datetime.date, terms: Terms) -> Shortfall | None:
 
 
 def tracking_charge(month: datetime.date, terms: Terms, lines: Sequence[Line]) -> Shortfall | None:
-    """The runs of a day with no record count as not tracked, or an operator would send only its good days."""
+    """Runs that the record leaves out count as not tracked, or an operator would send only its good days and hours."""
     if terms.tracked_share is None or terms.tracking_fine is None:
         return None
     tracked = quality.tracked_share(month)
-    unrecorded = _runs_by_day_without_record(month, lines)
-    share = (tracked.share if tracked else Share()) + Share(0, unrecorded.total())
-    return {**shortfall(terms.tracked_share, terms.tracking_fine, share), "days_without_record": len(unrecorded)}
+    whole_days, parts = _unrecorded(month, lines)
+    share = (tracked.share if tracked else Share()) + Share(0, whole_days.total() + parts.total())
+    charge = shortfall(terms.tracked_share, terms.tracking_fine, share)
+    return {**charge, "days_without_record": len(whole_days), "runs_left_out": parts.total()}
 
 
 def record_days(month: datetime.date, lines: Sequence[Line]) -> list[RecordDay]:
@@ -75,7 +77,8 @@ def record_days(month: datetime.date, lines: Sequence[Line]) -> list[RecordDay]:
     days = {day.date: day.tracked for day in record_summary(month).days}
     figures = dict(ReviewedDay.objects.filter(date__in=days).values_list("date", "figures__punctuality"))
     if days:
-        days |= {date: Share(0, runs) for date, runs in _runs_by_day_without_record(month, lines).items()}
+        whole_days, parts = _unrecorded(month, lines)
+        days |= {date: days.get(date, Share()) + Share(0, runs) for date, runs in (whole_days + parts).items()}
     punctual = {date: Punctuality(**figures.get(date, {})).share for date in days}
     return [
         {
@@ -89,16 +92,23 @@ def record_days(month: datetime.date, lines: Sequence[Line]) -> list[RecordDay]:
     ]
 
 
-def _runs_by_day_without_record(month: datetime.date, lines: Sequence[Line]) -> Counter[datetime.date]:
-    """None in a month that Stopcheck polled, since the silence may then be its own."""
-    days = days_of(month)
-    if RecordPart.objects.filter(date__in=days, source=RecordPart.Source.POLLED).exists():
-        return Counter()
-    recorded = {day.date for day in record_summary(month).days if day.tracked.sample}
+def _unrecorded(month: datetime.date, lines: Sequence[Line]) -> tuple[Counter[datetime.date], Counter[datetime.date]]:
+    """By day, the runs of days that have no record, and those that a day's record leaves out, as another operator's.
+
+    None in a month that Stopcheck polled, since the silence may then be its own. None of a day that was not over when
+    the notice or the statement went out, since its record could not have come in time.
+    """
+    if RecordPart.objects.filter(date__in=days_of(month), source=RecordPart.Source.POLLED).exists():
+        return Counter(), Counter()
+    now = local_now()
+    until = (record_cutoff(month) or now).astimezone(now.tzinfo).date()
+    days = [date for date in days_of(month) if date < until]
+    recorded = {day.date for day in record_summary(month).days if day.tracked.sample}.intersection(days)
+    left_out = Counter(dict(ReviewedDay.objects.filter(date__in=recorded).values_list("date", "figures__left_out")))
     pks, timetable_on, scheduled = {line.pk for line in lines}, Timetables(), Counter[datetime.date]()
     for date in days:
-        if date < today() and date not in recorded and (timetable := timetable_on(date)):
+        if date not in recorded and (timetable := timetable_on(date)):
             day, ids = timetable.day(date), ids_on(date)
             covered = np.array([ids.line_pk.get(line.id) in pks for line in timetable.lines])[day.run_line]
             scheduled[date] = int((covered & (day.run_twin == np.arange(day.run_count))).sum())
-    return scheduled - Counter(admission.run.date for admission in admissions_in(month))
+    return scheduled - Counter(admission.run.date for admission in admissions_in(month)), left_out

@@ -124,6 +124,13 @@ def _short(sentence: str, shortfall: Shortfall) -> str:
             days,
         )
         grounds.append(text % {"count": days})
+    if runs := shortfall.get("runs_left_out"):
+        text = ngettext(
+            "%(count)s run that the record leaves out counts as not tracked.",
+            "%(count)s runs that the record leaves out count as not tracked.",
+            runs,
+        )
+        grounds.append(text % {"count": grouped(runs)})
     return " ".join(grounds)
 
 

@@ -40,6 +40,7 @@ def align(
     record, placed = DayRecord.empty(day), place(claims, timetable, day, days_after)
     _fill_calls(record, claims, placed, day)
     _fill_runs(record, claims, placed, live)
+    _cancel_skipped_runs(record, day)
     of_that_day = day.run_day == days_after
     if live:
         heard = _heard(claims.spans + _shift(timetable, day, days_after), day)
@@ -207,6 +208,14 @@ def _fill_runs(record: DayRecord, claims: Claims, placed: Placed, live: bool) ->
     for run, numbers in vehicles.items():
         if len(numbers) == 1:
             record.run_vehicle[run] = numbers.pop()
+
+
+def _cancel_skipped_runs(record: DayRecord, day: ServiceDay) -> None:
+    """A run that skips all its stops, or all but one, was not made. As skips, they would put it beyond suspicion."""
+    skipped = np.bincount(day.call_run[record.call_skipped], minlength=day.run_count)
+    not_made = (skipped > 0) & (skipped >= np.diff(day.run_calls) - 1) & ~record.run_traced
+    record.run_claimed[not_made], record.run_cancelled[not_made] = False, True
+    record.call_skipped[not_made[day.call_run]] = False
 
 
 def _heard(spans: NDArray[np.integer], day: ServiceDay) -> Flags:

@@ -47,6 +47,16 @@ def test_a_bus_that_the_record_has_late_is_not_missing(record):
     assert standing() == []
 
 
+@pytest.mark.parametrize(
+    ("calls", "traces"),
+    [("A skipped, B skipped, C skipped", ["cancelled"]), ("A skipped, B 8:16, C 8:21", []), ("A skipped", [])],
+)
+def test_a_skipped_stop_is_never_suspected_unless_the_whole_run_is_skipped(record, calls, traces):
+    hide_a_run()
+    record(at_0810=calls)
+    assert [due["trace"] for each in standing() for due in each.evidence[0]["due"] if due["in_question"]] == traces
+
+
 def test_a_late_time_is_tested_like_any_other(record):
     report("2026-11-17,1-0-0900,staff")
     record(at_0810="A 8:45, B 8:50, C 8:55")

@@ -12,6 +12,7 @@ from django.utils import timezone
 from agency.lib.clock import parse_time
 from agency.models import Observation
 from contracts.models.records import RecordPart
+from contracts.models.statements import Statement
 from contracts.notices.sending import send_notice
 from contracts.quality.measuring import measure_month
 from contracts.statements.issuing import issue
@@ -83,14 +84,31 @@ def test_days_that_are_left_out_of_the_record_count_as_not_tracked(record, monke
     change(tracked_share=Decimal("0.5"), tracking_fine=Decimal(10))
     record(dict.fromkeys(STARTS, 1), date="2026-11-02")
     charge = november()["tracking_charge"]
-    assert (charge["met"], charge["measured"], charge["days_without_record"]) == (12, 25 + 25, 1)
-    assert charge["count"] == 50 - 24
-    assert [(day["claimed"], day["tracked"]) for day in november()["record_days"]] == [(25, 0), (25, 12)]
-    assert "No record came in time for 1 day" in manager.get("/statements/2026-11/").text
+    assert (charge["met"], charge["measured"], charge["days_without_record"]) == (12, 25 + 26, 1)
+    assert (charge["count"], charge["runs_left_out"]) == (26, 1)  # the other operator sent nothing of its coach
+    assert [(day["claimed"], day["tracked"]) for day in november()["record_days"]] == [(25, 0), (26, 12)]
+    page = manager.get("/statements/2026-11/").text
+    assert "No record came in time for 1 day" in page
+    assert "1 run that the record leaves out counts as not tracked" in page
+    report("2026-11-02,coach,staff")
+    assert november()["tracking_charge"]["runs_left_out"] == 0
 
     RecordPart.objects.update(source="polled")  # the silence may be Stopcheck's own
     monkeypatch.setattr("contracts.quality.charges.measure_month", lambda month: None)
     assert november()["tracking_charge"]["days_without_record"] == 0
+
+
+def test_days_that_were_not_over_when_the_statement_went_out_cost_no_tracking_penalty(record):
+    report("2026-11-01,coach,staff")
+    change(tracked_share=Decimal("0.4"), tracking_fine=Decimal(10))
+    record(dict.fromkeys(STARTS, 1), date="2026-11-01")
+    issue(NOVEMBER, None)
+    assert november()["tracking_charge"]["days_without_record"] == 29
+    sent = datetime.datetime(2026, 11, 2, 12, tzinfo=datetime.UTC)
+    RecordPart.objects.update(received_at=sent)
+    Statement.objects.update(issued_at=sent)
+    charge = november()["tracking_charge"]
+    assert (charge["met"], charge["measured"], charge["amount"]) == (12, 25, "0.00")
 
 
 def test_a_record_that_comes_after_the_notice_is_shown_as_an_answer_and_clears_nothing(record, manager):
