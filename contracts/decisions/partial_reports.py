@@ -3,11 +3,12 @@
 import datetime
 from collections.abc import Iterable
 
+from agency.models import Operator
 from agency.network.feeds import feed_in_force
 from agency.network.identity import ids_on
 from contracts.core.months import days_of
 from contracts.core.timetables import Timetables
-from contracts.models.findings import Finding
+from contracts.models.findings import Finding, MonthCheck
 from contracts.models.reports import Report, ReportPeriod
 
 
@@ -15,6 +16,12 @@ def partial_reports(month: datetime.date) -> list[Report]:
     """Those in force that may leave out a day on which runs were due."""
     reports = dict.fromkeys(period.report for period in _in_force(month))
     return [each for each in reports if any(each.may_leave_out(day) and feed_in_force(day) for day in days_of(month))]
+
+
+def operators_without_report(check: MonthCheck) -> list[str]:
+    """The names of those that had runs in the month. Another's notice or statement would close it for them too."""
+    lines = [line for line, tally in check.line_tallies().items() if tally.reported is None]
+    return sorted(set(Operator.objects.filter(lines__in=lines).values_list("name", flat=True)))
 
 
 def reports_short_of(month: datetime.date, findings: Iterable[Finding]) -> dict[int, Report]:

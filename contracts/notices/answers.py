@@ -58,6 +58,7 @@ def attach(finding: Finding, upload: UploadedFile, user: Actor) -> Attachment:
         error = _("%(name)s is larger than the limit of %(limit)d MB.")
         raise InputError(error % {"name": name, "limit": LARGEST_ATTACHMENT // MEGABYTE})
     data = upload.read()
+    lock_fines()  # so that a double click keeps it once on PostgreSQL too
     attachment, is_new = finding.attachments.defer("data").get_or_create(
         finding=finding,
         sha256=hashlib.sha256(data).hexdigest(),

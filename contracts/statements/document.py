@@ -52,6 +52,7 @@ class Shortfall(TypedDict):
     share: str | None  # None if nothing was measured
     at_best: NotRequired[str]  # of a sample: the top of the share's 95% interval, by which it is charged
     days_without_record: NotRequired[int]  # their runs are in `measured`
+    runs_left_out: NotRequired[int]  # of the other days' records. They are in `measured` too
     count: int
     price: str
     amount: str
@@ -155,6 +156,11 @@ class Response(TypedDict):
     later_times: bool  # a record that came after the notice gives new times for it
 
 
+class AttachedFile(TypedDict):
+    name: str
+    sha256: str
+
+
 class Case(TypedDict):
     """A finding."""
 
@@ -177,6 +183,7 @@ class Case(TypedDict):
     admitted_late: NotRequired[int]
     waived: NotRequired[int]  # so many count as reported misses, and not in `fined`
     waiver: NotRequired[str]  # the reason
+    files: NotRequired[list[AttachedFile]]  # only in a statement's `hidden`
     km: NotRequired[str | None]  # deducted for its runs, apart from those that are listed as reported misses
 
 

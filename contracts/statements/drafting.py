@@ -27,7 +27,7 @@ from contracts.models.terms import Terms
 from contracts.reports.store import unmatched_rows
 from contracts.statements import document as frozen
 from contracts.statements import measured
-from contracts.statements.cases import Anonymiser, case_of
+from contracts.statements.cases import Anonymiser, case_of, files_of
 from contracts.statements.charges import cap_on, km_charge, missed_lengths, share_of
 from contracts.statements.document import Caveat, Document, LineTotal, Miss, NoticeSent, Replaced, ScenarioCost
 from contracts.statements.letters import letter_of
@@ -64,8 +64,9 @@ def draft(check: MonthCheck, language: str = "") -> Document:
         caveat_texts = [caveat_text(caveat) for caveat in caveats]
         hidden = [case_of(each.dossier, anonymous, fined=each.fined, waived=each.waived) for each in misses.caught]
         seen_anyway = [case_of(each, anonymous) for each in dossiers if each.finding.state == Finding.State.FLAGGED]
+    files = files_of(hidden, anonymous)
     for case in hidden:
-        case["km"] = km.get(case["id"])
+        case["km"], case["files"] = km.get(case["id"]), files[case["id"]]
     listed = [_miss(each, km.get(each.run), anonymous) for each in misses.reported]
     listed += [_unlisted(*each) for each in misses.unlisted]
     return {

@@ -127,7 +127,7 @@ def _cases(document: Document, cases: Sequence[Case]) -> _Rows:
     titles += [_("Reviewed by"), _("Reviewed on"), _("Reason")]
     if has_letter:
         titles += [_("Chance"), _("Why"), _("Answer"), _("The operator's reason"), _("Admitted late"), _("Waived")]
-        titles.append(_("Kilometres"))
+        titles += [_("Kilometres"), _("Files")]
     yield titles
     for case in cases:
         runs = "; ".join(f"{trip_id} ({format_time(start)})" for trip_id, start in case["runs"])
@@ -143,7 +143,8 @@ def _cases(document: Document, cases: Sequence[Case]) -> _Rows:
 def _hearing(case: Case) -> Sequence[object]:
     chance, response = None if case["chance"] is None else Percent(case["chance"]), case["response"]
     answer = response_text(response), response["reason"], case["admitted_late"], case["waived"]
-    return chance, case["why"], *answer, _km(case)
+    files = "; ".join(f"{file['name']} (SHA-256 {file['sha256']})" for file in case.get("files", []))
+    return chance, case["why"], *answer, _km(case), files or None
 
 
 def _km(missed: Case | Miss) -> Decimal | None:

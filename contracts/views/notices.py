@@ -16,9 +16,10 @@ from agency.errors import InputError
 from agency.network.feeds import today
 from agency.spreadsheets import XLSX_TYPE
 from contracts.core.months import months_with_records
+from contracts.core.sent import sent_at
 from contracts.decisions.dossiers import dossiers_of
 from contracts.decisions.filters import RESPONSES
-from contracts.decisions.partial_reports import partial_reports
+from contracts.decisions.partial_reports import operators_without_report, partial_reports
 from contracts.findings.refresh import current_check
 from contracts.forms.notices import NoticeForm, ReplyForm
 from contracts.models.notices import Answer, Notice, Reply
@@ -73,6 +74,7 @@ def notice_draft(request: HttpRequest, month: str) -> HttpResponse:
         "is_running": is_running,
         "days_without_record": sending.days_without_record(first_day),
         "partial_reports": partial_reports(first_day),
+        "not_reported": operators_without_report(check) if check and not sent_at(first_day) else [],
         "is_open": closed_at(first_day) is None,
         "blanks": blanks_for_notice(terms_for(first_day)),
         "earlier": Notice.objects.filter(month=first_day).defer("document"),

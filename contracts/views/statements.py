@@ -1,6 +1,5 @@
 """Draft, issue, read and export monthly statements."""
 
-import datetime
 from typing import Any
 
 from django.contrib import messages
@@ -14,10 +13,11 @@ from agency.core.roles import Role, allow
 from agency.errors import InputError
 from agency.spreadsheets import XLSX_TYPE
 from contracts.core.months import months_with_records
+from contracts.core.sent import sent_at
 from contracts.decisions.dossiers import dossiers_in
-from contracts.decisions.partial_reports import partial_reports
+from contracts.decisions.partial_reports import operators_without_report, partial_reports
 from contracts.forms.statements import IssueForm
-from contracts.models.findings import Finding
+from contracts.models.findings import Finding, MonthCheck
 from contracts.models.reports import ReportPeriod
 from contracts.models.statements import Statement
 from contracts.notices.sending import is_running, lower_fine_in_notice, not_yet_put
@@ -65,7 +65,7 @@ def statement_draft(request: HttpRequest, month: str) -> HttpResponse:
             unsaved = as_issued_today(first_day, document, last)
             context |= {"statement": unsaved, "document": unsaved.document, "is_draft": True, "back": request.path}
             return render(request, f"fines/letters/{part}.html", context)
-        context |= {"document": document, "digest": substance(document), **_before_issuing(first_day)}
+        context |= {"document": document, "digest": substance(document), **_before_issuing(check)}
     else:
         context["job"] = request_readying(first_day, request.user)
     return render(request, "fines/draft.html", context)
@@ -109,10 +109,16 @@ def _statement_context(month: str, version: int) -> dict[str, Any]:
     }
 
 
-def _before_issuing(month: datetime.date) -> dict[str, object]:
+def _before_issuing(check: MonthCheck) -> dict[str, object]:
     """What would weaken the statement in an appeal."""
-    confirmed = [each for each in dossiers_in(month) if each.finding.state == Finding.State.CONFIRMED]
+    month = check.month
+    dossiers, is_first = dossiers_in(month), sent_at(month) is None
+    confirmed = [each for each in dossiers if each.finding.state == Finding.State.CONFIRMED]
+    undecided = [each for each in dossiers if each.finding.state in (*Finding.WAITING, Finding.State.QUERY)]
     return {
+        "closes_early": is_first and is_running(month),
+        "not_reported": operators_without_report(check) if is_first else [],
+        "admitted": sum(bool(each.admitted_late) for each in undecided),
         "partial_reports": [] if closed_at(month) or is_running(month) else partial_reports(month),
         "blanks": blanks_for_statement(terms_for(month)),
         "unsent": sum(not each.admitted_late for each in not_yet_put(month, confirmed)),

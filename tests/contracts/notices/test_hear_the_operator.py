@@ -25,7 +25,7 @@ from contracts.statements.cases import Anonymiser
 from contracts.statements.issuing import issue
 from contracts.statements.workbook import workbook
 from tests.contracts.decisions.months import confirm, load_record, more_findings, reply, total
-from tests.contracts.street import NOVEMBER, hide_a_run, tap
+from tests.contracts.street import NOVEMBER, hide_a_run, report, tap, visit
 from tests.contracts.terms.changes import change
 
 DRAFT = "/statements/2026-11/"
@@ -163,6 +163,52 @@ def test_a_first_name_or_a_surname_alone_is_left_out_too(db):
         Controller.objects.create(name=name)
     said = "Controller's note: Bianchi saw none. Rose says that delays rose."
     assert Anonymiser([])(said) == "Controller's note: […] saw none. […] says that delays rose."
+
+
+def test_a_surveyors_surname_is_left_out_but_not_a_number_that_stands_for_one(finding):
+    for surveyor in ("Ada Verdi", "12", "A"):
+        Visit.objects.filter(pk=visit("B", "9:00", "9:05").pk).update(controller=None, surveyor=surveyor)
+    assert Anonymiser([])("Verdi saw a bus, number 12.") == "[…] saw a bus, number 12."
+
+
+def test_the_annex_lists_attached_files_unless_their_names_give_a_controller_away(finding, manager):
+    Controller.objects.create(name="Rose Bianchi")
+    for name in ("<b>log.txt", "notes_bianchi2.jpg", "RoseBianchi.pdf"):
+        kept = answers.attach(finding, SimpleUploadedFile(name, name.encode()), None)
+    confirm(finding)
+    statement = issue(NOVEMBER, None)
+    assert [file["name"] for file in statement.document["hidden"][0]["files"]] == ["<b>log.txt", "[…]", "[…]"]
+    annex = manager.get(f"{statement.get_absolute_url()}annex/").text
+    assert "&lt;b&gt;log.txt" in annex
+    assert kept.sha256 in annex
+    assert kept.sha256 in str(cells_of(workbook(statement)))
+
+
+def test_a_headsign_in_the_notices_workbook_is_never_a_formula(finding):
+    Finding.objects.update(headsign="=1+1")
+    cell = openpyxl.load_workbook(io.BytesIO(notice_workbook(send_notice(NOVEMBER, None)))).worksheets[0]["E2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize("page", [DRAFT, "/notices/draft/2026-11/"])
+def test_a_draft_warns_before_it_closes_the_month_for_an_operator_that_has_not_reported(finding, manager, page):
+    assert "Ask Rival Coaches for the month" in manager.get(page).text
+    report("2026-11-17,coach,staff")
+    check_month(NOVEMBER)
+    assert "Ask Rival Coaches" not in manager.get(page).text
+
+
+def test_the_draft_statement_warns_that_it_would_close_a_running_month(finding, manager, monkeypatch):
+    assert "A statement closes the month" not in manager.get(DRAFT).text
+    monkeypatch.setattr("contracts.notices.sending.today", lambda: NOVEMBER.replace(day=20))
+    assert "A statement closes the month" in manager.get(DRAFT).text
+
+
+def test_the_draft_warns_of_an_admitted_finding_that_nobody_confirmed(finding, notice, manager):
+    reply(notice, (finding.pk, "admitted", ""))
+    assert "has admitted 1 finding that you have not confirmed" in manager.get(DRAFT).text
+    confirm(finding)
+    assert "that you have not confirmed" not in manager.get(DRAFT).text
 
 
 def test_a_statement_keeps_its_words_and_its_chart_whatever_becomes_of_the_finding(finding, notice, manager):
