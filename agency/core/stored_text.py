@@ -40,6 +40,15 @@ def in_readers_language(text: str) -> str:
     return _read(text, current_language(), _DEEPEST).text if 0 < len(text) <= _LONGEST else text
 
 
+def as_one_of(text: str, *messages: str) -> str:
+    """The same for a text that is mostly names, and so is recognised only by saying which messages it may be."""
+    for message in messages:
+        for _words, wording, english in _phrasebook().with_values:
+            if english == message and (found := _pattern(wording).fullmatch(text)):
+                return gettext(english) % found.groupdict()
+    return text
+
+
 @lru_cache(maxsize=4096)
 def _read(text: str, language: str, depth: int) -> _Reading:
     book = _phrasebook()

@@ -8,6 +8,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
@@ -42,7 +43,7 @@ def finding(request: HttpRequest, pk: int) -> HttpResponse:
         except InputError as error:
             form.add_error(None, str(error))
         else:
-            facts = {"decision": decision.label, "line": finding.line.name, "date": finding.date}
+            facts = {"decision": decision.label, "line": finding.line.name, "date": date_format(finding.date)}
             messages.success(request, _("%(decision)s: line %(line)s on %(date)s.") % facts)
             return redirect(following or reverse("findings", query={"month": f"{finding.month:%Y-%m}"}))
     return _page(request, finding, form=form)

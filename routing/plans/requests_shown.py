@@ -5,6 +5,7 @@ from typing import Any
 
 from django.urls import reverse
 
+from agency.core.stored_text import as_one_of
 from agency.lib.clock import DAY, format_time
 from agency.models.complaints import Complaint
 from routing.models import Pin, Plan
@@ -19,11 +20,19 @@ def requests_shown(plan: Plan, pins: Sequence[Pin]) -> list[dict[str, Any]]:
     return [
         {
             **asked,
+            "place": _place(asked),
             "is_waiting": bool(asked["reason"]) and (asked["kind"], asked["id"]) in waiting,
             "add_shift": _form_for_the_shift(plan, asked),
         }
         for asked in sorted(plan.requests, key=lambda asked: (not asked["reason"], -asked["urgency"]))
     ]
+
+
+def _place(asked: RequestInPlan) -> str:
+    """A complaint's place was stored in the language of whoever made the plan."""
+    if asked["kind"] == "pin":
+        return asked["place"]
+    return as_one_of(asked["place"], "Line %(line)s at %(stop)s", "Line %(line)s")
 
 
 def _form_for_the_shift(plan: Plan, asked: RequestInPlan) -> str:

@@ -12,6 +12,8 @@ from agency.lib.i18n import figure
 from agency.spreadsheets.headers import plain
 from contracts.reports.rows import columns as report_columns
 from contracts.terms.wording import money
+from routing.models import Plan
+from routing.plans.requests_shown import requests_shown
 
 DAY = datetime.date(2026, 5, 4)
 STORED = [
@@ -64,6 +66,18 @@ def test_passengers_are_typed_with_the_users_own_thousands(language, read, refus
         assert form.is_valid()
         assert form.cleaned_data["passengers"] == 1200
         assert not RidershipForm({"passengers": refused}).is_valid()
+
+
+@pytest.mark.parametrize(
+    ("english", "italian"),
+    [("Line 13 at Via Roma", "Linea 13 alla fermata Via Roma"), ("Line 27", "Linea 27"), ("Via Roma", "Via Roma")],
+)
+def test_a_plan_names_a_complaints_place_in_the_readers_language(english, italian):
+    asked = {"kind": "complaint", "id": 1, "reason": "", "urgency": 1}
+    plan = Plan(requests=[asked | {"place": english}, asked | {"place": italian}])
+    assert [shown["place"] for shown in requests_shown(plan, [])] == [english, english]
+    with translation.override("it"):
+        assert [shown["place"] for shown in requests_shown(plan, [])] == [italian, italian]
 
 
 @pytest.mark.parametrize(("english", "italian"), STORED)
