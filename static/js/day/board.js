@@ -112,7 +112,8 @@ class Board {
   frame() {
     const bounds = boundsOf(this.office);
     for (const { timeline, shape } of this.steps.values()) if (!timeline.hidden) bounds.extend(boundsOf(shape));
-    fit(this.map, bounds, { padding: isSmallScreen() ? [16, 16] : [36, 36] });
+    const clearOfButtons = { paddingTopLeft: [36, 56], paddingBottomRight: [36, 76] };
+    fit(this.map, bounds, isSmallScreen() ? { padding: [16, 16] } : clearOfButtons);
   }
 
   light(step, on) {

@@ -169,7 +169,7 @@ function screen(now) {
     const text = state.controllers.length
       ? gettext("Choose whose route to open. What you tap is recorded under your own account.")
       : gettext("Ask a planner to link it, on the Controllers page.");
-    return messageScreen(gettext("Your account is not a controller's"), text, ...controllerLinks(state.controllers));
+    return messageScreen(gettext("Your account is not a controller's"), text, ...controllerLinks(state.controllers), practiceLink());
   }
   if (!day && state.off_today) return messageScreen(gettext("You are off today"), gettext("Your next route appears here once it is published."), practiceLink());
   if (!day) return messageScreen(gettext("No route yet"), gettext("It appears here once a planner publishes it."), practiceLink());
