@@ -2,6 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.views.decorators.http import require_safe
 
 from agency.core.roles import Role, allow
 from agency.network.feeds import today
@@ -13,6 +14,7 @@ from contracts.views.scenarios import chosen_comparison
 
 
 @allow(Role.MANAGER)
+@require_safe
 def board(request: HttpRequest) -> HttpResponse:
     """`recommend` is the key of a scenario whose fines to put forward. They are judged on today's figures."""
     grounds = Grounds.load()

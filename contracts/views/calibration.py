@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from agency.core.roles import Role, allow
 from agency.errors import InputError
@@ -23,6 +23,7 @@ _EARLIER_SHOWN = 10
 
 
 @allow(Role.MANAGER)
+@require_safe
 def calibration(request: HttpRequest, pk: int | None = None) -> HttpResponse:
     """One calibration, by default the latest."""
     shown = Calibration.objects.first() if pk is None else get_object_or_404(Calibration, pk=pk)

@@ -8,7 +8,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from agency.core.responses import download
 from agency.core.roles import Role, allow
@@ -68,6 +68,7 @@ def scenarios(request: HttpRequest) -> HttpResponse:
 
 
 @allow(Role.MANAGER)
+@require_safe
 def try_fines(request: HttpRequest) -> JsonResponse:
     """What the sliders ask at each move. The curve is half the work, so they ask for it only once at rest."""
     contract = Contract.load()
@@ -83,6 +84,7 @@ def try_fines(request: HttpRequest) -> JsonResponse:
 
 
 @allow(Role.MANAGER)
+@require_safe
 def charts(request: HttpRequest) -> JsonResponse:
     contract = Contract.load()
     assumptions = contract.assumptions()
@@ -97,6 +99,7 @@ def charts(request: HttpRequest) -> JsonResponse:
 
 
 @allow(Role.MANAGER)
+@require_safe
 def workbook(request: HttpRequest) -> HttpResponse:
     contract = Contract.load()
     data = comparison_workbook(chosen_comparison(request, Grounds.load(contract)), stated_limits(contract))

@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from agency.core.roles import Role, allow
 from agency.errors import InputError
@@ -25,6 +25,7 @@ _LINES_SHOWN = 10
 
 
 @allow(Role.MANAGER)
+@require_safe
 def contract(request: HttpRequest) -> HttpResponse:
     grounds = Grounds.load()
     lines = lines_where_hiding_pays(grounds.verdict)

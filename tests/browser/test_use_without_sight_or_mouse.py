@@ -7,15 +7,21 @@ from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urljoin, urlsplit
 
+import pyotp
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import resolve
 from playwright.sync_api import expect
 
 from contracts.models.findings import Finding
+from contracts.models.statements import Statement
+from contracts.statements.document import Document
 from routing.models import Pin
+from stopcheck.accounts import second_factor
 from tests.browser.access import keep_axe_at_hand, press, serious_findings, tab_to, write
 from tests.live import ROOT, browser_page
+from tests.site.guard.table import add_records
 from tests.whole_site import PASSWORD, build_site
 
 pytestmark = pytest.mark.slow
@@ -53,6 +59,26 @@ def pages_of(site, account, *addresses):
             links = re.findall(r'<a [^>]*href="([/?](?!api/schema)[^"#]*)', response.text)
             waiting += [urljoin(address, html.unescape(link)) for link in links]
     return pages
+
+
+def pages_behind_a_form(site):
+    """The answers that no link leads to, by an address at which to show each."""
+    stranger, manager, secret = Client(), Client(), second_factor.new_secret()
+    manager.force_login(site.users["manager"])
+    assert second_factor.turn_on(site.account, secret, pyotp.TOTP(secret).now())
+    # A statement of the first release has no letter.
+    first = {name: site.statement.document[name] for name in Document.__required_keys__}
+    first["hidden"] = [case | {"evidence": site.finding.evidence} for case in first["hidden"]]
+    old = Statement.objects.create(month=datetime.date(2020, 1, 1), version=1, currency="EUR", total=1, document=first)
+    return {
+        "/code/": stranger.post("/sign-in/", {"username": site.account.username, "password": PASSWORD}, follow=True),
+        "/columns/": manager.post("/reports/", {"file": SimpleUploadedFile("own.csv", b"when,what\n1,2\n")}),
+        "/first-statement/": manager.get(f"{old.get_absolute_url()}print/"),
+    }
+
+
+def serve(page, address, text):
+    page.route(f"**{address}", lambda route: route.fulfill(body=text, content_type="text/html"))
 
 
 def session_of(site, account):
@@ -93,11 +119,21 @@ def test_every_page_passes_axe_answers_to_tab_and_fits_a_phone(site):
     day, unplanned = f"/day/{site.date}/", f"/day/{site.today + datetime.timedelta(5)}/"
     month = f"{site.past:%Y-%m}"
     past = (f"/findings/{site.finding.pk}/", f"/statements/{month}/", f"/visits/{site.visit.pk}/")
+    add_records(site)
+    others = (
+        f"/statements/{month}/excuses/",
+        f"/notices/{site.notice.pk}/",
+        f"/complaints/{site.complaint.pk}/reply/",
+        f"/records/imports/{site.record_import.pk}/",
+        "/records/runs/",
+        f"/feeds/{site.feed.pk}/match/?line={site.line.pk}",
+    )
     tours = {
         None: pages_of(site, None, "/sign-in/"),
-        "administrator": pages_of(site, "administrator", day, unplanned, *past),
+        "administrator": pages_of(site, "administrator", day, unplanned, *past, *others),
         "controller": {day: set()},
     }
+    answers = pages_behind_a_form(site)
     sessions, faults = {account: session_of(site, account) for account in tours}, []
     with browser_page(site, signed_in=False) as page:
         keep_axe_at_hand(page)
@@ -105,6 +141,10 @@ def test_every_page_passes_axe_answers_to_tab_and_fits_a_phone(site):
             page.context.add_cookies(sessions[account])
             faults += [fault for address in pages for fault in faults_of(page, address)]
         shown = {name for pages in tours.values() for names in pages.values() for name in names}
+        for address, response in answers.items():
+            serve(page, address, response.text)
+            faults += faults_of(page, address)
+            shown |= {template.name for template in response.templates}
         faults += [f"{name} was never shown" for name in page_templates() - shown - NOT_LINKED]
         assert not faults, "\n".join(faults)
 
@@ -148,7 +188,7 @@ def try_fines_and_dismiss_a_finding(page, site):
     press(page, "Try other fines", "link")
     tab_to(page, page.get_by_label("Slide the reported fine"))
     page.keyboard.press("Home")
-    expect(page.locator("#outcome")).to_contain_text("Prefers the fines")
+    expect(page.locator("#outcome")).to_contain_text("spend nothing and make no run")
     page.goto(f"/findings/{site.finding.pk}/")
     write(page, "Reason", "It came after the visit")
     with page.expect_navigation():

@@ -72,6 +72,7 @@ class Server:
         self.start_services()
         tokens = json.loads(self.run("web", "stopcheck", "shell", "--no-imports", "-c", SET_UP))
         wait_for(self.stack.certificate.exists)
+        wait_for(lambda: self.stack.is_healthy("web"))
         self.url = f"https://localhost:{self.stack.https_port}"
         self.api = {name: Api(self.url, token, verify=str(self.stack.certificate)) for name, token in tokens.items()}
 

@@ -13,6 +13,8 @@ from tests.feeds import town
 from tests.live import wait_for
 from tests.site.server import Server
 
+CHOSEN = "chosen by the test"
+
 pytestmark = pytest.mark.slow
 
 
@@ -59,6 +61,8 @@ def test_another_web_server_knows_the_session_and_the_waiting_spreadsheet(server
     with requests.Session() as browser:
         browser.trust_env, browser.verify = False, str(server.stack.certificate)
         page = submit(browser.get(f"{server.url}/complaints/import/"), username="cat", password=password)
+        submit(page, old_password=password, new_password1=CHOSEN, new_password2=CHOSEN)
+        page = browser.get(f"{server.url}/complaints/import/")
         question = submit(page, files={"file": ("complaints.csv", "stop,due\nX,04/05/2026")})
         assert "Which is meant?" in question.text
 

@@ -159,7 +159,7 @@ def test_an_infrequent_line_is_checked_when_one_of_its_runs_is_watched(signed_in
     when = {"first_date": TUESDAY, "last_date": TUESDAY, "time_from": datetime.time(10, 30)}
     set_pin(Pin(stop=Stop.objects.get(gtfs_id="N4"), kind="pin", least_stay=45, **when))
     plan = plan_now()
-    assert "9" in {run["line"]["id"] for run in visit_to("N4", plan)["expected"] if run["watched"]}
+    assert "9" in {run["line"]["id"] for step in visits_of(plan) for run in step["expected"] if run["watched"]}
     assert [(line["id"], line["checked"]) for line in plan.infrequent_lines] == [("9", True)]
     timelines = signed_in(Role.PLANNER).get(plan.get_absolute_url()).context["timelines"]
     assert "9" in {line["id"] for timeline in timelines for line in timeline.lines}
