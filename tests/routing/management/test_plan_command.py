@@ -9,7 +9,7 @@ from django.core.management import CommandError, call_command
 from agency.models import Controller, Office, Visit
 from agency.network.importing import import_feed
 from routing import cdp
-from routing.models import Plan
+from routing.models import Plan, PlanningSettings
 from routing.plans.load_checks import history_before
 from tests.feeds import TUESDAY, town
 
@@ -56,6 +56,7 @@ def test_history_holds_earlier_visits_that_were_not_skipped(town_site):
 
 
 def test_a_preview_stores_nothing_and_each_day_is_history_for_the_next(town_site, tmp_path):
+    PlanningSettings.objects.update(runs_weight=0)  # history leaves the mean worth of runs as it is
     plan("--days", 2, "--shifts", "180", "--out", tmp_path)
     first, second = (json.loads((tmp_path / f"{date}.json").read_text()) for date in (TUESDAY, WEDNESDAY))
     assert second["prize"] < 0.8 * first["prize"]
