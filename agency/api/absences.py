@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers, viewsets
 from rest_framework.routers import BaseRouter
 
-from agency.api.common import NetworkViewSet
+from agency.api.staff import RosterViewSet
 from agency.models import Controller
 from agency.models.absences import Absence, Holiday, OneOffShift, Period
 from agency.staff.roster import check_one_off_shift
@@ -65,7 +65,7 @@ class AbsenceFilter(PeriodFilter):
     controller = django_filters.ModelChoiceFilter(queryset=Controller.objects.all())
 
 
-class AbsenceViewSet(NetworkViewSet[Absence], viewsets.ModelViewSet[Absence]):
+class AbsenceViewSet(RosterViewSet[Absence], viewsets.ModelViewSet[Absence]):
     """The days on which a controller is away. A day that is already planned changes only when it is planned again."""
 
     queryset = Absence.objects.all()
@@ -73,7 +73,7 @@ class AbsenceViewSet(NetworkViewSet[Absence], viewsets.ModelViewSet[Absence]):
     filterset_class = AbsenceFilter
 
 
-class HolidayViewSet(NetworkViewSet[Holiday], viewsets.ModelViewSet[Holiday]):
+class HolidayViewSet(RosterViewSet[Holiday], viewsets.ModelViewSet[Holiday]):
     """The days on which nobody works their weekly shift."""
 
     queryset = Holiday.objects.all()
@@ -81,7 +81,7 @@ class HolidayViewSet(NetworkViewSet[Holiday], viewsets.ModelViewSet[Holiday]):
     filterset_class = PeriodFilter
 
 
-class OneOffShiftViewSet(NetworkViewSet[OneOffShift], viewsets.ModelViewSet[OneOffShift]):
+class OneOffShiftViewSet(RosterViewSet[OneOffShift], viewsets.ModelViewSet[OneOffShift]):
     """A controller's hours on one date, in place of their weekly shift. Two on one date are a split shift."""
 
     queryset = OneOffShift.objects.all()

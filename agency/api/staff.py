@@ -10,6 +10,7 @@ from rest_framework.response import Response
 
 from agency.api.common import FiniteField, NetworkViewSet
 from agency.models import Controller, Office, WeeklyShift
+from agency.staff.changes import Row, delete_audited, save_audited
 from agency.staff.office import check_office_place, set_office
 from agency.staff.roster import Week, accounts_for, check_room_for, set_week, week_faults, week_of
 
@@ -98,12 +99,25 @@ class OfficeViewSet(NetworkViewSet[Office]):
         return Response(OfficeSerializer(set_office(request.user, **sent.validated_data)).data)
 
 
+class RosterViewSet(NetworkViewSet[Row]):
+    """Each change goes into the audit trail."""
+
+    def perform_create(self, serializer: serializers.BaseSerializer[Row]) -> None:
+        save_audited(self.request.user, None, serializer.save)
+
+    def perform_update(self, serializer: serializers.BaseSerializer[Row]) -> None:
+        save_audited(self.request.user, serializer.instance, serializer.save)
+
+    def perform_destroy(self, instance: Row) -> None:
+        delete_audited(self.request.user, instance)
+
+
 class ControllerViewSet(
+    RosterViewSet[Controller],
     mixins.ListModelMixin,
     mixins.CreateModelMixin,
     mixins.RetrieveModelMixin,
     mixins.UpdateModelMixin,
-    NetworkViewSet[Controller],
 ):
     """Controllers and their weekly shifts. One who leaves is made inactive, so that their visits keep their name."""
 

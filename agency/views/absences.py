@@ -20,6 +20,7 @@ from agency.forms.absences import AbsenceForm, HolidayForm, OneOffShiftForm
 from agency.models import Visit
 from agency.models.absences import Absence, Holiday, OneOffShift
 from agency.network.feeds import today
+from agency.staff.changes import delete_audited, save_audited
 from agency.views.editing import planners_post
 
 PAGE_SIZE = 50
@@ -72,7 +73,7 @@ def change_edit(request: HttpRequest, kind: Kind, pk: int | None = None) -> Http
     given["first_date"] = given["date"]
     form = kind.form(planners_post(request), instance=change, initial=None if change else given)
     if form.is_valid():
-        _say(request, form.save(), _("It is saved."))
+        _say(request, save_audited(request.user, change, form.save), _("It is saved."))
         return redirect("absences")
     return render(request, "staff/absence.html", {"form": form, "kind": kind, "change": change})
 
@@ -81,7 +82,7 @@ def change_edit(request: HttpRequest, kind: Kind, pk: int | None = None) -> Http
 @allow(Role.PLANNER)
 def change_remove(request: HttpRequest, kind: Kind, pk: int) -> HttpResponse:
     if change := kind.model.objects.filter(pk=pk).first():
-        change.delete()
+        delete_audited(request.user, change)
         _say(request, change, _("It is removed."))
     return redirect("absences")
 

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from agency.core.roles import OFFICE_STAFF, Role, allow
 from agency.forms.staff import ControllerForm, OfficeForm
 from agency.models import Controller, Office
+from agency.staff.changes import save_audited
 from agency.staff.office import FARTHEST_METRES, nearest_stop, set_office
 from agency.staff.roster import week_of
 from agency.views.editing import planners_post
@@ -53,7 +54,7 @@ def controller_edit(request: HttpRequest, pk: int | None = None) -> HttpResponse
     title = controller.name if controller else _("Add a controller")
     form = ControllerForm(planners_post(request), instance=controller)
     if form.is_valid():
-        saved = form.save_with_week()
+        saved = save_audited(request.user, controller, form.save_with_week)
         messages.success(request, _("%(name)s is saved. The shifts count from the next plan.") % {"name": saved.name})
         return redirect("controllers")
     return render(request, "staff/controller.html", {"form": form, "title": title})

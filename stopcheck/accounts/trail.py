@@ -20,6 +20,7 @@ from agency.core.stored_text import in_readers_language
 from agency.lib.clock import format_time
 from agency.lib.i18n import figure
 from agency.models import AuditEntry
+from agency.staff.changes import WEEKDAY_KEYS
 from contracts.models.findings import Finding
 from stopcheck.accounts.trail_words import DETAILS
 
@@ -40,6 +41,10 @@ KINDS = {
     "contracts.scenario": Kind(_("Scenario")),
     "agency.operator": Kind(_("Operator")),
     "agency.office": Kind(_("Office")),
+    "agency.controller": Kind(_("Controller")),
+    "agency.absence": Kind(_("Absence")),
+    "agency.holiday": Kind(_("Holiday")),
+    "agency.oneoffshift": Kind(_("One-off shift")),
     "agency.line": Kind(_("Line")),
     "agency.complaintsettings": Kind(_("Settings for complaints")),
     "contracts.recordimport": Kind(_("Operator's record")),
@@ -127,8 +132,20 @@ def _value(name: str, value: Any, choices: dict[Any, StrOrPromise]) -> str:
         return gettext("Yes") if value else gettext("No")
     if isinstance(value, list):
         return ", ".join(_value(name, each, choices) for each in value)
+    if name in WEEKDAY_KEYS:
+        return _hours(value)
     if isinstance(value, int) and name in _SERVICE_TIMES:
         return format_time(value)
     if isinstance(value, int | str) and value in choices:
         return str(choices[value])
     return figure(value, ".8g") if isinstance(value, float) else str(value)
+
+
+def _hours(shift: dict[str, Any]) -> str:
+    """JSON keeps a time as 09:00:00."""
+    terms = []
+    if shift["latest_start"]:
+        terms.append(gettext("starts by %(time)s") % {"time": shift["latest_start"][:5]})
+    if shift["break_minutes"] is not None:
+        terms.append(gettext("%(minutes)s min break") % {"minutes": shift["break_minutes"]})
+    return f"{shift['start'][:5]}–{shift['end'][:5]}" + (f" ({', '.join(terms)})" if terms else "")

@@ -1,7 +1,10 @@
 """The words of the audit trail, which stores them in English."""
 
+from django.utils.dates import WEEKDAYS
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
+
+from agency.staff.changes import WEEKDAY_KEYS
 
 # bin/translate finds the verbs that are written out in a call of `audit`. These reach it in a variable.
 OTHER_VERBS = [
@@ -55,4 +58,5 @@ DETAILS = {
     "sha256": "SHA-256",
     "trip_id": "trip_id",
     "trip_start": _("Start of the run"),
+    **dict(zip(WEEKDAY_KEYS, WEEKDAYS.values(), strict=True)),
 }
