@@ -29,6 +29,7 @@ app.conf.update(
         "coverage": _regularly("routing.tasks.prepare_coverage", QUICK),
         "feeds": _regularly("agency.tasks.look_after_feeds", QUICK, seconds=_HOUSEKEEPING_SECONDS),
         "erase callers": _regularly("agency.complaints.tasks.erase_old_callers", QUICK, seconds=_HOUSEKEEPING_SECONDS),
+        "delete sessions": _regularly("stopcheck.tasks.delete_ended_sessions", QUICK, seconds=_HOUSEKEEPING_SECONDS),
         "measure quality": _regularly("contracts.quality.measure_stale", QUICK),
         **{f"roll call of {queue}": _regularly("stopcheck.tasks.answer_roll_call", queue, queue) for queue in QUEUES},
     },

@@ -1,11 +1,14 @@
 from datetime import timedelta
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from agency.core.roles import Role
+from stopcheck.celery import app
+from stopcheck.tasks import delete_ended_sessions
 
 PAGE = "/account/tokens/"
 
@@ -53,3 +56,13 @@ def test_a_session_that_the_first_release_began_is_renewed_too(signed_in, wait):
 
 def test_a_stranger_is_given_no_session(client, db, settings):
     assert settings.SESSION_COOKIE_NAME not in client.get("/sign-in/").cookies
+
+
+def test_ended_sessions_are_deleted_regularly_and_others_are_kept(signed_in, wait):
+    signed_in(Role.MANAGER)
+    wait(days=10)
+    planner = signed_in(Role.PLANNER)
+    wait(days=5)
+    delete_ended_sessions()
+    assert [session.pk for session in Session.objects.all()] == [planner.session.session_key]
+    assert delete_ended_sessions.name in {entry["task"] for entry in app.conf.beat_schedule.values()}
