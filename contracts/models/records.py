@@ -98,6 +98,7 @@ class RecordRemark(models.Model):
         TWO_PLACES = "two_places", _("One vehicle in two places")
         DELAY = "delay", _("Late only where a controller stood")
         SHORT = "short", _("Turned short")
+        SKIPPED = "skipped", _("Stops skipped")
         REWRITTEN = "rewritten", _("Differs from the live feed")
         ANSWER = "answer", _("The operator's answer")
 

@@ -32,7 +32,7 @@ from contracts.records.days import record_basis, record_for
 from contracts.terms.in_force import terms_for
 from routing.models import PlanningSettings
 
-_RULES = 2  # raise it with any change to a measure, and every month is measured again
+_RULES = 3  # raise it with any change to a measure, and every month is measured again
 _FLAGS = ("time_estimated", "did_not_stop", "left_early", "turned_short")
 
 

@@ -35,7 +35,7 @@ from contracts.tracking.day_record import DayRecord
 
 Kind = RecordRemark.Kind
 
-_RULES = 2  # raise it with any change to what is looked for, and every day is reviewed again
+_RULES = 3  # raise it with any change to what is looked for, and every day is reviewed again
 _FILES = (Source.TRIPS, Source.VISITS, Source.MESSAGES)
 _MOVED = 5 * MINUTE  # two honest records of one bus differ by less
 
@@ -181,6 +181,10 @@ class _Day:
                     "last_stop": timetable.stops[stops[last]].name,
                 }
                 yield self._remark(Kind.SHORT, run, first_call=first, last_call=last, **names)
+        for run, skipped, between, watched in flags.skipped_on_the_way(record, day, self.posts):
+            if self.in_contract[run]:
+                where = {"visit": watched.visit, "stop": timetable.stops[watched.stop].name} if watched else {}
+                yield self._remark(Kind.SKIPPED, run, skipped=skipped, stops=between, **where)
 
     def rewritten(self, as_of: datetime.datetime | None) -> Iterator[RecordRemark]:
         """Runs that the operator's files trace, and of which Stopcheck's own record of the day says otherwise."""

@@ -32,6 +32,10 @@ def sentence_for(remark: RecordRemark) -> str:
             )
         case kinds.SHORT:
             message = _("It ran only from %(first_stop)s to %(last_stop)s.")
+        case kinds.SKIPPED if "stop" in facts:
+            message = _("It skipped %(stop)s, where a controller stood. Stops skipped: %(skipped)d of %(stops)d.")
+        case kinds.SKIPPED:
+            message = _("Stops skipped on the way: %(skipped)d of %(stops)d.")
         case kinds.REWRITTEN if facts["was_cancelled"]:
             message = _("The live feed called it cancelled, but the files give it times.")
         case kinds.REWRITTEN if facts["minutes"]:

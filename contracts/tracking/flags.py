@@ -47,6 +47,13 @@ class Spike(NamedTuple):
     delay_around: int  # the longer of those at the recorded stops before and after
 
 
+class Skips(NamedTuple):
+    run: int
+    skipped: int
+    stops: int  # between the first and the last that it served
+    post: Post | None  # a controller who stood at one of those skipped when it was due
+
+
 @dataclass(frozen=True)
 class LongDelays:
     """Among the runs due where a controller stood: how many the record makes very late, and how many chance would."""
@@ -128,6 +135,22 @@ def turned_short(record: DayRecord, day: ServiceDay) -> Iterator[tuple[int, int,
     for run in np.flatnonzero(skips_an_end & record.run_traced).tolist():
         served = np.flatnonzero(~record.call_skipped[day.run_calls[run] : day.run_calls[run + 1]])
         yield run, int(served[0]), int(served[-1])
+
+
+def skipped_on_the_way(record: DayRecord, day: ServiceDay, posts: Sequence[Post]) -> Iterator[Skips]:
+    """Each run that skips most stops between its ends, or one where a controller stood.
+
+    No bus is looked for at a skipped stop, so a run that was never made could hide behind two times and many skips.
+    """
+    watched = {call: post for post in posts for call in day.calls_at(post.stop, post.start, post.end).tolist()}
+    for run in np.unique(day.call_run[record.call_skipped & record.run_traced[day.call_run]]).tolist():
+        calls = np.arange(day.run_calls[run], day.run_calls[run + 1])
+        served = calls[~record.call_skipped[calls]]
+        between = np.arange(served[0] + 1, served[-1])
+        skipped = between[record.call_skipped[between]].tolist()
+        post = next((watched[call] for call in skipped if call in watched), None)
+        if post or 2 * len(skipped) > len(between):
+            yield Skips(run, len(skipped), len(between), post)
 
 
 def _recorded_calls(record: DayRecord, day: ServiceDay, run: int) -> NDArray[np.intp]:

@@ -2,6 +2,7 @@ import datetime
 
 import numpy as np
 import pytest
+from django.urls import reverse
 
 from agency.core.roles import Role
 from agency.lib.clock import HOUR, MINUTE
@@ -17,9 +18,9 @@ from tests.contracts.street import NOVEMBER, report, visit
 from tests.feeds import TUESDAY, Feed, town
 
 
-def remarks():
-    measure_month(NOVEMBER)
-    return {(remark.trip_id, remark.kind): sentence_for(remark) for remark in remarks_in(NOVEMBER)}
+def remarks(month=NOVEMBER):
+    measure_month(month)
+    return {(remark.trip_id, remark.kind): sentence_for(remark) for remark in remarks_in(month)}
 
 
 def test_an_honest_record_has_no_remark(send):
@@ -64,6 +65,28 @@ def test_a_run_turned_short_is_measured_by_the_part_left_out(send):
     send(tables(whole_day(at_0810="A 8:11, B 8:16, C skipped", at_0820="A 8:21, B 8:26")))
     assert remarks() == {("1-0-0810", "short"): "It ran only from Stop A to Stop B."}
     assert [(run.trip_id, run.km) for run in charges.short_runs(NOVEMBER)] == [("1-0-0810", pytest.approx(1, 0.01))]
+
+
+def test_a_run_that_skips_most_stops_or_the_controllers_is_listed(send, load, manager):
+    feed = Feed()
+    for number, stop in enumerate("ABCDEF"):
+        feed.stop(stop, 1000 * number)
+    load(feed.frequent("1", "A B C D E F", hop=5, start="8:00", end="9:00"))
+    runs = {
+        "1-0-0800": "A 8:01, B skipped, C skipped, D skipped, E skipped, F 8:26",
+        "1-0-0810": "A 8:11, B 8:16, C skipped, D 8:26, F 8:36",
+        "1-0-0820": "A 8:21, B 8:26, C skipped, D skipped, F 8:46",
+        "1-0-0830": "A 8:31, B 8:36, C skipped, D skipped, E skipped, F skipped",
+    }
+    date = datetime.date(2027, 11, 16)
+    send(tables(runs, date))
+    visit("C", "8:15", "8:25", "8:16", date=date)
+    assert {key: text for key, text in remarks(date.replace(day=1)).items() if key[1] != "untraced"} == {
+        ("1-0-0800", "skipped"): "Stops skipped on the way: 4 of 4.",
+        ("1-0-0810", "skipped"): "It skipped Stop C, where a controller stood. Stops skipped: 1 of 4.",
+        ("1-0-0830", "short"): "It ran only from Stop A to Stop B.",
+    }
+    assert "2 runs skipped most of their stops" in manager.get(reverse("records"), {"month": "2027-11"}).text
 
 
 def test_punctuality_is_by_the_record_where_there_is_one(send):
