@@ -47,7 +47,8 @@ def site_at_the_time_of(release, folder, **env):
 
 def unpack_home(release, site):
     with tarfile.open(release / "home.tar.xz") as archive:
-        archive.extractall(site.folder, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Debian 12's Python has none
+        archive.extractall(site.folder)
 
 
 def waiting_jobs(contents):
