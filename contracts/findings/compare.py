@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from agency.lib.clock import MINUTE
 from agency.lib.i18n import _
 from agency.lib.progress import Progress, part, silent
+from agency.lib.request_cache import request_cache
 from agency.network.identity import ids_on
 from contracts.checking.judging import Judgement, judge, weigh_days
 from contracts.checking.learning import Count, Learnt, Lessons
@@ -55,7 +56,8 @@ class Comparison:
 def compare(month: datetime.date, progress: Progress = silent) -> Comparison:
     """The whole month at once, since what one day teaches bears on every other."""
     terms, lessons = terms_for(month), _lessons_before(month)
-    facts = _read(month, lessons, part(progress, 0, 0.5))
+    with request_cache():
+        facts = _read(month, lessons, part(progress, 0, 0.5))
     stage, learning = _("Learning how late the buses are"), part(progress, 0.5, 0.9)
     learnt, weighing = weigh_days(facts.days, lessons, lambda share, _message: learning(share, stage))
     progress(0.9, _("Weighing the evidence"))
