@@ -115,6 +115,7 @@ def faults_of(page, address):
     return [f"{address}: {fault}" for fault in faults]
 
 
+@pytest.mark.long
 def test_every_page_passes_axe_answers_to_tab_and_fits_a_phone(site):
     day, unplanned = f"/day/{site.date}/", f"/day/{site.today + datetime.timedelta(5)}/"
     month = f"{site.past:%Y-%m}"

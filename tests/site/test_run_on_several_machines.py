@@ -15,7 +15,7 @@ from tests.site.server import Server
 
 CHOSEN = "chosen by the test"
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.long]
 
 
 @pytest.fixture(scope="module")

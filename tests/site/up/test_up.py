@@ -19,6 +19,7 @@ def wait_for_first_job(site, status, attempts):
     assert query(site, FIRST_JOB) == [(status, attempts)]
 
 
+@pytest.mark.long
 def test_the_first_plan_arrives_despite_a_stop_a_killed_worker_and_a_killed_site(tmp_path):
     site = Site(tmp_path, empty=True)
     current_town(tmp_path)
