@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import betaincinv, expit
 
 from agency.lib.clock import MINUTE
 from agency.lib.progress import Progress, silent
@@ -38,6 +38,11 @@ class Count(NamedTuple):
     @property
     def share(self) -> float:
         return self.some / self.of
+
+    @property
+    def highest_share(self) -> float:
+        """The true share is below this 19 times in 20."""
+        return float(betaincinv(self.some + 1, self.of - self.some, 0.95))
 
     def plus(self, some: float, of: float) -> "Count":
         return Count(self.some + some, self.of + of)

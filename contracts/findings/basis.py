@@ -13,7 +13,7 @@ from contracts.records.days import record_basis
 from contracts.reports.closing import lines_covered
 from contracts.terms.in_force import terms_for
 
-_RULES = 6  # raise it with any change to how runs are judged, and every month is compared again
+_RULES = 7  # raise it with any change to how runs are judged, and every month is compared again
 _ONE_DAY = datetime.timedelta(days=1)
 _VISIT_FIELDS = (
     *("pk", "date", "stop_id", "status", "actual_start", "actual_end", "no_bus_passed", "count_incomplete"),

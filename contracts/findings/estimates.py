@@ -25,6 +25,7 @@ class Assumed(TypedDict):
     claims_tested: int
     hidden: dict[str, float]  # by contracts.checking.traces.Trace
     overlooked: float
+    overlooked_at_most: float  # 19 times in 20, given how few runs have passed two visits
 
 
 class Estimates(TypedDict):
@@ -48,6 +49,7 @@ def estimate(days: Sequence[WatchedDay], learnt: Learnt, weighing: Weighing) -> 
             "claims_tested": learnt.claims_tested,
             "hidden": {trace: round(share, 4) for trace, share in learnt.hidden.items()},
             "overlooked": round(learnt.overlooked.share, 5),
+            "overlooked_at_most": round(learnt.overlooked.highest_share, 5),
         },
     }
 

@@ -66,6 +66,13 @@ class Hiding:
     selectivity: Selectivity | None
     assumed: Assumed | None
 
+    def is_overlooking_in_doubt(self, firm_chance: float) -> bool:
+        """Whether controllers may overlook so many more buses than is assumed that a missing one would not be firm."""
+        if not (self.hidden and self.assumed):
+            return False
+        missing = self.hidden.share.estimate + self.assumed["overlooked"]
+        return self.assumed["overlooked_at_most"] > (1 - firm_chance) * missing
+
 
 def hiding_in(check: MonthCheck) -> Hiding:
     terms = terms_for(check.month)

@@ -10,6 +10,7 @@ from contracts.findings import wording
 from contracts.findings.chart import WIDTH, Row, chart_of, rows_of
 from contracts.findings.hiding import hiding_in
 from contracts.models.findings import Finding, MonthCheck
+from contracts.terms.in_force import terms_for
 
 register = template.Library()
 
@@ -40,4 +41,6 @@ def evidence(piece: Evidence, *, linked: bool = True) -> dict[str, Any]:
 
 @register.inclusion_tag("findings/hidden_share_card.html")
 def hidden_share_card(check: MonthCheck) -> dict[str, Any]:
-    return {"hiding": hiding_in(check)}
+    hiding, to_review = hiding_in(check), Finding.objects.filter(month=check.month, state__in=Finding.WAITING)
+    in_doubt = hiding.is_overlooking_in_doubt(terms_for(check.month).firm_chance) and to_review.exists()
+    return {"hiding": hiding, "overlooking_in_doubt": in_doubt}

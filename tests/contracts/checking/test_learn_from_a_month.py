@@ -5,6 +5,7 @@ import pytest
 from agency.lib.clock import MINUTE
 from contracts.checking import delays
 from contracts.checking.hidden_share import hidden_shares
+from contracts.checking.learning import Count
 from contracts.checking.selective_honesty import selectivity
 from contracts.checking.simulation import Delays
 from tests.contracts.checking.months import Month
@@ -67,6 +68,10 @@ def test_overlooked_buses_are_noticed_and_make_fewer_findings_firm(with_record):
     careless = Month(record="forged", overlooked=0.02)
     assert careless.learnt.overlooked.share == pytest.approx(0.02, abs=0.01)
     assert len(careless.findings(0.9)) < len(with_record.findings(0.9)) / 2
+
+
+def test_no_bus_overlooked_in_a_few_hundred_still_allows_one_in_a_hundred():
+    assert Count(0, 300).highest_share == pytest.approx(1 - 0.05 ** (1 / 300))
 
 
 def test_the_interval_holds_the_true_share_and_a_record_narrows_it(with_record, without_record):

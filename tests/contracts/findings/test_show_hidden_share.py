@@ -1,4 +1,5 @@
 import datetime
+from dataclasses import asdict, replace
 from decimal import Decimal
 
 import pytest
@@ -6,8 +7,10 @@ import pytest
 from agency.core.roles import Role
 from agency.models import Line, Visit
 from agency.network.delays import learnt_delays
+from contracts.checking.learning import Count
 from contracts.findings.refresh import check_month
-from contracts.models.findings import Experience
+from contracts.models.findings import Experience, Finding
+from tests.contracts.lessons import PUNCTUAL, keep_time
 from tests.contracts.street import NOVEMBER, hide_a_run, report, visit
 
 pytestmark = pytest.mark.usefixtures("network")
@@ -37,6 +40,17 @@ def test_the_page_sets_it_beside_the_claim_and_leaves_out_visits_for_complaints(
     Visit.objects.update(for_request=True)
     check_month(NOVEMBER)
     assert "Nothing to estimate from yet" in manager.get("/findings/hidden/").text
+
+
+@pytest.mark.parametrize(("checks", "is_warned"), [(3000, False), (50, True)])
+def test_a_manager_is_warned_while_controllers_may_overlook_more_than_is_assumed(manager, checks, is_warned):
+    keep_time()
+    Experience.objects.update(lessons=asdict(replace(PUNCTUAL, overlooked=Count(0.0005 * checks, checks))))
+    _visit, finding = hide_a_run()
+    assert finding.firm
+    assert ("hear the operator before you confirm" in manager.get("/findings/").text) == is_warned
+    Finding.objects.update(state=Finding.State.DISMISSED)
+    assert "hear the operator before you confirm" not in manager.get("/findings/").text
 
 
 def test_the_delays_that_are_learnt_reach_the_planner():
