@@ -37,6 +37,7 @@ _REQUIRED = [
 ]
 _LONGEST_VISIT = 16 * HOUR
 _LONGEST_OVER_MIDNIGHT = 8 * HOUR
+_CLOCKS_DIFFER = 2 * MINUTE  # at most, between two people who note one bus
 _LONGEST = {"controller": 100, "vehicle": 40}
 _GROUPED = re.compile(r"\d{1,3}([ .,']\d{3})+")  # as a spreadsheet may format a vehicle's number
 _NO_VALUE = {"NA", "NaN", "N/A", "n/a", "-", "–", "—", "?"}
@@ -48,6 +49,10 @@ class Bus(NamedTuple):
     direction: int
     vehicle: str
     note: str
+
+    def may_be(self, other: "Bus") -> bool:
+        is_opposite = {self.direction, other.direction} == {0, 1}
+        return self.line == other.line and abs(self.time - other.time) <= _CLOCKS_DIFFER and not is_opposite
 
 
 @dataclass
@@ -63,6 +68,15 @@ class Stay:
     row: int  # its first
     buses: list[Bus] = field(default_factory=list)
     is_doubtful: bool = False  # a bus may be down under the wrong line, so a run with no bus proves nothing
+
+    def is_counted_again_by(self, other: "Stay") -> bool:
+        """Whether most buses are on both lists. The rest then show how many buses a controller overlooks."""
+        unpaired = sorted(other.buses, key=lambda bus: bus.time)
+        for bus in sorted(self.buses, key=lambda bus: bus.time):
+            if same := next(filter(bus.may_be, unpaired), None):
+                unpaired.remove(same)
+        longest = max(len(self.buses), len(other.buses))
+        return not longest or 2 * (len(other.buses) - len(unpaired)) > longest
 
 
 class _Fault(Exception):
@@ -154,8 +168,7 @@ class _Rows:
         for stay in stays:
             together[stay.date, stay.stop, stay.arrived, stay.left].append(stay)
         for first, *others in together.values():
-            times = sorted(bus.time // MINUTE for bus in first.buses)
-            if any(sorted(bus.time // MINUTE for bus in other.buses) != times for other in others):
+            if not all(first.is_counted_again_by(other) for other in others):
                 for stay in (first, *others):
                     what = _("Visits with one stop and the same hours but other names and buses prove no missed run")
                     self._doubt(stay.row, what)

@@ -79,6 +79,23 @@ def test_a_visit_that_a_mistyped_name_splits_proves_nothing():
     assert [visit.count_incomplete for visit in Visit.objects.all()] == [True, True]
 
 
+def test_two_people_who_share_the_buses_prove_nothing_though_their_times_agree():
+    load("2026-11-17,B,Surveyor 1,8:00,8:10,8:06,1,0,", "2026-11-17,B,Surveyor 2,8:00,8:10,8:06,1,1,")
+    assert [visit.count_incomplete for visit in Visit.objects.all()] == [True, True]
+
+
+def test_a_bus_that_one_of_two_counts_lacks_accuses_nobody_and_shows_how_many_are_overlooked():
+    keep_time()
+    report("2026-11-17,1-0-0950,staff")
+    first = [f"2026-11-17,A,Surveyor 1,7:55,8:46,8:{tens}1,1,0," for tens in range(5)]
+    second = [f"2026-11-17,A,Surveyor 2,7:55,8:46,8:{tens}2,1,0," for tens in (0, 1, 3, 4)]
+    load(*first)
+    before = check_month(NOVEMBER).estimates["assumed"]["overlooked"]
+    assert load(*first, *second).warnings == []
+    assert check_month(NOVEMBER).estimates["assumed"]["overlooked"] == pytest.approx(before + 1 / 3009, abs=0.00005)
+    assert not Finding.objects.exists()
+
+
 @pytest.mark.parametrize("written", ["5 521", "5.521", '"5,521"'])
 def test_a_vehicle_loses_its_thousands_separator(written):
     load(f"{STAY},8:01,1,0,{written}")
