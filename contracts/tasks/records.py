@@ -31,9 +31,9 @@ def measure(job: Job, progress: Progress) -> dict[str, Any]:
     return {}
 
 
-def request_measuring(month: datetime.date, user: Actor = None) -> Job:
-    """Queue it, unless it is under way, or has just failed on the very same facts."""
-    params = {"month": month.isoformat(), "basis": basis_of(month)}
+def request_measuring(month: datetime.date, user: Actor = None, basis: str = "") -> Job:
+    """Queue it, unless it is under way, or has just failed on the very same facts. A page has their `basis` already."""
+    params = {"month": month.isoformat(), "basis": basis or basis_of(month)}
     job = Job.objects.filter(task=measure.name, params__month=params["month"]).first()
     if job and (not job.is_finished or (job.status == Job.Status.FAILED and job.params == params)):
         return job

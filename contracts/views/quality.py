@@ -33,9 +33,9 @@ def quality(request: HttpRequest, gtfs_id: str | None = None) -> HttpResponse:
     month = asked_month(request, months)
     context: dict[str, Any] = {"line": line, "month": month, "months": sorted({*months, *filter(None, [month])})[::-1]}
     if month and month in months:
-        measured = MeasuredMonth.objects.filter(month=month).first()
-        if measured is None or measured.basis != basis_of(month):
-            context["job"] = request_measuring(month, request.user)
+        measured, basis = MeasuredMonth.objects.filter(month=month).first(), basis_of(month)
+        if measured is None or measured.basis != basis:
+            context["job"] = request_measuring(month, request.user, basis)
         if measured:
             found, history = quality_of(measured, line, with_places=bool(line)), trend(month, line)
             predicted = Grounds.load().verdict.play.quality

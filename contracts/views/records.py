@@ -136,8 +136,9 @@ def _month_context(request: HttpRequest) -> dict[str, Any]:
     month = asked_month(request, months)
     context: dict[str, Any] = {"month": month, "months": sorted({*months, *filter(None, [month])}, reverse=True)}
     if month and month in months:
-        if not MeasuredMonth.objects.filter(month=month, basis=basis_of(month)).exists():
-            context["job"] = request_measuring(month, request.user)
+        basis = basis_of(month)
+        if not MeasuredMonth.objects.filter(month=month, basis=basis).exists():
+            context["job"] = request_measuring(month, request.user, basis)
         context["summary"] = record_summary(month)
     return context
 
