@@ -50,6 +50,9 @@ _TILTS = np.array([-_LATENESS, _LATENESS, _LATENESS - 1, _LATENESS - 2]).clip(0)
 _STIFFNESS, _LONGEST_STEP = 2.2, 0.5  # the first is 1 / the variance of a tilt before any evidence
 _BUSES_TO_TELL_APART = 500  # with fewer, circumstances are held stiffer, so that one odd bus cannot move them
 _LIKE_ANY_BUS = 0.02  # whatever its circumstances
+# A line whose buses are late also has a few that are far ahead, as when they bunch or skip part of the route. So no
+# circumstance takes those curves below this part of the city's own share.
+_FAR_EARLY, _EARLY_ANYWHERE = CENTRES <= -5 * MINUTE, 0.5
 # At a visit, a bus that is half an hour late looks just like a hidden one. So those curves are not learnt freely:
 # the tail must go on thinning as fast as it did before them.
 _FAR_CURVES = (-2, -1)
@@ -117,9 +120,9 @@ class Mixture:
         """
         own = sum((factor.moved_by(self._pull) for factor in self._factors), np.zeros_like(self._pull))
         shares = self.shares * np.exp(-own @ _TILTS)
-        return np.asarray(
-            (1 - _LIKE_ANY_BUS) * shares / shares.sum(axis=1, keepdims=True) + _LIKE_ANY_BUS * self.average
-        )
+        shares = (1 - _LIKE_ANY_BUS) * shares / shares.sum(axis=1, keepdims=True) + _LIKE_ANY_BUS * self.average
+        shares[:, _FAR_EARLY] = shares[:, _FAR_EARLY].clip(_EARLY_ANYWHERE * self.average[_FAR_EARLY])
+        return np.asarray(shares / shares.sum(axis=1, keepdims=True))
 
     def shares_in(self, circumstances: Circumstances) -> Floats:
         shares = self._overall.copy()

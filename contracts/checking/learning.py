@@ -21,6 +21,7 @@ from contracts.checking.weighing import Beliefs, Table, Weighing, combined
 
 _ROUNDS, _ROUNDS_OVERALL, _STEPS, _SHARE_STEPS, _WIDTH = 9, 3, 4, 20, 8
 _LEAST_OVERLOOKED = 0.0005  # no count is ever taken to be perfect
+_CARELESS = 0.01  # a share overlooked that would matter
 _LEAST_HIDDEN = 0.001
 _DEFAULT_BUSES, _REMEMBERED_BUSES = 30, 500  # how much the defaults, and earlier months, weigh among the delays
 _REMEMBERED_CHECKS = 3000  # of buses overlooked, and of vehicle numbers
@@ -114,7 +115,7 @@ class _Learner:
         self.tested = np.zeros(len(_GROUPS))
         self.overlooked = np.full(2, max(lessons.overlooked.share, _LEAST_OVERLOOKED))  # on the way, and at the end
         self.wrong_vehicle = lessons.wrong_vehicle
-        self.cross_checked = self.timed_buses = self.claims_tested = 0.0
+        self.cross_checked = self.telling_checks = self.timed_buses = self.claims_tested = 0.0
 
     def beliefs(self) -> Beliefs:
         shares = self.delays.shares_by_the_others()[: len(self.table.dues)]
@@ -177,6 +178,8 @@ class _Learner:
         if self.tested[0]:
             self.hidden[0] = self._hidden_by_counting(weighing)
         self.cross_checked = float(inside @ is_check)
+        # Where a missing bus may as well have been late, a check says little of overlooking.
+        self.telling_checks = float(inside * _CARELESS / (_CARELESS + 1 - inside) @ is_check)
 
     def _hidden_by_counting(self, weighing: Weighing) -> float:
         """Without a record, pairings understate hiding: real buses keep their order better than chance would.
@@ -191,12 +194,12 @@ class _Learner:
         return max(_USUALLY_COUNTED.plus(float(weight @ (due - seen)), float(weight @ due)).share, _LEAST_HIDDEN)
 
     def result(self) -> Learnt:
-        checks = self.lessons.overlooked.of + self.cross_checked
-        overlooked = Count(float(self.overlooked[0]) * checks, checks)
+        counts = (self.lessons.overlooked.of + checks for checks in (self.cross_checked, self.telling_checks))
+        overlooked, measured = (Count(float(self.overlooked[0]) * checks, checks) for checks in counts)
         lessons = Lessons(
             delays=_remembered(self.delays, self.lessons.delays, self.timed_buses),
             errors=_remembered(self.errors, self.lessons.errors, self.claims_tested),
-            overlooked=overlooked.at_most(_REMEMBERED_CHECKS),
+            overlooked=measured.at_most(_REMEMBERED_CHECKS),
             wrong_vehicle=self.wrong_vehicle.at_most(_REMEMBERED_BUSES),
         )
         hidden = {str(group): float(self.hidden[at]) for at, group in enumerate(_GROUPS[:-1]) if self.tested[at]}

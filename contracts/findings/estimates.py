@@ -49,7 +49,7 @@ def estimate(days: Sequence[WatchedDay], learnt: Learnt, weighing: Weighing) -> 
             "claims_tested": learnt.claims_tested,
             "hidden": {trace: round(share, 4) for trace, share in learnt.hidden.items()},
             "overlooked": round(learnt.overlooked.share, 5),
-            "overlooked_at_most": round(learnt.overlooked.highest_share, 5),
+            "overlooked_at_most": round(learnt.lessons.overlooked.highest_share, 5),
         },
     }
 

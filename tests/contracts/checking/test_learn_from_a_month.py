@@ -1,11 +1,12 @@
 """What a month teaches a new site, and how often its findings are right, where half the buses are five minutes late."""
 
+import numpy as np
 import pytest
 
 from agency.lib.clock import MINUTE
 from contracts.checking import delays
 from contracts.checking.hidden_share import hidden_shares
-from contracts.checking.learning import Count
+from contracts.checking.learning import Count, Lessons
 from contracts.checking.selective_honesty import selectivity
 from contracts.checking.simulation import Delays
 from tests.contracts.checking.months import Month
@@ -72,6 +73,24 @@ def test_overlooked_buses_are_noticed_and_make_fewer_findings_firm(with_record):
 
 def test_no_bus_overlooked_in_a_few_hundred_still_allows_one_in_a_hundred():
     assert Count(0, 300).highest_share == pytest.approx(1 - 0.05 ** (1 / 300))
+
+
+def test_late_buses_without_a_record_say_little_of_how_many_are_overlooked(with_record, without_record):
+    timed, untimed = (
+        each.learnt.lessons.overlooked.of - Lessons().overlooked.of for each in (with_record, without_record)
+    )
+    assert 0 < untimed < 0.75 * timed
+
+
+def test_a_line_of_late_buses_may_still_have_one_far_ahead():
+    late_line, seconds = np.arange(2000) % 2 == 0, np.random.default_rng(1).normal(0, 1, 2000)
+    seconds = np.where(late_line, 600 + 60 * seconds, 300 * seconds)
+    mixture = delays.Mixture(30 * delays.USUAL_DELAYS, [(line,) for line in late_line])
+    for _step in range(40):
+        likelihood = delays.density(seconds, np.zeros(2000), np.full(2000, 15))
+        mixture.fit(likelihood, np.zeros(2000), np.ones(2000), buses=2000)
+    is_far_ahead = delays.CENTRES <= -5 * MINUTE
+    assert mixture.shares_by_the_others()[0] @ is_far_ahead > 0.4 * mixture.average @ is_far_ahead > 0.01
 
 
 def test_the_interval_holds_the_true_share_and_a_record_narrows_it(with_record, without_record):
